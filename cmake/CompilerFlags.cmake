@@ -1,0 +1,30 @@
+# Flags for this project's own targets. None of them shows in a public header, so a program that
+# links the library may be compiled for another instruction set.
+include(CheckCXXCompilerFlag)
+
+set(MINIOVERLAP_FLAGS -Wall -Wextra -Wshadow -ffp-contract=fast -fno-math-errno)
+if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)
+  set(MINIOVERLAP_NATIVE OFF) # the host runs no kernels
+  list(REMOVE_ITEM MINIOVERLAP_FLAGS -Wshadow) # nvcc's generated code trips it
+endif()
+
+if(MINIOVERLAP_NATIVE)
+  check_cxx_compiler_flag(-march=native MINIOVERLAP_HAS_MARCH_NATIVE)
+  if(MINIOVERLAP_HAS_MARCH_NATIVE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND MINIOVERLAP_FLAGS -march=native)
+  else()
+    check_cxx_compiler_flag(-mcpu=native MINIOVERLAP_HAS_MCPU_NATIVE)
+    if(MINIOVERLAP_HAS_MCPU_NATIVE)
+      list(APPEND MINIOVERLAP_FLAGS -mcpu=native)
+    endif()
+  endif()
+endif()
+
+if(MINIOVERLAP_WERROR)
+  list(APPEND MINIOVERLAP_FLAGS -Werror)
+endif()
+if(MINIOVERLAP_SANITIZE)
+  list(APPEND MINIOVERLAP_FLAGS -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+add_compile_options(${MINIOVERLAP_FLAGS})

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "minioverlap/core/config.hpp"
+#include "minioverlap/core/types.hpp"
+
+#if MINIOVERLAP_HAS_MPI
+#include <mpi.h>
+#endif
+
+namespace minioverlap {
+
+/// The processes that share a problem. Without MPI there is one.
+/// Every member but rank() and size() is collective.
+class Communicator {
+ public:
+  /// This process alone.
+  Communicator() = default;
+  /// All processes; this one alone if MPI is not running.
+  static Communicator world();
+#if MINIOVERLAP_HAS_MPI
+  /// Does not take ownership.
+  explicit Communicator(MPI_Comm handle);
+  MPI_Comm handle() const { return handle_; }
+#endif
+
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  /// How many of the ranks share this rank's memory.
+  int ranks_on_node() const { return ranks_on_node_; }
+
+  double sum(double value) const;
+  void sum(double* values, Index count) const;
+  /// NaN if any rank has NaN.
+  double max(double value) const;
+  double min(double value) const { return -max(-value); }
+  bool any(bool flag) const { return sum(flag ? 1 : 0) > 0; }
+  std::uint64_t bitwise_xor(std::uint64_t value) const;
+  void barrier() const;
+  void broadcast(std::string& text, int root = 0) const;
+  /// Joins the ranks' parts in rank order; rank r gives counts[r] values.
+  void all_gather(const double* part, double* whole, const std::vector<int>& counts) const;
+
+  /// Runs `work`, which must not communicate. If it throws InputError on any rank, every rank
+  /// throws the first such error, so that none is left waiting for the others.
+  void share_errors(const std::function<void()>& work) const;
+
+ private:
+#if MINIOVERLAP_HAS_MPI
+  MPI_Comm handle_ = MPI_COMM_SELF;
+#endif
+  int rank_ = 0;
+  int size_ = 1;
+  int ranks_on_node_ = 1;
+};
+
+}  // namespace minioverlap

@@ -1,0 +1,30 @@
+# Adds every source of each folder. In a unity build a folder is one translation unit, which
+# parses Kokkos once instead of once per file.
+function(minioverlap_add_folders target)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp")
+    target_sources(${target} PRIVATE ${sources})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+endfunction()
+
+configure_file(core/config.hpp.in "${PROJECT_BINARY_DIR}/include/minioverlap/core/config.hpp")
+
+add_library(minioverlap STATIC)
+add_library(minioverlap::minioverlap ALIAS minioverlap)
+minioverlap_add_folders(minioverlap
+  core approx linalg krylov sign lattice lattice/wilson overlap io)
+set_target_properties(minioverlap PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_features(minioverlap PUBLIC cxx_std_17)
+target_include_directories(minioverlap
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+         $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(minioverlap SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${Boost_INCLUDE_DIRS})
+target_link_libraries(minioverlap PUBLIC minioverlap::kokkos PRIVATE fmt::fmt LAPACK::LAPACK ZLIB::ZLIB)
+if(MINIOVERLAP_HAS_MPI)
+  target_link_libraries(minioverlap PUBLIC MPI::MPI_CXX)
+endif()

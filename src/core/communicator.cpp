@@ -1,0 +1,103 @@
+#include "minioverlap/core/communicator.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "minioverlap/core/error.hpp"
+
+namespace minioverlap {
+
+#if MINIOVERLAP_HAS_MPI
+
+Communicator::Communicator(MPI_Comm handle) : handle_(handle) {
+  MPI_Comm_rank(handle, &rank_);
+  MPI_Comm_size(handle, &size_);
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(handle, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  MPI_Comm_size(node, &ranks_on_node_);
+  MPI_Comm_free(&node);
+}
+
+Communicator Communicator::world() {
+  int running = 0;
+  MPI_Initialized(&running);
+  return running != 0 ? Communicator(MPI_COMM_WORLD) : Communicator();
+}
+
+void Communicator::sum(double* values, Index count) const {
+  if (size_ == 1) return;
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, handle_);
+}
+
+double Communicator::max(double value) const {
+  if (size_ == 1) return value;
+  std::array<double, 2> value_and_nan{value, std::isnan(value) ? 1. : 0.};
+  MPI_Allreduce(MPI_IN_PLACE, value_and_nan.data(), 2, MPI_DOUBLE, MPI_MAX, handle_);
+  return value_and_nan[1] > 0 ? std::nan("") : value_and_nan[0];
+}
+
+std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const {
+  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_BXOR, handle_);
+  return value;
+}
+
+void Communicator::barrier() const {
+  if (size_ > 1) MPI_Barrier(handle_);
+}
+
+void Communicator::broadcast(std::string& text, int root) const {
+  if (size_ == 1) return;
+  int length = static_cast<int>(text.size());
+  MPI_Bcast(&length, 1, MPI_INT, root, handle_);
+  text.resize(length);
+  MPI_Bcast(text.data(), length, MPI_CHAR, root, handle_);
+}
+
+#else
+
+Communicator Communicator::world() { return {}; }
+void Communicator::sum(double* /*values*/, Index /*count*/) const {}
+double Communicator::max(double value) const { return value; }
+std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const { return value; }
+void Communicator::barrier() const {}
+void Communicator::broadcast(std::string& /*text*/, int /*root*/) const {}
+
+#endif
+
+double Communicator::sum(double value) const {
+  sum(&value, 1);
+  return value;
+}
+
+void Communicator::all_gather(const double* part, double* whole,
+                              const std::vector<int>& counts) const {
+#if MINIOVERLAP_HAS_MPI
+  if (size_ > 1) {
+    std::vector<int> offsets(counts.size(), 0);
+    std::partial_sum(counts.begin(), counts.end() - 1, offsets.begin() + 1);
+    MPI_Allgatherv(part, counts[rank_], MPI_DOUBLE, whole, counts.data(), offsets.data(),
+                   MPI_DOUBLE, handle_);
+    return;
+  }
+#endif
+  std::copy_n(part, counts[0], whole);
+}
+
+void Communicator::share_errors(const std::function<void()>& work) const {
+  std::string message;
+  int failed_rank = size_;
+  try {
+    work();
+  } catch (const InputError& error) {
+    message = error.what();
+    failed_rank = rank_;
+  }
+  const int first = static_cast<int>(min(failed_rank));
+  if (first == size_) return;
+  broadcast(message, first);
+  throw InputError(message);
+}
+
+}  // namespace minioverlap

@@ -1,0 +1,160 @@
+// A Remez iteration for the inverse square root, in a form without cancellation.
+//
+// The function s of type (m, m) that equals 1 / t at t^2 for the 2m + 1 nodes t = x_j is
+//
+//   t s(t^2) = (1 - rho) / (1 + rho),   rho(t) = prod_j (x_j - t) / (x_j + t).
+//
+// So the unknowns are the nodes, not the coefficients. Each Remez step levels the error on a
+// reference of 2m + 2 points, then exchanges the reference for the extrema of that error.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/math/tools/minima.hpp>
+#include <boost/numeric/ublas/lu.hpp>
+#include <boost/numeric/ublas/matrix.hpp>
+#include <cmath>
+
+#include "approx/extended.hpp"
+#include "minioverlap/core/error.hpp"
+
+namespace minioverlap {
+namespace detail {
+namespace {
+
+class Remez {
+ public:
+  /// Minimises the largest |1 - t s(t^2)| / t^power on [1, ratio].
+  Remez(Extended ratio, int poles, int power) : ratio_(ratio), power_(power) {
+    const std::vector<Extended> points = elliptic_points(ratio, 4 * poles + 3);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      (i % 2 == 0 ? reference_ : nodes_).push_back(points[i]);
+    }
+  }
+
+  /// Returns whether the error equioscillates.
+  bool iterate() {
+    for (int step = 0; step < 500; ++step) {
+      level();
+      reference_ = extrema(power_);
+      std::vector<Extended> heights;
+      for (const Extended t : reference_) heights.push_back(log_error(t, power_));
+      const auto [least, most] = std::minmax_element(heights.begin(), heights.end());
+      if (*most - *least < 1e-11L) return true;
+    }
+    return false;
+  }
+
+  PartialFractions partial_fractions(const Interval& interval) const {
+    // On the imaginary axis t s(t^2) = i tan(phase(y)), with phase = sum_j atan(y / x_j).
+    std::vector<Extended> weights;
+    std::vector<Extended> shifts;
+    Extended y = 0;
+    for (std::size_t pole = 0; 2 * pole + 1 < nodes_.size(); ++pole) {
+      Extended slope = 0;
+      // The phase is concave, so Newton's method climbs to the pole without overshooting.
+      for (Extended step = 1; step > 1e-17L * y; y += step) {
+        Extended phase = 0;
+        slope = 0;
+        for (const Extended x : nodes_) {
+          phase += std::atan(y / x);
+          slope += x / (x * x + y * y);
+        }
+        step = ((pole + 0.5L) * extended_pi - phase) / slope;
+      }
+      weights.push_back(2 / slope);
+      shifts.push_back(y * y);
+    }
+    Extended node_sum = 0;
+    for (const Extended x : nodes_) node_sum += x;
+    return rescaled(interval, 1 / node_sum, weights, shifts, extrema(0));
+  }
+
+ private:
+  Extended rho(Extended t) const {
+    Extended product = 1;
+    for (const Extended x : nodes_) product *= (x - t) / (x + t);
+    return product;
+  }
+
+  Extended log_error(Extended t, int power) const {
+    const Extended r = rho(t);
+    return std::log(std::abs(2 * r / (1 + r))) - power * std::log(t);
+  }
+
+  /// The two ends, and the largest error between each pair of nodes.
+  std::vector<Extended> extrema(int power) const {
+    std::vector<Extended> points{1};
+    for (std::size_t j = 1; j < nodes_.size(); ++j) {
+      const auto at = [&](Extended part) {
+        return nodes_[j - 1] * std::pow(nodes_[j] / nodes_[j - 1], part);
+      };
+      const auto depth = [&](Extended part) { return -log_error(at(part), power); };
+      points.push_back(
+          at(boost::math::tools::brent_find_minima(depth, 1e-6L, 1 - 1e-6L, 30).first));
+    }
+    points.push_back(ratio_);
+    return points;
+  }
+
+  /// A Newton step, in the logarithms of the nodes, towards equal errors on the reference.
+  void level() {
+    namespace ublas = boost::numeric::ublas;
+    const std::size_t count = nodes_.size();
+    ublas::matrix<Extended> jacobian(count + 1, count + 1);
+    ublas::vector<Extended> step(count + 1);
+    for (std::size_t i = 0; i <= count; ++i) {
+      const Extended t = reference_[i];
+      const Extended outer = 2 * t / (1 + rho(t));
+      for (std::size_t j = 0; j < count; ++j) {
+        jacobian(i, j) = outer * nodes_[j] / ((nodes_[j] - t) * (nodes_[j] + t));
+      }
+      jacobian(i, count) = -1;  // the common level
+      step(i) = -log_error(t, power_);
+    }
+    ublas::permutation_matrix<std::size_t> pivots(count + 1);
+    ublas::lu_factorize(jacobian, pivots);
+    ublas::lu_substitute(jacobian, pivots, step);
+
+    // No gap between neighbouring nodes, or a node and an end, may shrink by more than half.
+    Extended damping = 1;
+    for (std::size_t j = 0; j <= count; ++j) {
+      const Extended gap = std::log((j < count ? nodes_[j] : ratio_) / (j > 0 ? nodes_[j - 1] : 1));
+      const Extended closing = (j > 0 ? step(j - 1) : 0) - (j < count ? step(j) : 0);
+      if (closing > 0) damping = std::min(damping, gap / (2 * closing));
+    }
+    for (std::size_t j = 0; j < count; ++j) nodes_[j] *= std::exp(damping * step(j));
+  }
+
+  Extended ratio_;
+  int power_;
+  std::vector<Extended> nodes_;
+  std::vector<Extended> reference_;
+};
+
+PartialFractions best_inverse_square_root(const Interval& interval, int poles, int power) {
+  constexpr int most_remez_poles = 128;
+  const Extended ratio = checked_ratio(interval, poles);
+  if (poles > most_remez_poles) {
+    throw InputError(fmt::format("the Remez iteration takes at most {} poles", most_remez_poles));
+  }
+  Remez remez(ratio, poles, power);
+  if (!remez.iterate()) {
+    throw InputError(fmt::format("the Remez iteration does not converge for {} poles at b/a = {:g}",
+                                 poles, interval.ratio()));
+  }
+  return remez.partial_fractions(interval);
+}
+
+}  // namespace
+}  // namespace detail
+
+PartialFractions ehn(const Interval& interval, int poles) {
+  return detail::best_inverse_square_root(interval, poles, 1);
+}
+
+PartialFractions ehn_relative(const Interval& interval, int poles) {
+  return detail::best_inverse_square_root(interval, poles, 0);
+}
+
+}  // namespace minioverlap

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "minioverlap/linalg/dense.hpp"
+#include "minioverlap/linalg/vector.hpp"
+
+namespace minioverlap {
+
+/// Vectors side by side, so that work on all of them is a dense matrix product.
+/// Copies share their data. Members that need the space are collective.
+class Block {
+ public:
+  Block() = default;
+  /// The content is undefined, and memory is touched only when a column is written.
+  /// Throws InputError if the columns do not fit.
+  Block(const VectorSpace& space, int columns);
+
+  int columns() const { return static_cast<int>(data_.extent(1)); }
+  Vector operator[](int column) const;
+  /// Columns begin to end - 1, sharing their data.
+  Block slice(int begin, int end) const;
+  /// The vector as a block of one column. It must outlive the block.
+  static Block of(const VectorSpace& space, const Vector& x);
+
+  /// this^+ other
+  DenseMatrix inner(const Block& other) const;
+  /// this = factor basis coefficients + keep this. The two must not overlap.
+  void combine(double factor, const Block& basis, const DenseMatrix& coefficients,
+               double keep) const;
+  /// Removes from every column its part along the orthonormal `basis`; returns basis^+ this.
+  DenseMatrix project_out(const Block& basis) const;
+
+ private:
+  using Matrix = Kokkos::View<double**, Kokkos::LayoutLeft>;
+  Block(const VectorSpace& space, const Matrix& data) : space_(space), data_(data) {}
+  static Block scratch(const VectorSpace& space, int columns);
+
+  VectorSpace space_;
+  Matrix data_;
+};
+
+}  // namespace minioverlap

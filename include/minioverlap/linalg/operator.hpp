@@ -1,0 +1,90 @@
+#pragma once
+
+#include <initializer_list>
+#include <vector>
+
+#include "minioverlap/linalg/vector.hpp"
+
+namespace minioverlap {
+
+/// A multiple of a vector, added in the same pass as a product with the operator.
+template <class Real>
+struct Term {
+  double coefficient = 0;
+  VectorOf<Real> vector;
+};
+/// At most max_terms. A term whose coefficient is zero is not read.
+template <class Real>
+using Terms = std::initializer_list<Term<Real>>;
+inline constexpr int max_terms = 3;
+
+class SinglePrecisionOperator;
+
+/// A Hermitian matrix Q, known through its products. All members are collective, and an operator
+/// serves one thread at a time. To supply your own, derive from SimpleOperator.
+class HermitianOperator {
+ public:
+  virtual ~HermitianOperator() = default;
+
+  virtual const VectorSpace& space() const = 0;
+
+  /// An upper bound on the modulus of every eigenvalue.
+  virtual double norm_bound() const = 0;
+
+  /// The rounding error of apply() for a unit vector, with terms no larger than norm_bound().
+  /// Error bounds rest on it.
+  virtual double rounding_error() const { return 4 * unit_roundoff<double> * norm_bound(); }
+
+  /// out = factor Q in + the terms; returns |out|^2. `out` may be a term's vector, but not `in`.
+  virtual double apply(const Vector& out, double factor, const Vector& in,
+                       Terms<double> terms) const = 0;
+  double apply(const Vector& out, const Vector& in) const { return apply(out, 1, in, {}); }
+
+  /// The same matrix in single precision, or null if there is none.
+  virtual const SinglePrecisionOperator* single_precision() const { return nullptr; }
+
+  /// Fills x with Gaussian noise.
+  virtual void fill_random(const Vector& x, std::uint64_t seed) const;
+
+  /// Converts from and to this rank's components in their natural order.
+  virtual Vector from_components(const std::vector<Complex>& components) const;
+  virtual std::vector<Complex> components(const Vector& x) const;
+};
+
+/// The single-precision twin of an operator. Its vectors may have another layout.
+class SinglePrecisionOperator {
+ public:
+  virtual ~SinglePrecisionOperator() = default;
+
+  /// Reals in this rank's part of a vector; at most twice the number in double precision.
+  virtual Index size() const = 0;
+  /// As in HermitianOperator, and including the rounding of the matrix itself.
+  virtual double rounding_error() const = 0;
+  virtual double apply(const SingleVector& out, double factor, const SingleVector& in,
+                       Terms<float> terms) const = 0;
+  /// out = in
+  virtual void narrow(const SingleVector& out, const Vector& in) const = 0;
+  /// out += in
+  virtual void widen_and_add(const Vector& out, const SingleVector& in) const = 0;
+};
+
+/// An operator that needs nothing but a product. Its vectors hold each component's real part and
+/// then its imaginary part.
+class SimpleOperator : public HermitianOperator {
+ public:
+  /// `rows` is the number of complex components on this rank.
+  SimpleOperator(const Communicator& comm, Index rows);
+
+  /// out = Q in
+  virtual void multiply(const Vector& out, const Vector& in) const = 0;
+
+  const VectorSpace& space() const final { return space_; }
+  using HermitianOperator::apply;
+  double apply(const Vector& out, double factor, const Vector& in, Terms<double> terms) const final;
+
+ private:
+  VectorSpace space_;
+  Vector product_;
+};
+
+}  // namespace minioverlap

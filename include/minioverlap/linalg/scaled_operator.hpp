@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cmath>
+
+#include "minioverlap/linalg/operator.hpp"
+
+namespace minioverlap {
+
+/// How the algorithms see an operator: with its products counted, and scaled by a power of two if
+/// its norm is far from 1, so that squares neither overflow nor underflow.
+class ScaledOperator {
+ public:
+  explicit ScaledOperator(const HermitianOperator& q) : q_(q) {
+    const double norm = q.norm_bound();
+    if (std::isnormal(norm) && (norm < 0x1p-10 || norm > 0x1p10)) {
+      scale_ = std::ldexp(1., -std::ilogb(norm));
+    }
+  }
+
+  const HermitianOperator& unscaled() const { return q_; }
+  const VectorSpace& space() const { return q_.space(); }
+  /// This operator is scale() times the original.
+  double scale() const { return scale_; }
+  double norm_bound() const { return scale_ * q_.norm_bound(); }
+  Index products() const { return products_; }
+  Index single_products() const { return single_products_; }
+
+  /// Null if the operator has no single precision, or is scaled and so may be out of its range.
+  const SinglePrecisionOperator* single() const {
+    return scale_ == 1 ? q_.single_precision() : nullptr;
+  }
+
+  template <class Real>
+  Index size() const {
+    return std::is_same_v<Real, double> ? space().size : single()->size();
+  }
+  template <class Real>
+  double rounding_error() const {
+    return std::is_same_v<Real, double> ? scale_ * q_.rounding_error() : single()->rounding_error();
+  }
+
+  double apply(const Vector& out, double factor, const Vector& in, Terms<double> terms = {}) {
+    ++products_;
+    return q_.apply(out, scale_ * factor, in, terms);
+  }
+  double apply(const SingleVector& out, double factor, const SingleVector& in,
+               Terms<float> terms = {}) {
+    ++products_;
+    ++single_products_;
+    return single()->apply(out, factor, in, terms);
+  }
+
+ private:
+  const HermitianOperator& q_;
+  double scale_ = 1;
+  Index products_ = 0;
+  Index single_products_ = 0;
+};
+
+}  // namespace minioverlap

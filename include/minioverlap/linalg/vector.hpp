@@ -1,0 +1,49 @@
+#pragma once
+
+#include <Kokkos_Core.hpp>
+
+#include "minioverlap/core/communicator.hpp"
+
+namespace minioverlap {
+
+/// This rank's part of a complex vector, as a flat array of reals. Copies share their data.
+template <class Real>
+using VectorOf = Kokkos::View<Real*>;
+using Vector = VectorOf<double>;
+using SingleVector = VectorOf<float>;
+
+/// What the vectors of one operator have in common, and their algebra. Reductions are collective.
+struct VectorSpace {
+  Communicator comm;
+  /// Complex components over all ranks.
+  Index dimension = 0;
+  /// Reals on this rank. It may include padding, which is always zero.
+  Index size = 0;
+  /// A vector is `run` real parts, their `run` imaginary parts, and so on. A power of two.
+  int run = 1;
+
+  /// A new vector of zeros.
+  Vector zeros() const;
+  Vector copy_of(const Vector& x) const;
+  double bytes_per_vector() const { return 8. * static_cast<double>(size); }
+
+  double norm(const Vector& x) const;
+  /// The largest modulus of a real or imaginary part; infinite if one is not finite.
+  double max_abs(const Vector& x) const;
+  /// x^+ y
+  Complex dot(const Vector& x, const Vector& y) const;
+  /// Re x^+ y, which is cheaper.
+  double real_dot(const Vector& x, const Vector& y) const;
+
+  /// y += a x
+  void axpy(Complex a, const Vector& x, const Vector& y) const;
+  /// y = i x
+  void times_i(const Vector& x, const Vector& y) const;
+};
+
+/// y = a x + b y. If b is zero, y is not read.
+void axpby(double a, const Vector& x, double b, const Vector& y);
+/// x *= a
+void scale(double a, const Vector& x);
+
+}  // namespace minioverlap

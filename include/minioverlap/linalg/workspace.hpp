@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "minioverlap/linalg/vector.hpp"
+
+namespace minioverlap {
+
+/// Numbered scratch vectors that are allocated on first use and then kept, so that repeated
+/// evaluations do not pay for page faults again.
+class Workspace {
+ public:
+  explicit Workspace(const VectorSpace& space) : space_(space) {}
+
+  /// Slot `slot` as `size` reals of either precision. Its content is undefined at first.
+  template <class Real>
+  VectorOf<Real> vector(int slot, Index size) {
+    return VectorOf<Real>(reinterpret_cast<Real*>(address(slot)), size);
+  }
+  Vector vector(int slot) { return vector<double>(slot, space_.size); }
+
+  /// How many slots there can be: at most `wanted`, and within the free memory. Collective.
+  int affordable(int wanted);
+
+ private:
+  double* address(int slot);
+
+  VectorSpace space_;
+  std::vector<Vector> slots_;
+  int known_to_fit_ = 0;
+};
+
+}  // namespace minioverlap

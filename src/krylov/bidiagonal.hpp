@@ -1,0 +1,80 @@
+#pragma once
+
+#include <vector>
+
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/linalg/dense.hpp"
+
+namespace minioverlap::detail {
+
+/// The LDL^T factors of T + shift, one row at a time, without cancellation.
+struct ShiftedFactors {
+  explicit ShiftedFactors(double tau) : shift(tau), excess(tau) {}
+
+  struct Row {
+    double pivot;       // d_k
+    double multiplier;  // l_k
+    double remainder;   // beta_k - l_k alpha_k
+    double forward;     // entry k of L^-1 e1
+  };
+
+  Row next_row(double alpha, double beta) {
+    const double pivot = alpha * alpha + excess;
+    const Row row{pivot, alpha * beta / pivot, beta * excess / pivot, forward};
+    excess = shift + beta * row.remainder;
+    forward *= -row.multiplier;
+    return row;
+  }
+  /// The norm of CG's residual for this shift.
+  double residual() const { return std::abs(forward); }
+
+  double shift;
+  double excess;  // the next pivot less alpha^2
+  double forward = 1;
+};
+
+/// The scalars of k steps of Lanczos on Q^2 in Golub and Kahan's form, from a unit vector:
+///
+///   Q v_j = alpha_j u_j + beta_(j-1) u_(j-1),   Q u_j = alpha_j v_j + beta_j v_(j+1).
+///
+/// With B upper bidiagonal, Q V = U B, and the paper's tridiagonal matrix is T = B^T B.
+class Bidiagonal {
+ public:
+  /// `noise` is the rounding error of one product in this step.
+  void append(double alpha, double beta, double noise);
+
+  int steps() const { return static_cast<int>(alpha_.size()); }
+  double alpha(int j) const { return alpha_[j]; }
+  double beta(int j) const { return beta_[j]; }
+  double noise() const { return noise_.back(); }
+
+  /// The norm of the residual of CG for Q^2 x = v: now, or after some of the steps.
+  double residual() const { return residuals_.back(); }
+  double residual_after(int steps) const { return residuals_[steps]; }
+
+  /// The Krylov space is invariant, to rounding.
+  bool broke_down() const { return beta_.back() <= 16 * noise_.back(); }
+
+  /// The least and greatest singular value of B: the Ritz values of |Q|.
+  Interval ritz_range() const;
+  /// How far each of the two can be from the modulus of an eigenvalue, in the same order.
+  std::pair<double, double> ritz_residuals() const;
+
+  /// y = B s(T) e1 for r(t) = t s(t^2), so that U y approximates r(Q) v.
+  std::vector<double> coefficients(const PartialFractions& r) const;
+
+  /// An allowance for what rounding in all the steps adds to the error of U y. `smallest` is the
+  /// least Ritz value. The derivation is in docs/error-bounds.md.
+  double rounding_allowance(double smallest, double norm_bound) const;
+
+ private:
+  /// z = (T + shift)^-1 e1 and B z.
+  std::pair<std::vector<double>, std::vector<double>> solve(double shift) const;
+  /// The matrix of order 2k whose eigenvalues are plus and minus the singular values of B.
+  Tridiagonal augmented() const;
+
+  std::vector<double> alpha_, beta_, noise_;
+  std::vector<double> residuals_{1};
+};
+
+}  // namespace minioverlap::detail

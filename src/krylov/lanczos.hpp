@@ -1,0 +1,47 @@
+#pragma once
+
+#include "minioverlap/linalg/block.hpp"
+#include "minioverlap/linalg/scaled_operator.hpp"
+
+namespace minioverlap::detail {
+
+/// Lanczos on Q, the paper's algorithm 1: Q V_k = V_k T_k + beta_k v_(k+1) e_k^T.
+class Lanczos {
+ public:
+  enum class Basis {
+    discarded,  // only the last three vectors are kept
+    stored,
+    orthonormal  // stored, and reorthogonalised whenever it has drifted by 1e-12
+  };
+
+  /// `start` has norm 1. A stored basis has room for `capacity` steps.
+  Lanczos(ScaledOperator& q, const Vector& start, Basis basis, int capacity = 0);
+
+  void step();
+  int steps() const { return t_.size(); }
+  /// T_k, with beta_k as its last off-diagonal entry.
+  const Tridiagonal& tridiagonal() const { return t_; }
+  /// v_(j+1), for j up to steps().
+  Vector vector(int j) const { return vectors_[basis_ == Basis::discarded ? j % 3 : j]; }
+  bool broke_down() const { return t_.off_diagonal.back() <= 16 * q_.rounding_error<double>(); }
+
+  /// The norms of the residuals of CG and of MINRES for Q x = start. The first is huge when a Ritz
+  /// value is near zero.
+  double cg_residual() const { return 1 / std::abs(at_zero_); }
+  double minres_residual() const { return 1 / std::sqrt(squares_at_zero_); }
+
+ private:
+  bool has_drifted();
+  void reorthogonalise();
+
+  ScaledOperator& q_;
+  Basis basis_;
+  Block vectors_;
+  Tridiagonal t_;
+  // The last two orthonormal Lanczos polynomials at zero, and the sum of all their squares.
+  double at_zero_ = 1, previous_at_zero_ = 0, squares_at_zero_ = 1;
+  // Estimates of the inner products of the last two vectors with all earlier ones.
+  std::vector<double> overlaps_{1}, previous_overlaps_;
+};
+
+}  // namespace minioverlap::detail

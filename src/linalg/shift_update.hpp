@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "minioverlap/linalg/vector.hpp"
+
+namespace minioverlap::detail {
+
+/// Brings several vectors up to date from a window of others, in one pass over memory:
+///
+///   solution += sum_i carry[i] state[i] + sum_j solution_weights[j] window[j]
+///   state[i]  = decay[i] state[i]       + sum_j state_weights[i][j] window[j]
+///
+/// The solution takes the states as they were before. This is a tall, thin matrix product, but
+/// fused with the two other terms and over vectors that need not be adjacent.
+template <class Real>
+struct ShiftUpdate {
+  struct State {
+    VectorOf<Real> vector;
+    double carry;  // with a decay of zero too, the vector is not read
+    double decay;
+    std::vector<double> weights;  // empty if the state is no longer needed
+  };
+
+  std::vector<VectorOf<Real>> window;
+  std::vector<State> states;
+  VectorOf<Real> solution;
+  std::vector<double> solution_weights;
+
+  void run() const;
+};
+
+}  // namespace minioverlap::detail

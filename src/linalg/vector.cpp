@@ -1,0 +1,114 @@
+#include "minioverlap/linalg/vector.hpp"
+
+#include <KokkosBlas1_axpby.hpp>
+#include <KokkosBlas1_dot.hpp>
+#include <KokkosBlas1_scal.hpp>
+#include <cmath>
+
+#include "core/simd.hpp"
+#include "minioverlap/core/memory.hpp"
+
+namespace minioverlap {
+namespace detail {
+
+/// Where the real part of complex component i is. Its imaginary part is `run` further on.
+KOKKOS_INLINE_FUNCTION Index real_part_at(Index i, Index run) { return 2 * i - (i & (run - 1)); }
+
+/// y = a x, or y += a x
+template <int Lanes>
+void complex_update(Complex a, const Vector& x, const Vector& y, int run, bool add) {
+  const double re = a.real();
+  const double im = a.imag();
+  Kokkos::parallel_for(
+      "minioverlap::linalg::complex_update", Range(0, x.size() / (2 * Lanes)),
+      KOKKOS_LAMBDA(Index i) {
+        const Index at = real_part_at(i * Lanes, run);
+        const auto x_re = load<Lanes>(&x(at));
+        const auto x_im = load<Lanes>(&x(at + run));
+        const auto y_re = re * x_re - im * x_im;
+        const auto y_im = re * x_im + im * x_re;
+        store(&y(at), add ? y_re + load<Lanes>(&y(at)) : y_re);
+        store(&y(at + run), add ? y_im + load<Lanes>(&y(at + run)) : y_im);
+      });
+}
+
+template <int Lanes>
+Complex local_dot(const Vector& x, const Vector& y, int run) {
+  Kokkos::complex<double> total;
+  Kokkos::parallel_reduce(
+      "minioverlap::linalg::complex_dot", Range(0, x.size() / (2 * Lanes)),
+      KOKKOS_LAMBDA(Index i, Kokkos::complex<double> & sum) {
+        const Index at = real_part_at(i * Lanes, run);
+        const auto x_re = load<Lanes>(&x(at));
+        const auto x_im = load<Lanes>(&x(at + run));
+        const auto y_re = load<Lanes>(&y(at));
+        const auto y_im = load<Lanes>(&y(at + run));
+        sum += Kokkos::complex<double>(lane_sum<Lanes>(x_re * y_re + x_im * y_im),
+                                       lane_sum<Lanes>(x_re * y_im - x_im * y_re));
+      },
+      total);
+  return {total.real(), total.imag()};
+}
+
+}  // namespace detail
+
+Vector VectorSpace::zeros() const {
+  Vector x = detail::allocate<double>("minioverlap::linalg::vector", size);
+  Kokkos::deep_copy(x, 0.);
+  return x;
+}
+
+Vector VectorSpace::copy_of(const Vector& x) const {
+  Vector copy = detail::allocate<double>("minioverlap::linalg::vector", size);
+  Kokkos::deep_copy(copy, x);
+  return copy;
+}
+
+double VectorSpace::real_dot(const Vector& x, const Vector& y) const {
+  return comm.sum(size > 0 ? KokkosBlas::dot(x, y) : 0.);
+}
+
+double VectorSpace::norm(const Vector& x) const { return std::sqrt(real_dot(x, x)); }
+
+double VectorSpace::max_abs(const Vector& x) const {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  double largest = 0;
+  Kokkos::parallel_reduce(
+      "minioverlap::linalg::max_abs", detail::Range(0, size),
+      KOKKOS_LAMBDA(Index i, double& maximum) {
+        const double modulus = detail::math::fabs(x(i));
+        if (!(modulus <= maximum)) maximum = modulus < infinity ? modulus : infinity;
+      },
+      Kokkos::Max<double>(largest));
+  return comm.max(std::max(largest, 0.));
+}
+
+Complex VectorSpace::dot(const Vector& x, const Vector& y) const {
+  Complex sum = detail::with_lanes<double>(
+      run, [&](auto lanes) { return detail::local_dot<decltype(lanes)::value>(x, y, run); });
+  comm.sum(reinterpret_cast<double*>(&sum), 2);
+  return sum;
+}
+
+void VectorSpace::axpy(Complex a, const Vector& x, const Vector& y) const {
+  detail::with_lanes<double>(
+      run, [&](auto lanes) { detail::complex_update<decltype(lanes)::value>(a, x, y, run, true); });
+}
+
+void VectorSpace::times_i(const Vector& x, const Vector& y) const {
+  detail::with_lanes<double>(run, [&](auto lanes) {
+    detail::complex_update<decltype(lanes)::value>({0, 1}, x, y, run, false);
+  });
+}
+
+void axpby(double a, const Vector& x, double b, const Vector& y) {
+  if (b == 0) {
+    KokkosBlas::scal(y, a, x);
+  } else {
+    KokkosBlas::axpby(a, x, b, y);
+  }
+}
+
+void scale(double a, const Vector& x) { KokkosBlas::scal(x, a, x); }
+
+}  // namespace minioverlap

@@ -1,0 +1,52 @@
+#include <fmt/core.h>
+
+#include "linalg/shift_update.hpp"
+#include "minioverlap/core/error.hpp"
+#include "sign/squared_lanczos.hpp"
+#include "sign/strategies.hpp"
+
+namespace minioverlap::detail {
+namespace {
+
+/// Lanczos on Q^2 in one pass, keeping every vector.
+class StoredLanczos : public SignStrategy {
+ public:
+  SignResult evaluate(const SignProblem& problem) const override {
+    const VectorSpace& space = problem.q.space();
+    const int capacity = problem.workspace.affordable(1 << 20) - 1;
+    const auto refuse = [&](double vectors) {
+      throw InputError(fmt::format(
+          "lanczos-stored needs about {:.0f} vectors ({:.3g} GB of memory per rank), but only {} "
+          "fit; the method 'lanczos' needs four",
+          vectors, vectors * space.bytes_per_vector() / 1e9, std::max(capacity, 0)));
+    };
+    if (expected_steps(problem) > capacity) refuse(expected_steps(problem));
+
+    auto [scalars, result] = run_squared_lanczos(problem, tridiagonal_error, [&](int step) {
+      if (step >= capacity) refuse(1.5 * step);
+      return 1 + step;
+    });
+    if (!result.converged()) return result;
+    ShiftUpdate<double> sum{{}, {}, problem.out, squared_lanczos_weights(scalars, result)};
+    for (int j = 0; j < scalars.steps(); ++j) sum.window.push_back(problem.workspace.vector(1 + j));
+    Kokkos::deep_copy(problem.out, 0.);
+    sum.run();
+    return result;
+  }
+
+ private:
+  /// By the a priori bound of the paper's equation (4.15), with b/a at most 40: the few eigenvalues
+  /// below b / 40 of a typical Wilson matrix cost little.
+  static double expected_steps(const SignProblem& problem) {
+    const auto& interval = problem.options.interval;
+    const double ratio = std::min(interval ? interval->ratio() : 40., 40.);
+    return std::min(ratio / 2 * std::log(2 / problem.options.tolerance),
+                    static_cast<double>(problem.q.space().dimension));
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<SignStrategy> make_lanczos_stored() { return std::make_unique<StoredLanczos>(); }
+
+}  // namespace minioverlap::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/sign/strategy.hpp"
+
+namespace minioverlap::detail {
+
+/// The paper's PFE/CG method (section 5), with an error bound that takes the spectrum from the
+/// Ritz values of the run itself.
+class PfeCg : public SignStrategy {
+ public:
+  /// Where a generous interval costs few poles, it is guessed and the run is repeated if the guess
+  /// was wrong. Otherwise it is computed first.
+  enum class UnknownInterval { guess, compute };
+
+  PfeCg(RationalFamily family, UnknownInterval unknown) : family_(family), unknown_(unknown) {}
+  SignResult evaluate(const SignProblem& problem) const override;
+
+ private:
+  RationalFamily family_;
+  UnknownInterval unknown_;
+};
+
+}  // namespace minioverlap::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+
+namespace minioverlap {
+
+/// A rank's links as kernels see them. Sites have local coordinates; where the lattice is
+/// distributed, -1 and the local extent name copies of the neighbours' sites.
+struct LinkView {
+  Kokkos::View<ColourMatrix*> links;
+  Coordinates border;  // 1 in distributed directions, else 0
+  Coordinates box;     // the local extents plus twice the border
+
+  KOKKOS_FUNCTION ColourMatrix& operator()(const Coordinates& x, int mu) const {
+    return links(4 * box.index_of(x + border) + mu);
+  }
+  KOKKOS_FUNCTION Coordinates neighbour(const Coordinates& x, int mu, int step) const {
+    return border[mu] > 0 ? x.with(mu, x[mu] + step) : box.neighbour(x, mu, step);
+  }
+};
+
+/// The links U_mu(n) from site n to n + mu. They need not be unitary. Copies share their data.
+class GaugeField {
+ public:
+  /// Unit links. Throws InputError if they do not fit in memory.
+  explicit GaugeField(const Geometry& geometry);
+  /// From this rank's links: four for each site, x running fastest.
+  GaugeField(const Geometry& geometry, const std::vector<ColourMatrix>& local_links);
+
+  const Geometry& geometry() const { return geometry_; }
+  /// After changing links through this view, call update_border().
+  const LinkView& view() const { return view_; }
+  std::vector<ColourMatrix> local_links() const;
+
+  /// Fetches the neighbours' links, of all directions or of one. Collective.
+  void update_border() const;
+  void update_border(int mu) const;
+
+  static double bytes(const Geometry& geometry);
+
+ private:
+  Geometry geometry_;
+  LinkView view_;
+};
+
+}  // namespace minioverlap

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <Kokkos_Core.hpp>
+#include <optional>
+#include <string>
+
+#include "minioverlap/core/communicator.hpp"
+
+namespace minioverlap {
+
+inline constexpr int time_direction = 3;
+inline constexpr int max_extent = 4096;
+
+/// A site, or the extents of a box, in the order x, y, z, t.
+struct Coordinates {
+  int values[4] = {0, 0, 0, 0};  // NOLINT: std::array is not available in device code
+
+  KOKKOS_FUNCTION int& operator[](int mu) { return values[mu]; }
+  KOKKOS_FUNCTION int operator[](int mu) const { return values[mu]; }
+
+  KOKKOS_FUNCTION Index volume() const {
+    return Index{values[0]} * values[1] * values[2] * values[3];
+  }
+  /// The number of a site in this box; x runs fastest.
+  KOKKOS_FUNCTION Index index_of(const Coordinates& x) const {
+    return x[0] + values[0] * (x[1] + values[1] * (x[2] + values[2] * Index{x[3]}));
+  }
+  KOKKOS_FUNCTION Coordinates site_at(Index index) const {
+    Coordinates x;
+    for (int mu = 0; mu < 4; ++mu) {
+      x[mu] = static_cast<int>(index % values[mu]);
+      index /= values[mu];
+    }
+    return x;
+  }
+  /// The site one step forward (+1) or backward (-1) from x, wrapping round this box.
+  KOKKOS_FUNCTION Coordinates neighbour(Coordinates x, int mu, int step) const {
+    x[mu] += step;
+    if (x[mu] < 0) x[mu] = values[mu] - 1;
+    if (x[mu] == values[mu]) x[mu] = 0;
+    return x;
+  }
+  /// A copy with one entry replaced.
+  KOKKOS_FUNCTION Coordinates with(int mu, int value) const {
+    Coordinates x = *this;
+    x[mu] = value;
+    return x;
+  }
+
+  KOKKOS_FUNCTION Coordinates operator+(Coordinates x) const {
+    for (int mu = 0; mu < 4; ++mu) x[mu] += values[mu];
+    return x;
+  }
+  KOKKOS_FUNCTION Coordinates operator*(Coordinates x) const {
+    for (int mu = 0; mu < 4; ++mu) x[mu] *= values[mu];
+    return x;
+  }
+  KOKKOS_FUNCTION Coordinates operator/(Coordinates x) const {
+    for (int mu = 0; mu < 4; ++mu) x[mu] = values[mu] / x[mu];
+    return x;
+  }
+  bool operator==(const Coordinates& x) const { return std::equal(values, values + 4, x.values); }
+  bool operator!=(const Coordinates& x) const { return !(*this == x); }
+};
+
+/// As in "16x16x16x32".
+std::string to_string(const Coordinates& extents);
+
+/// Throws InputError unless every extent is between 2 and max_extent.
+void check_extents(const Coordinates& extents);
+
+/// A periodic lattice, cut into equal boxes, one for each rank.
+class Geometry {
+ public:
+  /// `grid` gives the ranks in each direction; by default, the grid with the least halo.
+  /// Throws InputError if the ranks do not divide the lattice.
+  Geometry(const Communicator& comm, const Coordinates& extents,
+           const std::optional<Coordinates>& grid = std::nullopt);
+
+  const Communicator& comm() const { return comm_; }
+  const Coordinates& extents() const { return extents_; }
+  const Coordinates& grid() const { return grid_; }
+  /// The extents of this rank's box, and the global coordinates of its first site.
+  Coordinates local() const { return extents_ / grid_; }
+  Coordinates origin() const { return position() * local(); }
+  /// This rank's place in the grid.
+  Coordinates position() const { return grid_.site_at(comm_.rank()); }
+
+  bool is_distributed(int mu) const { return grid_[mu] > 1; }
+  int neighbour_rank(int mu, int step) const;
+  /// The number of a global site within this rank's box, if it is there.
+  std::optional<Index> local_index(const Coordinates& global) const;
+
+ private:
+  Communicator comm_;
+  Coordinates extents_;
+  Coordinates grid_;
+};
+
+/// The grid of `ranks` boxes with the least halo, if that many divide the lattice.
+std::optional<Coordinates> best_grid(const Coordinates& extents, int ranks);
+
+}  // namespace minioverlap

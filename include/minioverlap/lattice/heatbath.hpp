@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+
+#include "minioverlap/lattice/gauge_field.hpp"
+
+namespace minioverlap {
+
+struct HeatbathOptions {
+  /// The coupling of the Wilson gauge action.
+  double beta = 6;
+  std::uint64_t seed = 1;
+  /// A sweep is one heatbath pass over all links and then `overrelaxations` passes.
+  int sweeps = 100;
+  int overrelaxations = 3;
+  /// Start from random links, or else from unit links.
+  bool hot_start = true;
+  /// Called after each sweep with the number done.
+  std::function<void(int, const GaugeField&)> observer;
+};
+
+/// A quenched SU(3) field, by Cabibbo-Marinari updates of three SU(2) subgroups. The field depends
+/// on the options and the extents, not on ranks or threads. Collective.
+GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& options = {});
+
+}  // namespace minioverlap

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "minioverlap/lattice/gauge_field.hpp"
+
+// All functions here are collective.
+namespace minioverlap {
+
+/// The mean over sites and planes of Re tr U_p / 3.
+double plaquette(const GaugeField& field);
+
+/// The mean of Re tr U / 3.
+double link_trace(const GaugeField& field);
+
+/// What the links are, as opposed to what a file says they are.
+struct LinkSurvey {
+  Index not_finite = 0;
+  Index zero = 0;
+  /// The largest entry of U U^+ - 1: over all links, and over those that are not zero.
+  double unitarity_deviation = 0;
+  double nonzero_unitarity_deviation = 0;
+  /// The links in time on the last time slice all have determinant -1, and those on the first do
+  /// not: the antiperiodic sign is stored in the field.
+  bool holds_time_sign = false;
+  /// The largest distance of a last row from the one that SU(3) implies, that sign aside.
+  double last_row_deviation = 0;
+};
+LinkSurvey survey_links(const GaugeField& field);
+
+/// A hash of every bit of every link and of its place. It does not depend on the ranks.
+std::uint64_t fingerprint(const GaugeField& field);
+
+}  // namespace minioverlap

@@ -1,0 +1,220 @@
+#include "minioverlap/lattice/wilson.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/random.hpp"
+#include "lattice/wilson/conversions.hpp"
+#include "lattice/wilson/stencil.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/memory.hpp"
+
+namespace minioverlap {
+namespace detail {
+
+class SingleWilson : public SinglePrecisionOperator {
+ public:
+  SingleWilson(const WilsonOperator& q, const Stencil<double>& precise, int max_lanes)
+      : stencil(q.geometry(), q.options(), max_lanes, precise.link_reals()),
+        precise_(precise.layout()),
+        rounding_error_(q.rounding_error() + 4 * unit_roundoff<float> * q.norm_bound()) {
+    convert(stencil.links(), stencil.layout(), precise.links(), precise_, 4 * precise.link_reals());
+  }
+
+  Index size() const override { return stencil.layout().slots() * spinor_reals; }
+  double rounding_error() const override { return rounding_error_; }
+  double apply(const SingleVector& out, double factor, const SingleVector& in,
+               Terms<float> terms) const override {
+    return stencil.apply(out, factor, in, terms, true);
+  }
+  void narrow(const SingleVector& out, const Vector& in) const override {
+    convert(out, stencil.layout(), in, precise_, spinor_reals);
+  }
+  void widen_and_add(const Vector& out, const SingleVector& in) const override {
+    convert(out, precise_, in, stencil.layout(), spinor_reals, true);
+  }
+
+  mutable Stencil<float> stencil;  // its halo buffers change
+
+ private:
+  SiteMap precise_;
+  double rounding_error_;
+};
+
+/// Two rows stand for a link if they give its last row to within a few roundings.
+inline bool two_rows_suffice(const LinkSurvey& survey) { return survey.last_row_deviation < 1e-14; }
+
+inline LinkSurvey checked_survey(const GaugeField& field, const WilsonOptions& options) {
+  if (!(std::abs(options.kappa) < 1e6)) {
+    throw InputError(fmt::format("kappa must be a number of modest size, not {}", options.kappa));
+  }
+  if (options.max_lanes < 0) throw InputError("the number of SIMD lanes must not be negative");
+  const LinkSurvey survey = survey_links(field);
+  if (survey.not_finite > 0) {
+    throw InputError(fmt::format("{} links hold NaN or infinity", survey.not_finite));
+  }
+  require_memory(field.geometry().comm(), WilsonOperator::bytes(field.geometry()),
+                 "the Wilson operator");
+  return survey;
+}
+
+template <class Real>
+int lane_limit(const WilsonOptions& options) {
+  if (options.max_lanes == 0) return native_lanes<Real>;
+  const int per_double = options.max_lanes == 1 ? 1 : sizeof(double) / sizeof(Real);
+  return std::min(native_lanes<Real>, std::min(options.max_lanes, 64) * per_double);
+}
+
+}  // namespace detail
+
+struct WilsonOperator::Implementation {
+  Implementation(const GaugeField& field, const WilsonOptions& chosen)
+      : geometry(field.geometry()),
+        options(chosen),
+        survey(detail::checked_survey(field, options)),
+        plaquette(minioverlap::plaquette(field)),
+        stencil(geometry, options, detail::lane_limit<double>(options),
+                detail::two_rows_suffice(survey) ? 12 : 18),
+        space{geometry.comm(), 12 * geometry.extents().volume(),
+              stencil.layout().slots() * detail::spinor_reals, stencil.layout().run()} {
+    const int last_slice =
+        geometry.extents()[time_direction] - 1 - geometry.origin()[time_direction];
+    detail::pack_links(stencil.links(), stencil.layout(), field, stencil.link_reals(),
+                       survey.holds_time_sign ? last_slice : -1);
+  }
+
+  Geometry geometry;
+  WilsonOptions options;
+  LinkSurvey survey;
+  double plaquette;
+  detail::Stencil<double> stencil;
+  VectorSpace space;
+  std::unique_ptr<detail::SingleWilson> single;  // made on first use
+};
+
+WilsonOperator::WilsonOperator(const GaugeField& field, const WilsonOptions& options)
+    : self_(std::make_unique<Implementation>(field, options)) {}
+WilsonOperator::~WilsonOperator() = default;
+
+const VectorSpace& WilsonOperator::space() const { return self_->space; }
+const Geometry& WilsonOperator::geometry() const { return self_->geometry; }
+const WilsonOptions& WilsonOperator::options() const { return self_->options; }
+double WilsonOperator::plaquette() const { return self_->plaquette; }
+int WilsonOperator::lanes() const { return self_->stencil.layout().lanes; }
+bool WilsonOperator::has_two_row_links() const { return detail::two_rows_suffice(self_->survey); }
+
+double WilsonOperator::bytes(const Geometry& geometry) {
+  constexpr double full_links_in_both_precisions = 72 * (8 + 4);
+  constexpr double tables_and_halo = 200;
+  return (full_links_in_both_precisions + tables_and_halo) *
+         static_cast<double>(geometry.local().volume());
+}
+
+double WilsonOperator::norm_bound() const {
+  // The two hops of a direction act on orthogonal spins, so together they are at most 2 |U|.
+  const double link_norm = std::sqrt(1 + 3 * self_->survey.nonzero_unitarity_deviation);
+  return 1 + 8 * std::abs(options().kappa) * link_norm;
+}
+
+double WilsonOperator::rounding_error() const {
+  const double link_error = has_two_row_links() ? self_->survey.last_row_deviation : 0;
+  return HermitianOperator::rounding_error() + 8 * std::abs(options().kappa) * link_error;
+}
+
+double WilsonOperator::apply(const Vector& out, double factor, const Vector& in,
+                             Terms<double> terms) const {
+  return self_->stencil.apply(out, factor, in, terms, true);
+}
+
+double WilsonOperator::apply_dirac(const Vector& out, double factor, const Vector& in,
+                                   Terms<double> terms) const {
+  return self_->stencil.apply(out, factor, in, terms, false);
+}
+
+double WilsonOperator::apply_dirac(const SingleVector& out, double factor, const SingleVector& in,
+                                   Terms<float> terms) const {
+  single_precision();
+  return self_->single->stencil.apply(out, factor, in, terms, false);
+}
+
+void WilsonOperator::exchange_halo(const Vector& in) const { self_->stencil.exchange_halo(in); }
+
+const SinglePrecisionOperator* WilsonOperator::single_precision() const {
+  if (!self_->single) {
+    self_->single = std::make_unique<detail::SingleWilson>(*this, self_->stencil,
+                                                           detail::lane_limit<float>(options()));
+  }
+  return self_->single.get();
+}
+
+void WilsonOperator::apply_gamma5(const Vector& out, double a, const Vector& in, double b) const {
+  // A work item takes one real on a device, where neighbours should read neighbours, and all
+  // upper spins of a run of sites on the host, where that loop vectorises.
+  const Index half = Index{detail::half_spinor_reals} * space().run;
+  const Index length = detail::on_device ? 1 : half;
+  Kokkos::parallel_for(
+      "minioverlap::wilson::gamma5", detail::Range(0, space().size / (2 * length)),
+      KOKKOS_LAMBDA(Index item) {
+        const Index first = 2 * item * length - item * length % half;
+        for (Index i = first; i < first + length; ++i) {
+          const double upper = a * in(i + half) + (b == 0 ? 0 : b * out(i));
+          const double lower = a * in(i) + (b == 0 ? 0 : b * out(i + half));
+          out(i) = upper;
+          out(i + half) = lower;
+        }
+      });
+}
+
+void WilsonOperator::fill_random(const Vector& x, std::uint64_t seed) const {
+  const detail::SiteMap map = self_->stencil.layout();
+  const Coordinates local = geometry().local();
+  const Coordinates origin = geometry().origin();
+  const Coordinates extents = geometry().extents();
+  Kokkos::parallel_for(
+      "minioverlap::wilson::fill_random", detail::Range(0, map.slots), KOKKOS_LAMBDA(Index slot) {
+        const Index site = map.site(slot);
+        const Index global = site < 0 ? 0 : extents.index_of(origin + local.site_at(site));
+        detail::RandomStream random(seed, global, detail::Purpose::vector);
+        const Index first = detail::offset_of(slot, detail::spinor_reals, map.run);
+        for (Index c = 0; c < detail::spinor_reals; ++c) {
+          x(first + c * map.run) = site < 0 ? 0 : random.gaussian();
+        }
+      });
+}
+
+Vector WilsonOperator::from_components(const std::vector<Complex>& components) const {
+  const Index sites = geometry().local().volume();
+  if (static_cast<Index>(components.size()) != 12 * sites) {
+    throw InputError(fmt::format("expected {} components, not {}", 12 * sites, components.size()));
+  }
+  const Vector natural = detail::allocate<double>("minioverlap::wilson::natural", 24 * sites);
+  const auto* reals = reinterpret_cast<const double*>(components.data());
+  Kokkos::deep_copy(natural, detail::HostSpan<const double>(reals, natural.size()));
+  Vector x = space().zeros();
+  detail::convert(x, self_->stencil.layout(), natural, detail::SiteMap(sites),
+                  detail::spinor_reals);
+  return x;
+}
+
+std::vector<Complex> WilsonOperator::components(const Vector& x) const {
+  const Index sites = geometry().local().volume();
+  const Vector natural = detail::allocate<double>("minioverlap::wilson::natural", 24 * sites);
+  detail::convert(natural, detail::SiteMap(sites), x, self_->stencil.layout(),
+                  detail::spinor_reals);
+  return HermitianOperator::components(natural);
+}
+
+Vector WilsonOperator::point_source(const Coordinates& site, int spin, int colour) const {
+  const bool on_lattice = space().comm.any(geometry().local_index(site).has_value());
+  if (!on_lattice || spin < 0 || spin > 3 || colour < 0 || colour > 2) {
+    throw InputError(fmt::format(
+        "the point {},{},{},{},{},{} is outside the lattice {} with its 4 spins and 3 colours",
+        site[0], site[1], site[2], site[3], spin, colour, to_string(geometry().extents())));
+  }
+  std::vector<Complex> values(12 * geometry().local().volume());
+  if (const auto index = geometry().local_index(site)) values[(4 * *index + spin) * 3 + colour] = 1;
+  return from_components(values);
+}
+
+}  // namespace minioverlap

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "minioverlap/core/communicator.hpp"
+
+// Every function of the io layer is collective, and throws an InputError that names the file and
+// the cause. Every writer leaves an earlier file whole unless it succeeds.
+namespace minioverlap {
+
+/// Finds out before long work whether the path can be written. Changes nothing.
+void check_writable(const Communicator& comm, const std::string& path);
+
+/// Writes rank 0's text.
+void write_text(const Communicator& comm, const std::string& path, const std::string& text);
+
+/// The whole of a file of at most `limit` bytes.
+std::string read_text(const Communicator& comm, const std::string& path, Index limit);
+
+}  // namespace minioverlap

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "minioverlap/io/files.hpp"
+#include "minioverlap/lattice/observables.hpp"
+
+namespace minioverlap {
+
+struct GaugeReadOptions {
+  /// Needed for a file that does not state them; otherwise they must agree with it.
+  std::optional<Coordinates> extents;
+  /// The ranks in each direction.
+  std::optional<Coordinates> grid;
+  /// Turns a failed check into a warning. NaN is refused all the same.
+  bool ignore_checks = false;
+};
+
+enum class Check { absent, passed, failed };
+
+struct GaugeFile {
+  /// The links exactly as stored, with the third row rebuilt if the file has two.
+  GaugeField field;
+  /// nersc, ildg, scidac, milc, openqcd or ddalphaamg
+  std::string format;
+  /// Bits of each stored real.
+  int precision = 64;
+  double plaquette = 0;
+  double link_trace = 0;
+  LinkSurvey survey{};
+  Check checksum = Check::absent;
+  Check header_plaquette = Check::absent;
+  /// What the user should know about this file.
+  std::vector<std::string> warnings{};
+};
+
+/// Recognises the format by the content, and verifies what the file allows. Each rank reads its own
+/// links.
+GaugeFile read_gauge(const Communicator& comm, const std::string& path,
+                     const GaugeReadOptions& options = {});
+
+/// nersc, ildg, milc and openqcd. MILC holds 32 bits and the others 64.
+std::vector<std::string> writable_gauge_formats();
+/// Throws InputError if there is no such format, or it cannot hold such a lattice.
+void check_gauge_format(const std::string& format, const Coordinates& extents);
+
+void write_gauge(const std::string& path, const GaugeField& field,
+                 const std::string& format = "nersc");
+
+}  // namespace minioverlap

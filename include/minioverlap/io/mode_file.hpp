@@ -1,0 +1,26 @@
+#pragma once
+
+#include <map>
+
+#include "minioverlap/io/npy.hpp"
+#include "minioverlap/krylov/low_modes.hpp"
+#include "minioverlap/lattice/wilson.hpp"
+
+namespace minioverlap {
+
+/// What sets an operator apart from all others. Keys are in upper case.
+using OperatorIdentity = std::map<std::string, std::string>;
+
+/// The lattice, a hash of the links, kappa and the boundary.
+OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options);
+
+/// `part` says where the operator's components lie. The file does not depend on ranks or lanes.
+void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
+                 const OperatorIdentity& identity, const LowModes& modes);
+
+/// The first `count` modes, or all. Refuses a file of another identity. Eigenvalues and residuals
+/// are measured again, so no error bound rests on the file.
+LowModes read_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
+                    const OperatorIdentity& identity, std::optional<int> count = std::nullopt);
+
+}  // namespace minioverlap

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "minioverlap/io/files.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+
+namespace minioverlap {
+
+/// The box of a whole array that one rank holds. The last axis runs fastest.
+struct ArrayPart {
+  Communicator comm;
+  std::vector<Index> shape;
+  std::vector<Index> origin;
+  std::vector<Index> extents;
+
+  /// Of shape (T, Z, Y, X, 4, 3).
+  static ArrayPart of_spinors(const Geometry& geometry);
+
+  Index local_size() const;
+  Index global_size() const;
+  /// The place of this rank's element i in the whole array, in C or Fortran order.
+  Index place_of(Index i, bool fortran_order = false) const;
+};
+
+/// This rank's part of a NumPy file: real or complex, single or double, of either byte order and
+/// either memory order. Refuses another shape, and NaN.
+std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part);
+
+/// As complex128 in C order.
+void write_npy(const std::string& path, const ArrayPart& part, const std::vector<Complex>& values);
+
+}  // namespace minioverlap

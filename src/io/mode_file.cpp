@@ -1,0 +1,121 @@
+#include "minioverlap/io/mode_file.hpp"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include "core/names.hpp"
+#include "io/gauge_formats.hpp"
+#include "io/key_value_header.hpp"
+#include "io/text.hpp"
+
+namespace minioverlap {
+namespace detail {
+namespace {
+
+constexpr std::string_view modes_magic = "MINIOVERLAP_MODES\n";
+constexpr int modes_version = 1;
+
+/// A mode's checksum is the XOR of this over its components.
+std::uint64_t component_hash(const char* bytes, Index place) {
+  const uLong crc = crc32(0, reinterpret_cast<const Bytef*>(bytes), 16);
+  return crc * (2 * static_cast<std::uint64_t>(place) + 1) & 0xffffffffU;
+}
+
+struct ModesHeader {
+  Index end = 0;
+  std::vector<std::uint64_t> checksums;
+};
+
+ModesHeader parse_modes(const InputFile& file, const OperatorIdentity& identity, Index dimension) {
+  if (file.head(modes_magic.size()) != modes_magic) throw InputError("it is not a file of modes");
+  const KeyValueHeader keys(file);
+  if (keys.text("VERSION") != std::to_string(modes_version)) {
+    throw InputError("its version " + printable(keys.text("VERSION")) +
+                     " needs a later minioverlap");
+  }
+  for (const auto& [key, value] : identity) {
+    if (keys.has(key) && keys.text(key) == value) continue;
+    throw InputError(fmt::format("these modes belong to another operator: their {} is {}, not {}",
+                                 lower_case(key),
+                                 keys.has(key) ? printable(keys.text(key)) : "not given", value));
+  }
+  ModesHeader header{keys.end(), {}};
+  for (const std::string_view sum : words(keys.text("CHECKSUMS")))
+    header.checksums.push_back(parse_checksum(sum));
+  const auto count = static_cast<Index>(header.checksums.size());
+  file.expect_size(header.end + 16 * dimension * count, fmt::format("a set of {} modes", count));
+  return header;
+}
+
+}  // namespace
+}  // namespace detail
+
+OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options) {
+  return {{"LATTICE", to_string(field.geometry().extents())},
+          {"GAUGE_FIELD", fmt::format("{:016x}", fingerprint(field))},
+          {"KAPPA", fmt::format("{}", options.kappa)},
+          {"TIME_BOUNDARY",
+           options.time_boundary == TimeBoundary::periodic ? "periodic" : "antiperiodic"}};
+}
+
+void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
+                 const OperatorIdentity& identity, const LowModes& modes) {
+  std::string header = fmt::format("{}VERSION = {}\n", detail::modes_magic, detail::modes_version);
+  for (const auto& [key, value] : identity) header += fmt::format("{} = {}\n", key, value);
+  header += "EIGENVALUES =";
+  for (const double value : modes.eigenvalues) header += fmt::format(" {}", value);
+  header += "\nCHECKSUMS =";
+  part.comm.broadcast(header);
+  const std::string closing = "\nEND_HEADER\n";
+  const auto end =
+      static_cast<Index>(header.size() + std::size_t{9} * modes.count() + closing.size());
+
+  detail::about_file(path, [&] {
+    detail::OutputFile file(part.comm, path);
+    const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
+    for (int j = 0; j < modes.count(); ++j) {
+      const std::vector<Complex> values = q.components(modes.vectors[j]);
+      std::uint64_t checksum = 0;
+      map.write(file, end + 16 * part.global_size() * j, 16, [&](char* at, Index place, Index i) {
+        detail::Encoding{}.put_real(at, values[i].real());
+        detail::Encoding{}.put_real(at + 8, values[i].imag());
+        checksum ^= detail::component_hash(at, place);
+      });
+      header += fmt::format(" {:08x}", part.comm.bitwise_xor(checksum));
+    }
+    file.write_once(0, header + closing);
+    file.commit();
+  });
+}
+
+LowModes read_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
+                    const OperatorIdentity& identity, std::optional<int> count) {
+  return detail::about_file(path, [&] {
+    const detail::InputFile file(part.comm, path);
+    detail::ModesHeader header;
+    part.comm.share_errors(
+        [&] { header = detail::parse_modes(file, identity, part.global_size()); });
+    const auto held = static_cast<int>(header.checksums.size());
+    if (count && (*count < 1 || *count > held))
+      throw InputError(fmt::format("it holds {} modes, not {}", held, *count));
+
+    const Block vectors(q.space(), count.value_or(held));
+    const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
+    std::vector<Complex> values(part.local_size());
+    for (int j = 0; j < vectors.columns(); ++j) {
+      std::uint64_t checksum = 0;
+      map.read(file, header.end + 16 * part.global_size() * j, 16,
+               [&](const char* at, Index place, Index i) {
+                 values[i] = {detail::Encoding{}.real(at), detail::Encoding{}.real(at + 8)};
+                 checksum ^= detail::component_hash(at, place);
+               });
+      if (part.comm.bitwise_xor(checksum) != header.checksums[j]) {
+        throw InputError(fmt::format("the checksum of mode {} is wrong", j));
+      }
+      Kokkos::deep_copy(vectors[j], q.from_components(values));
+    }
+    return measure_modes(q, vectors);
+  });
+}
+
+}  // namespace minioverlap

@@ -1,0 +1,145 @@
+#include "minioverlap/io/npy.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "core/names.hpp"
+#include "io/gauge_formats.hpp"
+#include "io/text.hpp"
+
+namespace minioverlap {
+namespace detail {
+namespace {
+
+constexpr std::string_view npy_magic = "\x93NUMPY";
+
+struct NpyHeader {
+  Index end = 0;
+  Encoding number;
+  bool complex = true;
+  bool fortran_order = false;
+
+  Index element_bytes() const { return Index{number.bytes} * (complex ? 2 : 1); }
+};
+
+std::string shape_text(const std::vector<Index>& shape) {
+  return fmt::format("({}{})", fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
+}
+
+/// What follows a key in the header's Python dictionary.
+std::string_view npy_value(std::string_view dictionary, const std::string& key) {
+  const std::size_t colon = dictionary.find(':', std::min(dictionary.find(key), dictionary.size()));
+  if (colon == std::string_view::npos) throw InputError("the header has no " + key);
+  return trim(dictionary.substr(colon + 1));
+}
+
+NpyHeader parse_npy(const InputFile& file, const ArrayPart& part) {
+  if (file.head(6) != npy_magic) throw InputError("it is not a NumPy .npy file");
+  const std::string start = file.read(0, 12);
+  if (start[6] < 1 || start[6] > 3) throw InputError("its .npy version is not 1, 2 or 3");
+  const Encoding length_field{start[6] == 1 ? 2 : 4, false};
+  const auto length = static_cast<Index>(length_field.bits(&start[8]));
+  if (length > max_header_bytes) throw InputError("its header is longer than the limit of 1 MiB");
+  const std::string dictionary = file.read(8 + length_field.bytes, length);
+
+  const std::vector<std::string_view> quoted = split(npy_value(dictionary, "descr"), "'\"");
+  const std::string type(quoted.size() > 2 && quoted[0].empty() ? quoted[1] : "a structure");
+  const std::string kind = type.empty() ? "" : type.substr(1);
+  if ((kind != "f4" && kind != "f8" && kind != "c8" && kind != "c16") ||
+      (type[0] != '<' && type[0] != '>')) {
+    throw InputError("its type is " + printable(type) +
+                     ", not float32, float64, complex64 or complex128");
+  }
+  const NpyHeader header{8 + length_field.bytes + length,
+                         {kind == "f4" || kind == "c8" ? 4 : 8, type[0] == '>'},
+                         kind[0] == 'c',
+                         npy_value(dictionary, "fortran_order").substr(0, 4) == "True"};
+
+  const std::string_view tuple = npy_value(dictionary, "shape");
+  std::vector<Index> shape;
+  for (const std::string_view extent : split(tuple.substr(0, tuple.find(')')), "(,L")) {
+    if (!extent.empty()) shape.push_back(parse_integer(extent, 0, Index{1} << 60));
+  }
+  if (shape != part.shape) {
+    throw InputError(fmt::format("its shape is {}, but {} is expected",
+                                 printable(shape_text(shape)), shape_text(part.shape)));
+  }
+  file.expect_size(header.end + header.element_bytes() * part.global_size(), "its shape");
+  return header;
+}
+
+Index product_of(const std::vector<Index>& factors) {
+  return std::accumulate(factors.begin(), factors.end(), Index{1}, std::multiplies<>());
+}
+
+}  // namespace
+}  // namespace detail
+
+ArrayPart ArrayPart::of_spinors(const Geometry& geometry) {
+  const auto axes = [](const Coordinates& x, Index spin, Index colour) {
+    return std::vector<Index>{x[3], x[2], x[1], x[0], spin, colour};
+  };
+  return {geometry.comm(), axes(geometry.extents(), 4, 3), axes(geometry.origin(), 0, 0),
+          axes(geometry.local(), 4, 3)};
+}
+
+Index ArrayPart::local_size() const { return detail::product_of(extents); }
+Index ArrayPart::global_size() const { return detail::product_of(shape); }
+
+Index ArrayPart::place_of(Index i, bool fortran_order) const {
+  Index place = 0;
+  Index stride = 1;
+  for (std::size_t axis = shape.size(); axis-- > 0;) {
+    const Index coordinate = origin[axis] + i % extents[axis];
+    place = fortran_order ? place * shape[axis] + coordinate : place + stride * coordinate;
+    stride *= shape[axis];
+    i /= extents[axis];
+  }
+  return place;
+}
+
+std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part) {
+  return detail::about_file(path, [&] {
+    const detail::InputFile file(part.comm, path);
+    detail::NpyHeader header;
+    part.comm.share_errors([&] { header = detail::parse_npy(file, part); });
+    std::vector<Complex> values(part.local_size());
+    const detail::RecordMap map(part.local_size(),
+                                [&](Index i) { return part.place_of(i, header.fortran_order); });
+    const detail::Encoding& number = header.number;
+    map.read(file, header.end, header.element_bytes(), [&](const char* at, Index place, Index i) {
+      values[i] = {number.real(at), header.complex ? number.real(at + number.bytes) : 0};
+      if (!std::isfinite(values[i].real()) || !std::isfinite(values[i].imag())) {
+        throw InputError(fmt::format("element {} is NaN or infinite", place));
+      }
+    });
+    return values;
+  });
+}
+
+void write_npy(const std::string& path, const ArrayPart& part, const std::vector<Complex>& values) {
+  if (part.comm.any(static_cast<Index>(values.size()) != part.local_size())) {
+    throw InputError(path + ": the values do not fill this rank's part of the array");
+  }
+  std::string header =
+      fmt::format("{}\x01...{{'descr': '<c16', 'fortran_order': False, 'shape': {}, }}",
+                  detail::npy_magic, detail::shape_text(part.shape));
+  header.resize(header.size() / 64 * 64 + 63, ' ');
+  header += '\n';
+  header[7] = 0;
+  detail::Encoding{2, false}.put_bits(&header[8], header.size() - 10);
+
+  detail::about_file(path, [&] {
+    detail::OutputFile file(part.comm, path);
+    file.write_once(0, header);
+    const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
+    map.write(file, static_cast<Index>(header.size()), 16, [&](char* at, Index /*place*/, Index i) {
+      detail::Encoding{}.put_real(at, values[i].real());
+      detail::Encoding{}.put_real(at + 8, values[i].imag());
+    });
+    file.commit();
+  });
+}
+
+}  // namespace minioverlap

@@ -1,0 +1,166 @@
+#include "io/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "core/names.hpp"
+#include "minioverlap/core/error.hpp"
+
+namespace minioverlap::detail {
+namespace {
+
+constexpr std::string_view blanks = " \t\r\n\f\v";
+
+void append_utf8(std::string& text, std::uint32_t code) {
+  const int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  const std::uint32_t lead = more == 0 ? 0 : 0xff80U >> more;
+  text += static_cast<char>(lead | code >> (6 * more));
+  for (int i = more - 1; i >= 0; --i) text += static_cast<char>(0x80U | (code >> (6 * i) & 0x3fU));
+}
+
+std::string from_wide(const std::string& bytes, std::size_t width, bool big_endian) {
+  std::string text;
+  std::uint32_t high_surrogate = 0;
+  for (std::size_t at = 0; at + width <= bytes.size(); at += width) {
+    std::uint32_t code = 0;
+    for (std::size_t i = 0; i < width; ++i) {
+      code = code << 8U | static_cast<unsigned char>(bytes[at + (big_endian ? i : width - 1 - i)]);
+    }
+    if (code >> 10U == 0x36) {
+      high_surrogate = code & 0x3ffU;
+    } else {
+      append_utf8(text,
+                  code >> 10U == 0x37 ? 0x10000 + (high_surrogate << 10U | (code & 0x3ffU)) : code);
+    }
+  }
+  return text;
+}
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  std::size_t at = text.find(from);
+  if (at == std::string::npos) return;
+  std::string result;
+  std::size_t done = 0;
+  for (; at != std::string::npos; at = text.find(from, done)) {
+    result.append(text, done, at - done).append(to);
+    done = at + from.size();
+  }
+  text = result.append(text, done);
+}
+
+std::string in_quotes(std::string_view text) { return "'" + printable(std::string(text)) + "'"; }
+
+}  // namespace
+
+std::string decode_text(std::string bytes) {
+  using namespace std::string_view_literals;
+  const auto zero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == 0; };
+  const auto starts = [&](std::string_view mark) {
+    return bytes.compare(0, mark.size(), mark) == 0;
+  };
+  if (zero(0) || starts("\xfe\xff"sv)) {
+    bytes = from_wide(bytes, zero(0) && zero(1) ? 4 : 2, true);
+  } else if (zero(1) || starts("\xff\xfe"sv)) {
+    bytes = from_wide(bytes, zero(2) && zero(3) ? 4 : 2, false);
+  }
+  replace_all(bytes, "\xef\xbb\xbf", "");  // byte-order mark
+  replace_all(bytes, "\r\n", "\n");
+  replace_all(bytes, "\r", "\n");
+  replace_all(bytes, "\xc2\xa0", " ");                             // no-break space
+  replace_all(bytes, "\xe2\x88\x92", "-");                         // minus sign
+  if (!bytes.empty() && bytes.back() == '\x1a') bytes.pop_back();  // end of file under DOS
+  return bytes;
+}
+
+std::string_view trim(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
+  return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> parts;
+  while (true) {
+    const std::size_t end = text.find_first_of(separators);
+    parts.push_back(trim(text.substr(0, end)));
+    if (end == std::string_view::npos) return parts;
+    text.remove_prefix(end + 1);
+  }
+}
+
+std::vector<std::string_view> words(std::string_view text) {
+  std::vector<std::string_view> parts = split(text, blanks);
+  parts.erase(std::remove(parts.begin(), parts.end(), ""), parts.end());
+  return parts;
+}
+
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return trim(line);
+}
+
+double parse_number(std::string_view text) {
+  std::string plain(trim(text));
+  if (plain.find(',') != std::string::npos) {
+    throw InputError(in_quotes(text) + " has a decimal comma; write a point");
+  }
+  std::replace_if(
+      plain.begin(), plain.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  char* end = nullptr;
+  const double value = std::strtod(plain.c_str(), &end);
+  const bool decimal = plain.find_first_of("xX") == std::string::npos;
+  if (plain.empty() || !decimal || end != plain.c_str() + plain.size()) {
+    throw InputError(in_quotes(text) + " is not a number");
+  }
+  if (!std::isfinite(value)) throw InputError(in_quotes(text) + " is NaN or infinite");
+  return value;
+}
+
+Index parse_integer(std::string_view text, Index least, Index most) {
+  std::string_view digits = trim(text);
+  if (digits.size() > 1 && digits[0] == '+') digits.remove_prefix(1);
+  Index value = 0;
+  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  if (error != std::errc() || end != digits.data() + digits.size() || value < least ||
+      value > most) {
+    throw InputError(
+        fmt::format("{} is not a whole number from {} to {}", in_quotes(text), least, most));
+  }
+  return value;
+}
+
+bool parse_truth(std::string_view text) {
+  const std::string word = lower_case(std::string(trim(text)));
+  for (const char* yes : {"", "true", "yes", "on", "1", ".true."}) {
+    if (word == yes) return true;
+  }
+  for (const char* no : {"false", "no", "off", "0", ".false."}) {
+    if (word == no) return false;
+  }
+  throw InputError(in_quotes(text) + " is neither true nor false");
+}
+
+Coordinates parse_extents(std::string_view text) {
+  std::string plain(text);
+  replace_all(plain, "\xc3\x97", "x");  // multiplication sign
+  std::vector<std::string_view> factors = split(plain, "xX.*,");
+  if (factors.size() == 1 && plain.find('^') == std::string::npos) factors = words(plain);
+  std::vector<int> extents;
+  for (const std::string_view factor : factors) {
+    const std::vector<std::string_view> parts = split(factor, "^");
+    if (parts.size() > 2) throw InputError(in_quotes(factor) + " has two powers");
+    extents.insert(extents.end(), parts.size() == 2 ? parse_integer(parts[1], 1, 4) : 1,
+                   static_cast<int>(parse_integer(parts[0], 1, max_extent)));
+  }
+  if (extents.size() == 1) extents.assign(4, int{extents[0]});
+  if (extents.size() != 4) {
+    throw InputError(in_quotes(text) +
+                     " does not give four extents, as 16x16x16x32, 16^3x32 or 16 do");
+  }
+  return {{extents[0], extents[1], extents[2], extents[3]}};
+}
+
+}  // namespace minioverlap::detail

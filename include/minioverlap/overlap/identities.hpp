@@ -1,0 +1,25 @@
+#pragma once
+
+#include "minioverlap/overlap/overlap_operator.hpp"
+
+namespace minioverlap {
+
+/// How far an identity is from holding on a unit vector, and how far the error bounds of the
+/// products in it allow.
+struct Violation {
+  double measured = 0;
+  double allowed = 0;
+  bool holds() const { return measured <= allowed; }
+};
+
+struct Identities {
+  Violation sign_squared;     ///< sign(Q)^2 = 1
+  Violation ginsparg_wilson;  ///< g5 D + D g5 = 2 D g5 D
+  Violation normality;        ///< D D^+ = D^+ D
+};
+
+/// Tests the identities on v with signs of the given tolerance. Collective. Throws InputError
+/// unless the mass is 0 and v is finite and not zero, and SignError if a sign fails.
+Identities measure_identities(OverlapOperator& d, const Vector& v, double tolerance);
+
+}  // namespace minioverlap

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "minioverlap/overlap/overlap_operator.hpp"
+
+namespace minioverlap {
+
+struct IndexOptions {
+  /// Of each sign function. A mode counts as zero if |lambda|^2 is at most ten times this.
+  double tolerance = 1e-8;
+  /// For each run of Lanczos.
+  int max_steps = 1000;
+  /// Called after each sign with the chirality, its zero modes so far, and a residual that must
+  /// fall to `goal` to rule out another.
+  std::function<void(int chirality, int zero_modes, double residual, double goal)> observer;
+};
+
+/// The lowest modes of D(0) of one chirality. Values are moduli of eigenvalues.
+struct ChiralSector {
+  /// Upper bounds, one for each zero mode.
+  std::vector<double> zero_modes;
+  /// The least Ritz value beyond them.
+  std::optional<double> gap;
+};
+
+struct IndexResult {
+  /// n_+ - n_-. Unset if the modes do not decide it; `message` then says why.
+  std::optional<int> index;
+  std::string message;
+  ChiralSector positive, negative;
+};
+
+/// Counts the zero modes of D(0), whatever the mass of `d`. Each count ends with a run of Lanczos
+/// from a random vector, which misses a zero mode with a probability of 1e-4. Collective.
+IndexResult find_index(OverlapOperator& d, const IndexOptions& options = {});
+
+}  // namespace minioverlap

@@ -1,0 +1,44 @@
+#include "minioverlap/overlap/identities.hpp"
+
+#include "minioverlap/core/error.hpp"
+
+namespace minioverlap {
+
+Identities measure_identities(OverlapOperator& d, const Vector& v, double tolerance) {
+  const VectorSpace& space = d.space();
+  const WilsonOperator& q = d.wilson();
+  const double norm = space.norm(v);
+  if (d.mass() != 0 || !std::isnormal(norm)) {
+    throw InputError("the identities need mass 0 and a source of finite, non-zero norm");
+  }
+  const Vector first = space.zeros();
+  const Vector left = space.zeros();
+  const Vector right = space.zeros();
+  const Vector spare = space.zeros();
+  // The error of two products in turn; every factor has a norm of at most 1.
+  const auto in_turn = [](double inner, double outer) { return inner + outer * (1 + inner); };
+  const auto compare = [&](const Vector& other, double allowed) {
+    axpby(-1, other, 1, left);
+    return Violation{space.norm(left) / norm, allowed + 8 * unit_roundoff<double>};
+  };
+
+  Identities result;
+  const double sign_error = d.apply_sign(first, v, tolerance);
+  result.sign_squared = compare(v, in_turn(sign_error, d.apply_sign(left, first, tolerance)));
+
+  const double d_error = d.apply(first, v, tolerance);
+  q.apply_gamma5(spare, 1, v);
+  double allowed = d_error + d.apply(left, spare, tolerance);
+  q.apply_gamma5(left, 1, first, 1);
+  q.apply_gamma5(spare, 2, first);
+  allowed += 2 * in_turn(d_error, d.apply(right, spare, tolerance));
+  result.ginsparg_wilson = compare(right, allowed);
+
+  allowed = in_turn(d_error, d.apply_adjoint(right, first, tolerance));
+  const double adjoint_error = d.apply_adjoint(spare, v, tolerance);
+  allowed += in_turn(adjoint_error, d.apply(left, spare, tolerance));
+  result.normality = compare(right, allowed);
+  return result;
+}
+
+}  // namespace minioverlap

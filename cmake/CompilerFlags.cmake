@@ -28,3 +28,7 @@ if(MINIOVERLAP_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 add_compile_options(${MINIOVERLAP_FLAGS})
+
+# For code whose speed does not matter. The linker may pick its copy of an inline function for the
+# library too, which is harmless while the kernels inline theirs.
+set(MINIOVERLAP_QUICK_COMPILE $<$<CONFIG:Release>:-Og>)

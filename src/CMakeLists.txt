@@ -28,3 +28,11 @@ target_link_libraries(minioverlap PUBLIC minioverlap::kokkos PRIVATE fmt::fmt LA
 if(MINIOVERLAP_HAS_MPI)
   target_link_libraries(minioverlap PUBLIC MPI::MPI_CXX)
 endif()
+
+# The library with its private headers, for the program and the tests.
+add_library(minioverlap_internals INTERFACE)
+target_include_directories(minioverlap_internals INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(minioverlap_internals SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(minioverlap_internals INTERFACE minioverlap fmt::fmt ZLIB::ZLIB)
+
+add_subdirectory(cli)

@@ -2,23 +2,18 @@
 
 #include <fmt/core.h>
 
-#include <KokkosSparse_CrsMatrix.hpp>
-#include <KokkosSparse_spmv.hpp>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "core/kokkos_compat.hpp"
+#include "linalg/crs_matrix.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap {
 namespace {
 
 using Entry = SparseMatrix::Entry;
-using DeviceComplex = Kokkos::complex<double>;
-using Device =
-    Kokkos::Device<Kokkos::DefaultExecutionSpace, Kokkos::DefaultExecutionSpace::memory_space>;
-using CrsMatrix = KokkosSparse::CrsMatrix<DeviceComplex, int, Device, void, int>;
 
 bool comes_before(const Entry& a, const Entry& b) {
   return a.row != b.row ? a.row < b.row : a.column < b.column;
@@ -96,7 +91,7 @@ void SparseMatrix::compress() {
 }
 
 struct SparseOperator::Storage {
-  CrsMatrix matrix;
+  detail::CrsMatrix matrix;
   std::vector<int> reals_per_rank;
   Vector whole_input;
 };
@@ -115,7 +110,7 @@ SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
   std::vector<Index> row_lengths(matrix.rows);
   std::vector<int> row_starts(rows + 1);
   std::vector<int> columns;
-  std::vector<DeviceComplex> values;
+  std::vector<Kokkos::complex<double>> values;
   for (const Entry& e : matrix.entries) {
     if (e.value == 0.) continue;
     row_sums[e.row] += std::abs(e.value);
@@ -129,11 +124,9 @@ SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
   longest_row_ = *std::max_element(row_lengths.begin(), row_lengths.end());
   norm_bound_ = *std::max_element(row_sums.begin(), row_sums.end()) * (1 + 1e-12);
 
-  storage_->matrix =
-      CrsMatrix("minioverlap::linalg::sparse", rows, matrix.rows, static_cast<int>(values.size()),
-                detail::to_device("minioverlap::linalg::values", values),
-                detail::to_device("minioverlap::linalg::row_starts", row_starts),
-                detail::to_device("minioverlap::linalg::columns", columns));
+  storage_->matrix = {detail::to_device("minioverlap::linalg::row_starts", row_starts),
+                      detail::to_device("minioverlap::linalg::columns", columns),
+                      detail::to_device("minioverlap::linalg::values", values)};
   if (comm.size() == 1) return;
   storage_->whole_input = Vector("minioverlap::linalg::whole_input", 2 * Index{matrix.rows});
   for (int rank = 0; rank < comm.size(); ++rank) {
@@ -157,16 +150,7 @@ void SparseOperator::multiply(const Vector& out, const Vector& in) const {
     space().comm.all_gather(part.data(), gathered.data(), storage_->reals_per_rank);
     Kokkos::deep_copy(whole, gathered);
   }
-  if (storage_->matrix.nnz() == 0) {
-    Kokkos::deep_copy(out, 0.);
-    return;
-  }
-  const auto as_complex = [](const Vector& x) {
-    return Kokkos::View<DeviceComplex*, Kokkos::LayoutLeft, Device>(
-        reinterpret_cast<DeviceComplex*>(x.data()), x.size() / 2);
-  };
-  KokkosSparse::spmv("N", DeviceComplex(1), storage_->matrix, as_complex(whole), DeviceComplex(0),
-                     as_complex(out));
+  storage_->matrix.multiply(out, whole);
 }
 
 }  // namespace minioverlap

@@ -106,10 +106,14 @@ class SectorSearch {
 
 }  // namespace
 
-IndexResult find_index(OverlapOperator& d, const IndexOptions& options) {
+void check_index_options(const IndexOptions& options) {
   check_tolerance(options.tolerance);
   if (options.tolerance > 1e-5) throw InputError("the index needs a tolerance of at most 1e-5");
   if (options.max_steps < 1) throw InputError("the limit on iterations must be positive");
+}
+
+IndexResult find_index(OverlapOperator& d, const IndexOptions& options) {
+  check_index_options(options);
   IndexResult result;
   try {
     result.message = SectorSearch(d, 1, options).run(result.positive);

@@ -14,6 +14,9 @@ struct IndexOptions {
   std::function<void(int chirality, int zero_modes, double residual, double goal)> observer;
 };
 
+/// Throws InputError for options that no search could follow.
+void check_index_options(const IndexOptions& options);
+
 /// The lowest modes of D(0) of one chirality. Values are moduli of eigenvalues.
 struct ChiralSector {
   /// Upper bounds, one for each zero mode.

@@ -1,0 +1,98 @@
+#include "cli/bench/sparse_baseline.hpp"
+
+#include "cli/bench/gamma.hpp"
+#include "cli/bench/verification.hpp"
+#include "core/random.hpp"
+#include "minioverlap/core/memory.hpp"
+
+namespace minioverlap::cli {
+
+/// Writes one row of Q = g5 (1 - kappa H). Columns number the sites of the bordered box.
+struct WilsonRow {
+  detail::CrsMatrix matrix;
+  LinkView u;
+  Coordinates local, origin, extents;
+  double kappa;
+
+  KOKKOS_FUNCTION void put(int& at, const Coordinates& x, int spin, int colour,
+                           const ComplexOf<double>& value) const {
+    matrix.columns(at) = static_cast<int>(12 * u.box.index_of(x + u.border)) + 3 * spin + colour;
+    matrix.values(at++) = Kokkos::complex<double>(value.re, value.im);
+  }
+
+  KOKKOS_FUNCTION void operator()(Index row) const {
+    const Coordinates x = local.site_at(row / 12);
+    const int spin = static_cast<int>(row % 12 / 3) ^ 2;
+    const int colour = static_cast<int>(row % 3);
+    int at = static_cast<int>(row) * SparseBaseline::entries_per_row;
+    put(at, x, spin, colour, {1, 0});
+    for (int hop = 0; hop < 8; ++hop) {
+      const int mu = hop / 2;
+      const int step = hop % 2 == 0 ? 1 : -1;
+      const GammaEntry g(mu, spin);
+      const Coordinates y = u.neighbour(x, mu, step);
+      const ColourMatrix link = step > 0 ? u(x, mu) : u(y, mu).adjoint();
+      double weight = -kappa;
+      if (mu == time_direction) {
+        if (g.value.re == step) continue;
+        const int t = origin[mu] + x[mu] + step;
+        weight *= t < 0 || t == extents[mu] ? -2 : 2;
+      }
+      for (int c = 0; c < 3; ++c) put(at, y, spin, c, link(colour, c).scaled(weight));
+      for (int c = 0; c < 3 && mu != time_direction; ++c) {
+        put(at, y, g.column, c, (g.value * link(colour, c)).scaled(-step * weight));
+      }
+    }
+    matrix.row_starts(row + 1) = at;
+  }
+};
+
+bool SparseBaseline::fits(const Geometry& geometry) {
+  const auto sites = static_cast<double>(geometry.local().volume());
+  return 1.5 * bytes_per_site * sites < available_bytes(geometry.comm()) &&
+         12 * entries_per_row * sites < std::numeric_limits<int>::max();
+}
+
+SparseBaseline::SparseBaseline(const GaugeField& field, double kappa) {
+  const Geometry& geometry = field.geometry();
+  const LinkView& u = field.view();
+  const Coordinates local = geometry.local();
+  const Coordinates origin = geometry.origin();
+  const Coordinates& extents = geometry.extents();
+  const Index rows = 12 * local.volume();
+  matrix_ = {Kokkos::View<int*>("minioverlap::bench::row_starts", rows + 1),
+             detail::allocate<int>("minioverlap::bench::columns", rows * entries_per_row),
+             detail::allocate<Kokkos::complex<double>>("minioverlap::bench::values",
+                                                       rows * entries_per_row)};
+  Kokkos::parallel_for("minioverlap::bench::assemble", detail::Range(0, rows),
+                       WilsonRow{matrix_, u, local, origin, extents, kappa});
+
+  std::vector<double> input;
+  for (Index site = 0; site < u.box.volume(); ++site) {
+    Coordinates x = u.box.site_at(site);
+    bool own = true;
+    for (int mu = 0; mu < 4; ++mu) {
+      x[mu] -= u.border[mu];
+      own = own && x[mu] >= 0 && x[mu] < local[mu];
+      x[mu] = (origin[mu] + x[mu] + extents[mu]) % extents[mu];
+    }
+    detail::RandomStream random(0, extents.index_of(x), detail::Purpose::vector);
+    for (int i = 0; i < 12; ++i) {
+      const Complex z{random.uniform() - 0.5, random.uniform() - 0.5};
+      input.insert(input.end(), {z.real(), z.imag()});
+      if (own) own_input_.push_back(z);
+    }
+  }
+  in_ = detail::to_device("minioverlap::bench::sparse_in", input);
+  out_ = Vector("minioverlap::bench::sparse_out", 2 * rows);
+}
+
+double SparseBaseline::distance_from(const WilsonOperator& q) const {
+  multiply();
+  const Vector image = q.space().zeros();
+  q.apply(image, q.from_components(own_input_));
+  return relative_distance(q.space(), image,
+                           q.from_components(q.HermitianOperator::components(out_)));
+}
+
+}  // namespace minioverlap::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "linalg/crs_matrix.hpp"
+#include "minioverlap/lattice/wilson.hpp"
+
+namespace minioverlap::cli {
+
+/// This rank's rows of the Wilson operator as a stored sparse matrix, with one fixed input vector.
+/// That vector includes the neighbours' sites, so a product needs no communication.
+class SparseBaseline {
+ public:
+  /// g5 alone, one hop in time, and six in space that each reach two spins.
+  static constexpr int entries_per_row = 1 + 3 + 6 * 2 * 3;
+  /// Values and column numbers, row starts, and the two vectors.
+  static constexpr double bytes_per_site = 12 * (entries_per_row * (16 + 4) + 4 + 2 * 16);
+
+  /// Whether it fits in the free memory, and in 32-bit indices. Collective.
+  static bool fits(const Geometry& geometry);
+
+  /// With an antiperiodic boundary in time.
+  SparseBaseline(const GaugeField& field, double kappa);
+  void multiply() const { matrix_.multiply(out_, in_); }
+  /// How far the product is from that of `q`, relatively. Collective.
+  double distance_from(const WilsonOperator& q) const;
+
+ private:
+  detail::CrsMatrix matrix_;
+  Vector in_, out_;
+  std::vector<Complex> own_input_;
+};
+
+}  // namespace minioverlap::cli

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "cli/arguments.hpp"
+
+namespace minioverlap::cli {
+
+/// What a command gets.
+struct Context {
+  Communicator comm;
+  Arguments args;
+  std::vector<std::string> warnings{};
+
+  /// Prints the warning at once, and keeps it for the report.
+  void warn(const std::string& text);
+};
+
+/// What a command returns. The program adds the inputs, the build and the machine.
+struct Report {
+  Json results = Json::object();
+  /// Why the result is not certified or not valid; empty if it is.
+  std::string failure{};
+  /// Ends the readable report.
+  std::string closing_lines{};
+};
+
+struct Command {
+  std::string name;
+  std::string summary;
+  std::string example;
+  Options options;
+  Report (*run)(Context& context);
+  /// The option that a bare word stands for.
+  std::string positional{};
+};
+
+Command sign_command();
+Command approx_command();
+Command spectrum_command();
+Command solve_command();
+Command index_command();
+Command check_command();
+Command propagator_command();
+Command gauge_info_command();
+Command gauge_generate_command();
+Command gauge_convert_command();
+Command reproduce_command();
+Command bench_command();
+
+/// The value, or null.
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+inline Json to_list(const Coordinates& x) { return {x[0], x[1], x[2], x[3]}; }
+inline Json to_list(const Interval& range) { return {range.lower, range.upper}; }
+
+}  // namespace minioverlap::cli

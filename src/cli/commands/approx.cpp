@@ -1,0 +1,84 @@
+#include <fmt/core.h>
+
+#include "cli/command.hpp"
+#include "minioverlap/approx/chebyshev.hpp"
+#include "minioverlap/approx/rational.hpp"
+
+namespace minioverlap::cli {
+namespace {
+
+/// `size` is the degree, if the user fixes it.
+Json approximate_by_series(const Interval& interval, std::optional<int> size, double tolerance) {
+  const ChebyshevSeries series =
+      chebyshev_series(interval, size ? *size : chebyshev_degree(interval, tolerance));
+  return {{"form", "sign(t) ~ t sum_i coefficients[i] T_i((2 t^2 - a^2 - b^2) / (b^2 - a^2))"},
+          {"interval", to_list(series.interval)},
+          {"degree", series.degree()},
+          {"matvecs", 2 * series.degree() + 1},
+          {"max_error", series.max_error},
+          {"coefficients", series.coefficients}};
+}
+
+Json approximate_by_fractions(RationalFamily family, const Interval& interval,
+                              std::optional<int> size, double tolerance) {
+  const PartialFractions r =
+      size ? family(interval, *size) : fewest_poles(family, interval, tolerance);
+  return {{"form", "sign(t) ~ t (constant + sum_i weights[i] / (t^2 + shifts[i]))"},
+          {"interval", to_list(r.interval)},
+          {"poles", r.poles()},
+          {"max_error", r.max_error},
+          {"constant", r.constant},
+          {"weights", r.weights},
+          {"shifts", r.shifts}};
+}
+
+Report run_approx(Context& context) {
+  Arguments& args = context.args;
+  const std::map<std::string, RationalFamily> families{
+      {"zolotarev", zolotarev}, {"neuberger", neuberger}, {"ehn", ehn}};
+  const std::string method = args.choice("method", {"zolotarev", "neuberger", "ehn", "chebyshev"});
+  const bool rational = families.count(method) > 0;
+  const Interval interval = args.interval("interval");
+  if (interval.lower < 1e-100 || interval.upper > 1e100) {
+    throw InputError("--interval: its ends must lie between 1e-100 and 1e100; scale it");
+  }
+  if (args.given(rational ? "degree" : "poles")) {
+    throw InputError(method +
+                     (rational ? " takes --poles, not --degree" : " takes --degree, not --poles"));
+  }
+  const std::string size_option = rational ? "poles" : "degree";
+  std::optional<int> size;
+  if (args.given(size_option)) {
+    if (args.given("tol")) throw InputError("give --tol or --" + size_option + ", not both");
+    size = args.count(size_option, 1, rational ? max_poles : max_chebyshev_degree);
+  }
+  const double tolerance = size ? 0 : args.tolerance("tol");
+
+  Report report{{{"method", method}}};
+  report.results.update(
+      rational ? approximate_by_fractions(families.at(method), interval, size, tolerance)
+               : approximate_by_series(interval, size, tolerance));
+  const double error = report.results["max_error"];
+  if (!size && !(error <= tolerance)) {
+    report.failure = fmt::format(
+        "the error stays at {:.2e}: double precision, or the limit on poles, rules out {:.2e}",
+        error, tolerance);
+  }
+  return report;
+}
+
+}  // namespace
+
+Command approx_command() {
+  return {"approx",
+          "print the coefficients and the true error of a scalar approximation",
+          "approx --interval 0.025,2.5 --tol 1e-10",
+          {{"method", "NAME", "zolotarev", "zolotarev, neuberger, ehn or chebyshev"},
+           {"interval", "a,b", "", "the moduli for which it must hold"},
+           {"tol", "TOL", "1e-10", "the largest error; the fewest poles that reach it are taken"},
+           {"poles", "N", "", "fix the number of poles instead"},
+           {"degree", "N", "", "fix the degree in t^2 of the Chebyshev series instead"}},
+          run_approx};
+}
+
+}  // namespace minioverlap::cli

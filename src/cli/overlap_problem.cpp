@@ -1,0 +1,69 @@
+#include "cli/overlap_problem.hpp"
+
+#include <fmt/format.h>
+
+#include "io/text.hpp"
+#include "minioverlap/core/runtime.hpp"
+#include "minioverlap/sign/registry.hpp"
+
+namespace minioverlap::cli {
+namespace {
+
+std::string certifying_method(Arguments& args) {
+  std::string method = args.choice("method", strategy_names());
+  if (make_strategy(method)->has_bound()) return method;
+  throw InputError("--method: " + method + " has no error bound, which this command needs");
+}
+
+}  // namespace
+
+Options overlap_options() {
+  return wilson_options() + deflation_options() +
+         Options{{"method", "NAME", strategy_names()[0], "any sign method that has a bound"}};
+}
+
+Options solver_options() {
+  return {{"mass", "MU", "0.1", "of the overlap operator, from 0 to below 1"},
+          {"tol", "TOL", "1e-8", "for the residual, relative to the norm of the source"},
+          {"solver", "NAME", solver_names()[0], fmt::format("{}", fmt::join(solver_names(), ", "))},
+          {"max-iterations", "N", std::to_string(SolveOptions().max_iterations),
+           "give up after this many"}};
+}
+
+double mass_of(Arguments& args) {
+  args.parsed("mass", [](const std::string& text) { check_mass(detail::parse_number(text)); });
+  return args.number("mass");
+}
+
+SolveOptions solve_options_of(Arguments& args) {
+  SolveOptions options;
+  options.tolerance = args.tolerance("tol");
+  options.solver = args.choice("solver", solver_names());
+  options.max_iterations = args.count("max-iterations", 1);
+  return options;
+}
+
+OverlapProblem::OverlapProblem(Context& context)
+    : method_(certifying_method(context.args)),
+      modes_(context, "deflate"),
+      problem_(context, 40 + modes_.vectors_needed()) {}
+
+OverlapOperator& OverlapProblem::build(Context& context, double mass) {
+  problem_.build();
+  modes_.obtain(context, problem_);
+  start_ = wall_seconds();
+  d_.emplace(problem_.wilson(), mass, method_);
+  if (modes_.found()) d_->deflate(*modes_.found());
+  return *d_;
+}
+
+Json OverlapProblem::costs(Index other_matvecs) const {
+  const double setup_seconds = problem_.seconds() + modes_.seconds();
+  return {{"signs", d_->signs()},
+          {"matvecs", d_->matvecs() + other_matvecs + modes_.matvecs()},
+          {"setup_matvecs", modes_.matvecs()},
+          {"seconds", wall_seconds() - start_ + setup_seconds},
+          {"setup_seconds", setup_seconds}};
+}
+
+}  // namespace minioverlap::cli

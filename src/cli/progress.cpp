@@ -1,0 +1,31 @@
+#include "cli/progress.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace minioverlap::cli {
+
+Progress::Progress(const Communicator& comm, std::string task)
+    : prints_(comm.rank() == 0), task_(std::move(task)) {}
+
+void Progress::update(double fraction, const std::string& state) {
+  const double elapsed =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  if (!prints_ || elapsed < next_) return;
+  next_ = elapsed + std::clamp(elapsed / 4, 2., 60.);
+  std::string estimate;
+  if (fraction > 0.005) {
+    const double left = std::max(elapsed * (1 / fraction - 1), 1.);
+    estimate = left < 120 ? fmt::format("; about {:.0f} s left", left)
+                          : fmt::format("; about {:.0f} min left", left / 60);
+  }
+  fmt::print(stderr, "{}: {}{}\n", task_, state, estimate);
+}
+
+double converged_fraction(double residual, double goal) {
+  return residual < 1 ? std::min(std::log(residual) / std::log(goal), 1.) : 0;
+}
+
+}  // namespace minioverlap::cli

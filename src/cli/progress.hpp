@@ -1,0 +1,29 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "minioverlap/core/communicator.hpp"
+
+namespace minioverlap::cli {
+
+/// Lines on standard error that say how far a long task is, and how long the rest may take.
+/// A task of under two seconds prints nothing.
+class Progress {
+ public:
+  Progress(const Communicator& comm, std::string task);
+
+  /// `fraction` is the part of the work that is done.
+  void update(double fraction, const std::string& state);
+
+ private:
+  bool prints_;
+  std::string task_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double next_ = 2;
+};
+
+/// How far a residual has come on its way from 1 to `goal`, if it falls geometrically.
+double converged_fraction(double residual, double goal);
+
+}  // namespace minioverlap::cli

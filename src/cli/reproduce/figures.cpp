@@ -1,0 +1,114 @@
+#include <fmt/core.h>
+
+#include "cli/progress.hpp"
+#include "cli/reproduce/reference.hpp"
+#include "cli/reproduce/study.hpp"
+#include "minioverlap/core/memory.hpp"
+#include "minioverlap/krylov/extremes.hpp"
+#include "minioverlap/linalg/sparse_operator.hpp"
+#include "minioverlap/sign/error_curves.hpp"
+
+namespace minioverlap::cli {
+namespace {
+
+/// The curves of one figure: every point for the plot, and a summary for the report.
+class Figure {
+ public:
+  /// `against` is the abscissa: the applications of Q, or the degree.
+  Figure(const char* axis, int ErrorCurve::Point::*against) : axis_(axis), against_(against) {}
+
+  void add(const std::string& panel, const ErrorCurve& curve) {
+    Json row{{"panel", panel}, {"curve", curve.name}};
+    for (const ErrorCurve::Point& point : curve.points) {
+      points_.push_back(row);
+      points_.back().update({{axis_, point.*against_}, {"error", point.error}});
+    }
+    for (const int digits : {2, 4, 6, 8}) {
+      const auto first = std::find_if(curve.points.begin(), curve.points.end(), [&](const auto& p) {
+        return p.error <= std::pow(10, -digits);
+      });
+      row[fmt::format("to 1e-{}", digits)] =
+          first == curve.points.end() ? Json() : Json((*first).*against_);
+    }
+    summary_.push_back(row);
+  }
+
+  Report write(const Study& study, const std::string& name, const std::string& title) const {
+    study.write_csv(name, points_);
+    study.write_markdown(
+        name, title, summary_,
+        fmt::format(
+            "Entries are the least {1} at which a curve reaches each error.\n\n![{0}]({0}.png)",
+            name, axis_));
+    study.plot(name);
+    return {summary_};
+  }
+
+ private:
+  const char* axis_;
+  int ErrorCurve::Point::*against_;
+  Json points_ = Json::array();
+  Json summary_ = Json::array();
+};
+
+}  // namespace
+
+Report reproduce_figure1(Study& study) {
+  std::vector<double> diagonal;
+  std::vector<Complex> signs;
+  for (int value = -30; value <= 100; ++value) {
+    if (value > -10 && value < 1) continue;
+    diagonal.push_back(value);
+    signs.emplace_back(value > 0 ? 1 : -1);
+  }
+  // The model is so small that every rank computes all of it.
+  const SparseOperator q(Communicator(), SparseMatrix::diagonal(diagonal));
+  const Vector source = q.from_components(std::vector<Complex>(signs.size(), 1));
+  const Vector exact = q.from_components(signs);
+  for (const Vector& x : {source, exact}) scale(1 / q.space().norm(x), x);
+
+  constexpr double floor = 1e-13;
+  const int size = static_cast<int>(diagonal.size());
+  Figure figure("matvecs", &ErrorCurve::Point::matvecs);
+  for (const bool reorthogonalise : {false, true}) {
+    const std::string panel =
+        reorthogonalise ? "with reorthogonalisation" : "without reorthogonalisation";
+    for (const ErrorCurve& curve :
+         lanczos_curves(q, source, exact, size + 20, reorthogonalise, floor)) {
+      figure.add(panel, curve);
+    }
+    figure.add(panel, gmres_lower_bound(q, source, exact, size, floor));
+  }
+  return figure.write(study, "figure1", "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)");
+}
+
+Report reproduce_figure2(Study& study) {
+  const WilsonOperator q(study.field(1));
+  const Communicator& comm = study.context.comm;
+  Progress progress(comm, "figure2");
+  const Reference reference(q);
+  const Interval interval = find_extremes(q, {1e-4}).range;
+
+  // The optimal curve keeps one vector for each degree.
+  constexpr int wanted = 1000;
+  const double room = 0.85 * available_bytes(comm) / comm.max(q.space().bytes_per_vector()) - 16;
+  const int degree = static_cast<int>(std::min<double>(wanted, room));
+  if (degree < wanted) study.context.warn(fmt::format("memory ends figure 2 at degree {}", degree));
+
+  Figure figure("degree", &ErrorCurve::Point::degree);
+  const std::string panel = to_string(study.geometry().extents());
+  progress.update(0.15, "Lanczos on Q, and the optimal curve");
+  int reached = 1;
+  for (const ErrorCurve& curve : lanczos_curves(q, reference.source, reference.exact, degree, true,
+                                                4 * reference.error_bound)) {
+    if (curve.name == "optimal" || curve.name == "van-der-vorst") figure.add(panel, curve);
+    if (!curve.points.empty()) reached = std::max(reached, curve.points.back().degree);
+  }
+  progress.update(0.75, "Lanczos on Q^2, and Chebyshev");
+  figure.add(panel, squared_lanczos_curve(q, reference.source, reference.exact, reached,
+                                          1 + reached / 200));
+  figure.add(panel, chebyshev_curve(q, reference.source, reference.exact, interval, reached));
+  return figure.write(study, "figure2", "Figure 2: error against degree on a quenched field");
+}
+
+}  // namespace minioverlap::cli

@@ -1,0 +1,115 @@
+#include "cli/tables.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace minioverlap::cli {
+namespace {
+
+bool mentions(const std::string& key, std::initializer_list<const char*> parts) {
+  return std::any_of(parts.begin(), parts.end(),
+                     [&](const char* part) { return key.find(part) != std::string::npos; });
+}
+
+/// The key says how many digits mean something.
+std::string number_text(const std::string& key, double value) {
+  if (mentions(key, {"weights", "shifts", "constant", "coefficients"})) {
+    return fmt::format("{}", value);
+  }
+  if (mentions(key, {"bound"}) && value > 0 && std::isfinite(value)) {
+    const double unit = std::pow(10, std::floor(std::log10(value)) - 2);
+    return fmt::format("{:.3g}", std::ceil(value / unit) * unit);  // a bound is rounded up
+  }
+  const bool rough = mentions(key, {"error", "residual", "second", "measured", "allowed",
+                                    "deviation", "gflops", "share", "zero_modes", "gap"});
+  return fmt::format("{:.{}g}", value, rough ? 3 : 10);
+}
+
+std::string cell_text(const std::string& key, const Json& value) {
+  if (value.is_null()) return "-";
+  if (value.is_string()) return value.get<std::string>();
+  if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
+  if (value.is_number_float()) return number_text(key, value.get<double>());
+  if (value.is_primitive()) return value.dump();
+  std::vector<std::string> parts;
+  for (const auto& item : value.items()) {
+    parts.push_back((value.is_object() ? item.key() + " " : "") + cell_text(key, item.value()));
+  }
+  return parts.empty() ? "none" : fmt::format("{}", fmt::join(parts, ", "));
+}
+
+using Cells = std::vector<std::vector<std::string>>;
+
+/// The heading, then the rows.
+template <class Format>
+Cells cells_of(const Json& table, const Format& format) {
+  Cells cells(1);
+  for (const Json& row : table) {
+    cells.emplace_back();
+    for (const auto& item : row.items()) {
+      if (cells.size() == 2) cells[0].push_back(item.key());
+      cells.back().push_back(format(item.key(), item.value()));
+    }
+  }
+  return cells;
+}
+
+std::string in_columns(const Json& table) {
+  const Cells cells = cells_of(table, cell_text);
+  std::vector<std::size_t> widths(cells[0].size());
+  for (const auto& row : cells) {
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string text = "\n";
+  for (const auto& row : cells) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      text += i + 1 < row.size() ? fmt::format("{:<{}}  ", row[i], widths[i]) : row[i] + "\n";
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string readable(const Json& results) {
+  std::string lines;
+  std::string tables;
+  Json lists = Json::array();
+  for (const auto& item : results.items()) {
+    const std::string& key = item.key();
+    const Json& value = item.value();
+    if (value.is_array() && !value.empty() && value[0].is_object()) {
+      tables += in_columns(value);
+    } else if (value.is_array() &&
+               mentions(key, {"weights", "shifts", "coefficients", "eigenvalues", "residuals"})) {
+      for (std::size_t i = 0; i < value.size(); ++i) lists[i].update({{"i", i}, {key, value[i]}});
+    } else if (key != "message") {
+      lines += fmt::format("{:<23} {}\n", key, cell_text(key, value));
+    }
+  }
+  const std::string text = lines + (lists.empty() ? "" : in_columns(lists)) + tables;
+  return text.substr(lines.empty() && !text.empty() ? 1 : 0);
+}
+
+std::string as_csv(const Json& table) {
+  const auto field = [](const std::string& /*key*/, const Json& value) -> std::string {
+    if (value.is_null()) return "";
+    const bool plain = value.is_string() && !mentions(value, {","});
+    return plain ? value.get<std::string>() : value.dump();
+  };
+  std::string text;
+  for (const auto& row : cells_of(table, field)) text += fmt::format("{}\n", fmt::join(row, ","));
+  return text;
+}
+
+std::string as_markdown(const Json& table) {
+  Cells cells = cells_of(table, cell_text);
+  for (std::string& heading : cells[0]) std::replace(heading.begin(), heading.end(), '_', ' ');
+  cells.insert(cells.begin() + 1, std::vector<std::string>(cells[0].size(), "---"));
+  std::string text;
+  for (const auto& row : cells) text += fmt::format("| {} |\n", fmt::join(row, " | "));
+  return text;
+}
+
+}  // namespace minioverlap::cli

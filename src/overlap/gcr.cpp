@@ -74,18 +74,17 @@ void gcr_pass(Iteration& iteration, const Vector& x, const Vector& r, double tar
     Kokkos::deep_copy(correction, 0.);
     Kokkos::deep_copy(inner_r, r);
     inner.forget();
-    const double inner_target = std::max(tune("RED", 0.02) * residual, 0.7 * target);
+    const double inner_target = std::max(0.03 * residual, 0.7 * target);
     double inner_residual = residual;
     for (int k = 0; k < 2 * depth && going && inner_residual > inner_target; ++k) {
       preconditioner.apply(inner.next_direction(), inner_r);
       iteration.preconditioner_matvecs += preconditioner.degree();
-      inner_residual =
-          inner.step(correction, inner_r, tune("SG", 1) * inner_target / inner_residual);
+      inner_residual = inner.step(correction, inner_r, 2 * inner_target / inner_residual);
       going = iteration.record(inner_residual);
     }
 
     const double before = residual;
-    residual = outer.step(x, r, tune("OS", 0.3) * target / space.norm(correction));
+    residual = outer.step(x, r, target / space.norm(correction));
     // Either the preconditioner does not suit this field, or there is no solution.
     if (residual > 0.7 * before) {
       iteration.restart_from(residual);

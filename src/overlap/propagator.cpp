@@ -12,8 +12,10 @@ PionCorrelator pion_correlator(OverlapOperator& d, const Coordinates& site,
 
   PionCorrelator pion{std::vector<double>(slices), {}};
   const Vector x = d.space().zeros();
+  SolveOptions each = options;
   for (int source = 0; source < 12; ++source) {
-    pion.solves.push_back(solve(d, x, q.point_source(site, source / 3, source % 3), options));
+    pion.solves.push_back(solve(d, x, q.point_source(site, source / 3, source % 3), each));
+    each.check_zero_modes = false;
     if (!pion.solves.back().certified) break;
     Index i = 0;
     for (const Complex z : q.components(x)) {

@@ -4,6 +4,7 @@
 
 #include "core/names.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/overlap/index.hpp"
 #include "overlap/iteration.hpp"
 
 namespace minioverlap {
@@ -21,6 +22,16 @@ std::string no_progress(const OverlapOperator& d, double residual) {
       "the solve stagnates at a residual of {:.2e}: at mass {} D is singular if the field has zero "
       "modes; give a larger mass",
       residual, d.mass());
+}
+
+/// Why D(0) cannot be inverted, or nothing.
+std::string zero_mode_objection(OverlapOperator& d) {
+  const IndexResult found = find_index(d);
+  const std::size_t count = found.positive.zero_modes.size() + found.negative.zero_modes.size();
+  if (found.index && count == 0) return "";
+  if (count == 0) return "at mass 0, D may have zero modes; " + found.message;
+  return fmt::format("at mass 0, D is singular: the field has {} zero modes; give a larger mass",
+                     count);
 }
 
 /// Runs passes until the recomputed residual is small enough. `b` has norm 1.
@@ -97,7 +108,8 @@ SolveResult solve(OverlapOperator& d, const Vector& x, const Vector& b,
   const Index signs_before = d.signs();
   detail::Iteration iteration(d, options);
   try {
-    refine(iteration, x, unit, options, result);
+    if (d.mass() == 0 && options.check_zero_modes) result.message = zero_mode_objection(d);
+    if (result.message.empty()) refine(iteration, x, unit, options, result);
   } catch (const SignError& error) {
     result.message = error.what();
     if (d.mass() == 0) result.message += "; at mass 0, D may have zero modes";

@@ -10,15 +10,16 @@ WilsonPreconditioner::WilsonPreconditioner(const WilsonOperator& q, double mass)
   const double kappa = q.options().kappa;
   const double plaquette = std::clamp(q.plaquette(), 0., 1.);
   const double real_axis = kappa * (4 + 4 * plaquette);
-  const double imaginary_axis = kappa * (tune("IM", 3.0) + (4 - tune("IM", 3.0)) * plaquette);
+  const double imaginary_axis = kappa * (3 + plaquette);
   useful_ = real_axis > 1.02;
 
   // Near the ellipse's left end, M = -overhang + i p has the polar factor -1 + i p / overhang.
   const double overhang = std::max(real_axis - 1, 0.02);
-  const double gap = overhang * (2 * mass / (1 - mass) + tune("DAMP", 0.05));
+  // On rough fields that match is loose, and a heavier Wilson mass does better than the exact one.
+  const double gap = overhang * (2 * mass / (1 - mass) + 0.5);
   shift_ = overhang + gap;
   focus_ = std::sqrt(real_axis * real_axis - imaginary_axis * imaginary_axis);
-  degree_ = static_cast<int>(std::clamp(tune("DEG", 1.5) * imaginary_axis / gap, 4., 100.));
+  degree_ = static_cast<int>(std::clamp(5 * imaginary_axis / gap, 4., 100.));
   for (SingleVector& vector : scratch_) {
     vector = SingleVector("minioverlap::overlap::preconditioner", q.single_precision()->size());
   }

@@ -4,7 +4,6 @@
 
 namespace minioverlap::detail {
 
-inline double tune(const char* n, double v) { return getenv(n) ? atof(getenv(n)) : v; }
 /// A polynomial in M, in single precision, that approximates the inverse of the Wilson operator
 /// whose low modes lie where those of D(mu) do.
 class WilsonPreconditioner {

@@ -26,7 +26,7 @@ struct LowModeOptions {
   double tolerance = 1e-12;
   Index max_matvecs = 5000000;
   /// Called after each pass with the applications of Q so far and the worst relative residual.
-  std::function<void(Index, double)> observer;
+  std::function<void(Index, double)> observer{};
 };
 
 /// The `count` eigenpairs nearest zero, with their multiplicities, by Chebyshev-filtered subspace

@@ -16,7 +16,7 @@ struct HeatbathOptions {
   /// Start from random links, or else from unit links.
   bool hot_start = true;
   /// Called after each sweep with the number done.
-  std::function<void(int, const GaugeField&)> observer;
+  std::function<void(int, const GaugeField&)> observer{};
 };
 
 /// A quenched SU(3) field, by Cabibbo-Marinari updates of three SU(2) subgroups. The field depends

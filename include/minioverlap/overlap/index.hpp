@@ -11,7 +11,7 @@ struct IndexOptions {
   int max_steps = 1000;
   /// Called after each sign with the chirality, its zero modes so far, and a residual that must
   /// fall to `goal` to rule out another.
-  std::function<void(int chirality, int zero_modes, double residual, double goal)> observer;
+  std::function<void(int chirality, int zero_modes, double residual, double goal)> observer{};
 };
 
 /// Throws InputError for options that no search could follow.

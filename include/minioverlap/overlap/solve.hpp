@@ -19,7 +19,9 @@ struct SolveOptions {
   double tolerance = 1e-8;
   std::string solver = "gcr";
   int max_iterations = 10000;
-  std::function<void(const SolveProgress&)> observer;
+  /// At mass 0, first makes sure that D has no zero modes, which a residual need not show.
+  bool check_zero_modes = true;
+  std::function<void(const SolveProgress&)> observer{};
 };
 
 /// Throws InputError for options that no solve could follow.

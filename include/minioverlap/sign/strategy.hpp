@@ -43,7 +43,7 @@ struct SignOptions {
   /// Also makes sure, from a random vector, that Q has no zero eigenvalue that the source misses.
   bool check_singularity = false;
   Index max_matvecs = 200000;
-  std::function<void(const SignProgress&)> observer;
+  std::function<void(const SignProgress&)> observer{};
 };
 
 /// The parts of an error bound.

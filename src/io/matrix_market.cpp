@@ -53,11 +53,8 @@ class MatrixMarketParser {
     } catch (const InputError& error) {
       throw InputError(fmt::format("line {}: {}", line_, error.what()));
     }
-    const std::size_t listed = matrix_.entries.size();
+    if (symmetry_ != general) add_mirror_images();
     matrix_.compress();
-    if (symmetry_ != general && above_ && below_ && matrix_.entries.size() < listed) {
-      throw InputError("it is declared symmetric or Hermitian, but lists both triangles");
-    }
     return std::move(matrix_);
   }
 
@@ -132,12 +129,19 @@ class MatrixMarketParser {
     const Complex value(numbers_ > 0 ? parse_number(fields[first]) : 1,
                         numbers_ > 1 ? parse_number(fields[first + 1]) : 0);
     matrix_.entries.push_back({row, column, value});
-    if (symmetry_ == general || row == column) return;
-    (row < column ? above_ : below_) = true;
-    matrix_.entries.push_back({column, row,
-                               symmetry_ == hermitian ? std::conj(value)
-                               : symmetry_ == skew    ? -value
-                                                      : value});
+  }
+
+  /// Completes a matrix that is declared symmetric. Some writers list both triangles all the same.
+  void add_mirror_images() {
+    std::vector<std::pair<int, int>> listed;
+    for (const SparseMatrix::Entry& e : matrix_.entries) listed.emplace_back(e.row, e.column);
+    std::sort(listed.begin(), listed.end());
+    for (std::size_t i = 0; i < listed.size(); ++i) {
+      const auto [row, column, value] = matrix_.entries[i];
+      if (std::binary_search(listed.begin(), listed.end(), std::pair(column, row))) continue;
+      const Complex mirror = symmetry_ == hermitian ? std::conj(value) : value;
+      matrix_.entries.push_back({column, row, symmetry_ == skew ? -mirror : mirror});
+    }
   }
 
   std::string_view rest_;
@@ -146,7 +150,6 @@ class MatrixMarketParser {
   std::size_t numbers_ = 1;
   Symmetry symmetry_ = general;
   int next_row_ = 0, next_column_ = 0;
-  bool above_ = false, below_ = false;
   SparseMatrix matrix_;
 };
 

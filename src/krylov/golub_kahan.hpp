@@ -30,7 +30,7 @@ struct GolubKahan {
     const double v_norm = j > 0 ? scalars.beta(j - 1) : 1;
     const double u_weight = j > 0 ? -v_norm / scalars.alpha(j - 1) : 0;
     const double alpha = std::sqrt(q.apply(target, 1 / v_norm, v, {{u_weight, u}}));
-    u = target;
+    if (&u != &target) u = target;  // Kokkos 3.4 frees a View that is assigned to itself
     return alpha;
   }
 

@@ -73,8 +73,7 @@ Report reproduce_figure1(Study& study) {
   for (const bool reorthogonalise : {false, true}) {
     const std::string panel =
         reorthogonalise ? "with reorthogonalisation" : "without reorthogonalisation";
-    for (const ErrorCurve& curve :
-         lanczos_curves(q, source, exact, size + 20, reorthogonalise, floor)) {
+    for (const ErrorCurve& curve : lanczos_curves(q, source, exact, size + 10, reorthogonalise)) {
       figure.add(panel, curve);
     }
     figure.add(panel, gmres_lower_bound(q, source, exact, size, floor));

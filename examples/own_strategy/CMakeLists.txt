@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.21)
+project(own_strategy LANGUAGES CXX)
+
+find_package(minioverlap 1 REQUIRED)
+add_executable(own_strategy own_strategy.cpp)
+target_link_libraries(own_strategy PRIVATE minioverlap::minioverlap)

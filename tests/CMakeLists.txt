@@ -1,0 +1,84 @@
+find_package(Catch2 REQUIRED)
+
+add_executable(minioverlap_tests)
+minioverlap_add_folders(minioverlap_tests support core approx linalg krylov sign lattice overlap io)
+# Two units of tests and one for Catch2 keep two cores busy and parse the headers few times.
+file(GLOB generic core/*.cpp approx/*.cpp linalg/*.cpp krylov/*.cpp sign/*.cpp)
+file(GLOB on_lattices lattice/*.cpp overlap/*.cpp io/*.cpp)
+set_source_files_properties(${generic} PROPERTIES UNITY_GROUP generic)
+set_source_files_properties(${on_lattices} PROPERTIES UNITY_GROUP on_lattices)
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(minioverlap_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(minioverlap_tests PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
+target_link_libraries(minioverlap_tests PRIVATE minioverlap_internals Catch2::Catch2)
+
+# Open MPI needs leave to run as root, as in a container, and with more ranks than cores.
+set(environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_odls_base_sigkill_timeout=0
+  OMP_PROC_BIND=false OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
+  MINIOVERLAP=$<TARGET_FILE:minioverlap_program> MINIOVERLAP_DATA_DIR=${MINIOVERLAP_DATA_DIR})
+if(MINIOVERLAP_HAS_MPI)
+  list(APPEND environment MINIOVERLAP_MPIEXEC=${MPIEXEC_EXECUTABLE})
+endif()
+
+# minioverlap_add_test(NAME [SLOW] [RANKS n] COMMAND ...). Exit code 77 means skipped.
+function(minioverlap_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg SLOW RANKS COMMAND)
+  set(threads 2)
+  if(arg_RANKS)
+    set(threads 1)
+    list(PREPEND arg_COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${arg_RANKS})
+  endif()
+  add_test(NAME ${name} COMMAND ${arg_COMMAND})
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "${environment};OMP_NUM_THREADS=${threads}" SKIP_RETURN_CODE 77 TIMEOUT 900)
+  if(arg_SLOW)
+    set_tests_properties(${name} PROPERTIES LABELS slow)
+  endif()
+endfunction()
+
+set(catch $<TARGET_FILE:minioverlap_tests>)
+foreach(layer core approx linalg krylov sign lattice overlap io)
+  minioverlap_add_test(${layer} COMMAND ${catch} "[${layer}]~[slow]")
+endforeach()
+minioverlap_add_test(statistics SLOW COMMAND ${catch} "[slow]")
+if(MINIOVERLAP_HAS_MPI)
+  minioverlap_add_test(two_ranks RANKS 2 COMMAND ${catch} "~[approx]~[slow]")
+  minioverlap_add_test(three_ranks RANKS 3 COMMAND ${catch} "[ranks]")
+  minioverlap_add_test(four_ranks RANKS 4 COMMAND ${catch} "[halo]")
+endif()
+
+# The program is tested from outside, against NumPy.
+find_package(Python3 QUIET COMPONENTS Interpreter)
+foreach(candidate ${Python3_EXECUTABLE} /usr/bin/python3)
+  execute_process(COMMAND ${candidate} -c "import matplotlib, numpy"
+                  RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
+  if(NOT missing AND NOT python)
+    set(python ${candidate})
+  endif()
+endforeach()
+if(NOT python)
+  message(WARNING "No Python with NumPy and matplotlib: the tests of the program will be skipped.")
+  set(python sh -c "exit 77")
+endif()
+foreach(topic commands decks bad_input vectors gauge_files matrices)
+  minioverlap_add_test(cli_${topic} COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
+endforeach()
+foreach(topic bench reproduce inputs reference)
+  minioverlap_add_test(cli_${topic} SLOW
+    COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
+endforeach()
+minioverlap_add_test(install SLOW COMMAND
+  ${CMAKE_CURRENT_SOURCE_DIR}/install/check ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+
+if(MINIOVERLAP_FUZZ)
+  # It has its own copy of the parsers, so that only they carry the fuzzer's counters.
+  add_executable(minioverlap_fuzz)
+  minioverlap_add_folders(minioverlap_fuzz fuzz ../src/io)
+  target_compile_options(minioverlap_fuzz PRIVATE -fsanitize=fuzzer)
+  target_link_options(minioverlap_fuzz PRIVATE -fsanitize=fuzzer)
+  target_link_libraries(minioverlap_fuzz PRIVATE minioverlap_internals)
+  minioverlap_add_test(fuzz COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/run.py
+    $<TARGET_FILE:minioverlap_fuzz> -runs=10000 -seed=1)
+endif()

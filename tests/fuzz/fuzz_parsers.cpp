@@ -1,0 +1,64 @@
+// Hands the same bytes to every parser. Anything but a result or an InputError is a finding.
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "io/deck.hpp"
+#include "io/text.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/runtime.hpp"
+#include "minioverlap/io/gauge_file.hpp"
+#include "minioverlap/io/matrix_market.hpp"
+#include "minioverlap/io/mode_file.hpp"
+
+namespace minioverlap {
+namespace {
+
+template <class Parse>
+void attempt(const Parse& parse) {
+  try {
+    parse();
+  } catch (const InputError&) {
+    return;
+  }
+}
+
+/// The operator of the seeds: the free field on 2^4.
+struct Target {
+  Runtime runtime;
+  Communicator comm;
+  GaugeField field{Geometry(comm, {{2, 2, 2, 2}})};
+  WilsonOperator q{field};
+  ArrayPart part = ArrayPart::of_spinors(field.geometry());
+  OperatorIdentity identity = identity_of(field, {});
+  int descriptor = memfd_create("input", 0);
+  std::string path = "/proc/self/fd/" + std::to_string(descriptor);
+
+  void parse(const std::string& bytes) const {
+    if (ftruncate(descriptor, 0) != 0 || pwrite(descriptor, bytes.data(), bytes.size(), 0) < 0) {
+      std::abort();
+    }
+    attempt([&] { read_gauge(comm, path, {{}, {}, true}); });
+    attempt([&] { read_gauge(comm, path, {field.geometry().extents(), {}, false}); });
+    attempt([&] { read_npy(path, part); });
+    attempt([&] { read_modes(path, q, part, identity); });
+    attempt([&] { wilson_from_hopping(read_matrix_market(comm, path), 0.2); });
+    attempt([&] {
+      for (const detail::DeckEntry& entry : detail::parse_deck(bytes.substr(0, 600))) {
+        attempt([&] { detail::parse_number(entry.value); });
+        attempt([&] { detail::parse_extents(entry.value); });
+        attempt([&] { detail::parse_truth(entry.value); });
+      }
+    });
+  }
+};
+
+}  // namespace
+}  // namespace minioverlap
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  static const minioverlap::Target target;
+  target.parse({data, size});
+  return 0;
+}

@@ -1,0 +1,102 @@
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "minioverlap/io/gauge_file.hpp"
+#include "minioverlap/io/mode_file.hpp"
+#include "support/catch.hpp"
+#include "support/plain_lattice.hpp"
+
+namespace minioverlap::test {
+namespace {
+
+/// A path that all ranks share, and that is removed afterwards.
+struct ScratchFile {
+  ScratchFile() { world().broadcast(path); }
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+  ~ScratchFile() {
+    world().barrier();
+    unlink(path.c_str());
+    world().barrier();
+  }
+
+  std::string bytes() const { return read_text(world(), path, 1 << 24); }
+  void replace(const std::string& content) const { write_text(world(), path, content); }
+
+  std::string path =
+      std::filesystem::temp_directory_path() / ("minioverlap-" + std::to_string(getpid()));
+};
+
+}  // namespace
+
+TEST_CASE("A field comes back from every format, on any ranks", "[io][ranks][halo]") {
+  Random random(35);
+  const GaugeField field = PlainField({{6, 4, 2, 4}}, random, 1).distributed();
+  const std::string format = GENERATE(from_range(writable_gauge_formats()));
+  const ScratchFile file;
+  write_gauge(file.path, field, format);
+  for (const Communicator& comm : {world(), Communicator()}) {
+    const GaugeFile back = read_gauge(comm, file.path);
+    CHECK(back.format == format);
+    CHECK(back.warnings.empty());
+    CHECK((fingerprint(back.field) == fingerprint(field)) == (format != "milc"));
+    CHECK(std::abs(back.plaquette - plaquette(field)) < 1e-8);
+  }
+}
+
+TEST_CASE("A cut or overwritten field is refused on all ranks", "[io][ranks]") {
+  Random random(36);
+  const std::string format = GENERATE(from_range(writable_gauge_formats()));
+  const ScratchFile file;
+  write_gauge(file.path, PlainField({{2, 2, 2, 6}}, random).distributed(), format);
+  const std::string whole = file.bytes();
+  const auto read = [&] { read_gauge(world(), file.path); };
+  for (int trial = 0; trial < 10; ++trial) {
+    CAPTURE(format, trial);
+    file.replace(whole.substr(0, random() % (whole.size() - 400)));
+    CHECK(refuses(file.path, read));
+    file.replace(
+        std::string(whole).replace(whole.size() / 4 + random() % (whole.size() / 2), 16, 16, '?'));
+    CHECK(refuses(file.path, read));
+  }
+}
+
+TEST_CASE("NaN under a right checksum is refused", "[io][ranks]") {
+  PlainField field(Coordinates{{2, 2, 2, 6}});
+  field.links.back()[1][1] = NAN;
+  const ScratchFile file;
+  write_gauge(file.path, field.distributed(), GENERATE("ildg", "milc"));
+  CHECK(refuses("NaN", [&] { read_gauge(world(), file.path, {{}, {}, true}); }));
+}
+
+TEST_CASE("Modes come back on any ranks, and only for their operator", "[io][ranks]") {
+  Random random(37);
+  PlainField plain({{2, 2, 2, 6}}, random, 0.6);
+  const GaugeField field = plain.distributed();
+  const WilsonOperator q(field);
+  const LowModes modes = find_low_modes(q, 3);
+  const ArrayPart part = ArrayPart::of_spinors(q.geometry());
+  const ScratchFile file;
+  write_modes(file.path, q, part, identity_of(field, {}), modes);
+
+  const WilsonOperator other(field, {0.208, TimeBoundary::antiperiodic, 1});
+  const LowModes back = read_modes(file.path, other, part, identity_of(field, {}), 2);
+  REQUIRE(back.count() == 2);
+  CHECK(std::abs(back.eigenvalues[1] - modes.eigenvalues[1]) < 1e-14);
+  CHECK(back.residuals[1] < 1e-10);
+
+  const auto load = [&](const OperatorIdentity& identity) {
+    return [&, identity] { read_modes(file.path, q, part, identity); };
+  };
+  CHECK(refuses("kappa", load(identity_of(field, {0.2}))));
+  CHECK(refuses("boundary", load(identity_of(field, {0.208, TimeBoundary::periodic}))));
+  std::swap(plain.links[0], plain.links[1]);
+  CHECK(refuses("gauge", load(identity_of(plain.distributed(), {}))));
+  std::string bytes = file.bytes();
+  bytes[bytes.size() - 20] ^= 1;
+  file.replace(bytes);
+  CHECK(refuses("checksum", load(identity_of(field, {}))));
+}
+
+}  // namespace minioverlap::test

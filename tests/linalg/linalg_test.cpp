@@ -1,0 +1,94 @@
+#include "linalg/shift_update.hpp"
+#include "minioverlap/linalg/block.hpp"
+#include "support/catch.hpp"
+#include "support/plain_lattice.hpp"
+
+namespace minioverlap::test {
+
+TEST_CASE("Vector and block algebra is complex in every layout", "[linalg][ranks]") {
+  const PlainField field(Coordinates{{4, 2, 3, 6}});
+  WilsonOptions options;
+  options.max_lanes = GENERATE(0, 1);
+  const WilsonOperator q(field.distributed(), options);
+  Random random(2);
+  const Block block(q.space(), 3);
+  std::vector<Values> columns;
+  for (int j = 0; j < 3; ++j) {
+    columns.push_back(random_values(random, field.dimension()));
+    Kokkos::deep_copy(block[j], to_vector(q, columns[j]));
+  }
+  Complex product = 0;
+  for (std::size_t i = 0; i < field.dimension(); ++i)
+    product += std::conj(columns[0][i]) * columns[2][i];
+  CHECK(std::abs(q.space().dot(block[0], block[2]) - product) < 1e-15);
+  CHECK(std::abs(block.inner(block)(0, 2) - product) < 1e-15);
+
+  DenseMatrix weights(2, 1);
+  weights(0, 0) = {1, 2};
+  weights(1, 0) = {-3, 0.5};
+  block.slice(2, 3).combine(2, block.slice(0, 2), weights, -1);
+  for (std::size_t i = 0; i < field.dimension(); ++i) {
+    columns[2][i] =
+        2. * (weights(0, 0) * columns[0][i] + weights(1, 0) * columns[1][i]) - columns[2][i];
+  }
+  CHECK(distance_between(to_values(q, block[2]), columns[2]) < 1e-14);
+}
+
+TEST_CASE("The fused shift update equals its formula", "[linalg]") {
+  const int states = GENERATE(0, 1, 7, 19);
+  const VectorSpace space{Communicator(), 0, 134, 1};
+  const SparseOperator noise(Communicator(), SparseMatrix::diagonal(std::vector<double>(67, 1)));
+  Random random(3);
+  const auto some_vector = [&] { return noise.from_components(random_values(random, 67)); };
+  const auto some_weights = [&] {
+    return std::vector<double>{uniform(random, -1, 1), uniform(random, -1, 1),
+                               uniform(random, -1, 1)};
+  };
+  detail::ShiftUpdate<double> update{
+      {some_vector(), some_vector(), some_vector()}, {}, some_vector(), some_weights()};
+  const auto plus_window = [&](double factor, const Vector& x, const std::vector<double>& weights) {
+    Vector sum = space.copy_of(x);
+    scale(factor, sum);
+    for (int j = 0; j < 3; ++j) axpby(weights[j], update.window[j], 1, sum);
+    return sum;
+  };
+  const Vector solution = plus_window(1, update.solution, update.solution_weights);
+  std::vector<Vector> expected;
+  for (int i = 0; i < states; ++i) {
+    update.states.push_back({some_vector(), 0.1 * (i % 3), 0.2 * (i % 4), some_weights()});
+    const auto& state = update.states.back();
+    axpby(state.carry, state.vector, 1, solution);
+    expected.push_back(plus_window(state.decay, state.vector, state.weights));
+  }
+  update.run();
+  CHECK(distance_between(noise.components(update.solution), noise.components(solution)) < 1e-14);
+  for (int i = 0; i < states; ++i) {
+    CHECK(distance_between(noise.components(update.states[i].vector),
+                           noise.components(expected[i])) < 1e-14);
+  }
+}
+
+TEST_CASE("The sparse operator applies its matrix, with terms", "[linalg][ranks]") {
+  Random random(4);
+  const KnownMatrix matrix(random_spectrum(random, GENERATE(2, 41), 0.1, 3), random);
+  const Values v = random_values(random, matrix.spectrum.size());
+  const Vector in = matrix.vector(v);
+  const Vector out = matrix.vector(v);
+  const double squared = matrix.q().apply(out, 2, in, {{3, out}, {-0.5, in}});
+  const Values expected = matrix.function_of([](double t) { return 2 * t + 2.5; }, v);
+  CHECK(matrix.distance(out, expected) < 1e-14);
+  CHECK(std::abs(std::sqrt(squared) - norm_of(expected)) < 1e-14);
+  CHECK(matrix.q().norm_bound() >= 3);
+}
+
+TEST_CASE("A matrix that is not Hermitian or not finite is refused", "[linalg]") {
+  const auto build = [](Complex upper, Complex lower) {
+    return [=] { SparseOperator(world(), {2, {{0, 1, upper}, {1, 0, lower}}}); };
+  };
+  CHECK(refuses("not Hermitian", build({1, 1}, {1, 1})));
+  CHECK(refuses("not Hermitian", build(1e-200, 2e-200)));
+  CHECK(refuses("NaN", build(NAN, NAN)));
+  CHECK_NOTHROW(build({1, 1}, {1, -1})());
+}
+
+}  // namespace minioverlap::test

@@ -1,0 +1,60 @@
+#!/usr/bin/env python3
+"""Run the benchmark on several numbers of ranks, and tabulate and plot its efficiency."""
+import argparse
+import shlex
+import subprocess
+from pathlib import Path
+
+from common import Report, fail, lattice, load_report, new_figure, print_table, save_figure
+
+
+def default_program() -> Path:
+    """In the source tree, or installed, or else on the path."""
+    tools = Path(__file__).resolve().parent
+    places = (tools / "../build/minioverlap", tools / "../../../bin/minioverlap")
+    return next((place.resolve() for place in places if place.exists()), Path("minioverlap"))
+
+
+def run_bench(args: argparse.Namespace, ranks: int) -> Report:
+    size = "--lattice" if args.mode == "strong" else "--local-lattice"
+    command = [*shlex.split(args.launcher.replace("{ranks}", str(ranks))), str(args.program),
+               "bench", size, args.lattice, "--json"]
+    path = args.output_dir / f"{args.mode}-{ranks}.json"
+    try:
+        args.output_dir.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+    except subprocess.CalledProcessError as error:
+        fail(f"'{shlex.join(command)}' failed", error.returncode)
+    except OSError as error:
+        fail(str(error))
+    return load_report(path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("mode", choices=("strong", "weak"))
+    parser.add_argument("--ranks", type=int, nargs="+", required=True)
+    parser.add_argument("--lattice", default="16", help="strong: of all ranks; weak: of each")
+    parser.add_argument("--launcher", default="mpirun -np {ranks}", help="default: %(default)s")
+    parser.add_argument("--program", type=Path, default=default_program())
+    parser.add_argument("--output-dir", type=Path, default=Path("results"))
+    args = parser.parse_args()
+    figure, (axes,) = new_figure()
+
+    reports = [run_bench(args, ranks) for ranks in args.ranks]
+    ideal = [reports[0]["fom"] * ranks / args.ranks[0] for ranks in args.ranks]
+    print_table([{"ranks": ranks, "lattice": lattice(report), "sites/s": report["fom"],
+                  "applications of Q": report["matvecs"], "efficiency": report["fom"] / best}
+                 for ranks, report, best in zip(args.ranks, reports, ideal)])
+
+    axes.loglog(args.ranks, [report["fom"] for report in reports], "o-", label="measured")
+    axes.loglog(args.ranks, ideal, "k:", label="ideal")
+    axes.set_xticks(args.ranks, [str(ranks) for ranks in args.ranks])
+    axes.set_xticks([], minor=True)
+    axes.set(xlabel="ranks", ylabel="sites per second", title=f"{args.mode} scaling")
+    axes.legend()
+    save_figure(figure, args.output_dir / f"{args.mode}.png")
+
+
+if __name__ == "__main__":
+    main()

@@ -74,17 +74,21 @@ constexpr Index largest_transfer = Index{1} << 30;
 
 FileHandle::FileHandle(const Communicator& comm, const std::string& path, bool writing)
     : writing_(writing) {
-  if (comm.size() == 1) {
+#if MINIOVERLAP_HAS_MPI
+  // Open MPI fails on a bare name of one letter, and ROMIO takes a colon for a prefix. Where MPI-IO
+  // cannot open a file, each rank reaches its part by plain calls.
+  if (comm.size() > 1 && !comm.any(path.find(':') != std::string::npos)) {
+    const std::string name = path[0] == '/' ? path : "./" + path;
+    const int mode = writing ? MPI_MODE_WRONLY : MPI_MODE_RDONLY;
+    const int error = MPI_File_open(comm.handle(), name.c_str(), mode, MPI_INFO_NULL, &shared_);
+    if (!comm.any(error != MPI_SUCCESS)) return;
+    shared_ = MPI_FILE_NULL;
+  }
+#endif
+  comm.share_errors([&] {
     descriptor_ = open(path.c_str(), writing ? O_WRONLY : O_RDONLY);
     if (descriptor_ < 0) fail_with_errno("open it");
-    return;
-  }
-#if MINIOVERLAP_HAS_MPI
-  const int error =
-      MPI_File_open(comm.handle(), path.c_str(), writing ? MPI_MODE_WRONLY : MPI_MODE_RDONLY,
-                    MPI_INFO_NULL, &shared_);
-  if (comm.any(error != MPI_SUCCESS)) throw InputError("MPI-IO cannot open it");
-#endif
+  });
 }
 
 void FileHandle::read(Index offset, char* bytes, Index count) const {

@@ -53,8 +53,8 @@ class MatrixMarketParser {
     } catch (const InputError& error) {
       throw InputError(fmt::format("line {}: {}", line_, error.what()));
     }
-    if (symmetry_ != general) add_mirror_images();
     matrix_.compress();
+    if (symmetry_ != general) add_mirror_images();
     return std::move(matrix_);
   }
 
@@ -135,13 +135,23 @@ class MatrixMarketParser {
   void add_mirror_images() {
     std::vector<std::pair<int, int>> listed;
     for (const SparseMatrix::Entry& e : matrix_.entries) listed.emplace_back(e.row, e.column);
-    std::sort(listed.begin(), listed.end());
     for (std::size_t i = 0; i < listed.size(); ++i) {
       const auto [row, column, value] = matrix_.entries[i];
-      if (std::binary_search(listed.begin(), listed.end(), std::pair(column, row))) continue;
-      const Complex mirror = symmetry_ == hermitian ? std::conj(value) : value;
-      matrix_.entries.push_back({column, row, symmetry_ == skew ? -mirror : mirror});
+      const Complex mirror = symmetry_ == hermitian ? std::conj(value)
+                             : symmetry_ == skew    ? -value
+                                                    : value;
+      const auto found = std::lower_bound(listed.begin(), listed.end(), std::pair(column, row));
+      if (found == listed.end() || *found != std::pair(column, row)) {
+        matrix_.entries.push_back({column, row, mirror});
+      } else if (row != column && std::abs(matrix_.entries[found - listed.begin()].value - mirror) >
+                                      1e-13 * std::abs(value)) {
+        throw InputError(
+            fmt::format("entries ({0}, {1}) and ({1}, {0}) break the declared symmetry, so it is "
+                        "not Hermitian as stated",
+                        row + 1, column + 1));
+      }
     }
+    matrix_.compress();
   }
 
   std::string_view rest_;

@@ -65,7 +65,7 @@ class Vectors(ProgramTest):
             self.assert_close(self.answer("--matrix=m", "--method", method, ranks=2), exact, 1e-10)
 
         for content, naming in ((text("symmetric", lambda i, j: i >= j), "not Hermitian"),
-                                (text("symmetric", lambda i, j: True), "not Hermitian"),
+                                (text("symmetric", lambda i, j: True), "declared"),
                                 (lower.replace(".", ","), "decimal comma"),
                                 (lower[:lower.rindex("9 9 ")], "cut short")):
             Path("m").write_text(content)

@@ -41,10 +41,10 @@ bool single_precision_suffices(const SignProblem& problem, const Bidiagonal& sca
   const double gain = scalars.residual() / scalars.residual_after(k - span);
   const double rate = std::clamp(k > 0 ? std::pow(gain, 1. / span) : 0, 0.95, 0.999);
   // The allowance is about the noise times the residual over (1 - rate^2) (1 - rate). On quenched
-  // fields this rule spends 2 to 25 percent of the tolerance.
+  // fields this rule spends under a tenth of the tolerance.
   const double amplification = 1 / ((1 - rate * rate) * (1 - rate));
   const double noise = 4 * unit_roundoff<float>;
-  return amplification * noise * scalars.residual() <= 0.4 * problem.options.tolerance &&
+  return amplification * noise * scalars.residual() <= 0.12 * problem.options.tolerance &&
          problem.q.single() != nullptr;
 }
 

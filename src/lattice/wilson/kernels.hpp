@@ -33,7 +33,7 @@ struct StencilKernel : Hops<Real, Lanes> {
   const Real* halo;
   const Neighbour* neighbours;
   const LaneIndex<Real>* lane_sources;  // Lanes for each hop
-  Index last_cell;
+  Index cells;
   Real diagonal;      // factor
   Real off_diagonal;  // -factor kappa
   Real time_edge[2];  // the factor of a hop in time that leaves the rank's box
@@ -44,7 +44,6 @@ struct StencilKernel : Hops<Real, Lanes> {
 
   template <int Hop>
   KOKKOS_FORCEINLINE_FUNCTION Half hop(Index cell) const {
-    prefetch_hop<Hop>(cell + batch < last_cell ? cell + batch : last_cell);
     const Neighbour neighbour = neighbours[hop_count * cell + Hop];
     Half half;
     if (neighbour.kind() == Neighbour::remote) {
@@ -59,25 +58,35 @@ struct StencilKernel : Hops<Real, Lanes> {
     return half;
   }
 
-  /// Requests an eighth of what a later cell will need from memory.
+  /// Requests one eighth of what a cell will stream from memory.
+  KOKKOS_FORCEINLINE_FUNCTION void prefetch_streams(Index cell, int eighth) const {
+    constexpr int part = spinor_reals / hop_count * run;
+    const Index here = offset(cell, spinor_reals) + eighth * part;
+    if (this->link_reals == 12) {
+      prefetch<6 * run>(this->link_at(cell, 0) + eighth * 6 * run);
+    } else {
+      prefetch<9 * run>(this->link_at(cell, 0) + eighth * 9 * run);
+    }
+    const Neighbour later = neighbours[hop_count * cell + 2 * time_direction];
+    if (later.kind() != Neighbour::remote) {
+      prefetch<part>(this->psi + offset(later.cell(), spinor_reals) + eighth * part);
+    }
+    prefetch<part>(out + here);
+    for (int t = 0; t < term_count; ++t) {
+      if (terms[t] != out) prefetch<part>(terms[t] + here);
+    }
+  }
+
+  /// Spreads the requests for the next batch over the hops of this one, in the order of their
+  /// addresses, which the hardware prefetcher can follow.
   template <int Hop>
-  KOKKOS_FORCEINLINE_FUNCTION void prefetch_hop([[maybe_unused]] Index cell) const {
+  KOKKOS_FORCEINLINE_FUNCTION void prefetch_ahead([[maybe_unused]] Index first,
+                                                  [[maybe_unused]] int i) const {
     if constexpr (Lanes > 1) {
-      const Index here = offset(cell, spinor_reals);
-      constexpr int part = spinor_reals / hop_count * run;
-      const Real* link = this->link_at(cell, 0);
-      if (this->link_reals == 12) {
-        prefetch<6 * run>(link + Hop * 6 * run);
-      } else {
-        prefetch<9 * run>(link + Hop * 9 * run);
-      }
-      const Neighbour later = neighbours[hop_count * cell + 2 * time_direction];
-      if (later.kind() != Neighbour::remote) {
-        prefetch<part>(this->psi + offset(later.cell(), spinor_reals) + Hop * part);
-      }
-      prefetch<part>(out + here + Hop * part);
-      for (int t = 0; t < term_count; ++t) prefetch<part>(terms[t] + here + Hop * part);
-      if constexpr (Hop >= 2 && Hop != 6) prefetch_far_neighbour<Hop>(cell);
+      if (first + 2 * batch > cells) return;
+      const int step = (Hop + 2) % hop_count * batch + i;
+      prefetch_streams(first + batch + step / hop_count, step % hop_count);
+      if constexpr (Hop >= 2 && Hop != 6) prefetch_far_neighbour<Hop>(first + batch + i);
     }
   }
 
@@ -100,6 +109,7 @@ struct StencilKernel : Hops<Real, Lanes> {
     MINIOVERLAP_NO_UNROLL
     for (int i = 0; i < count; ++i) {
       const Index cell = first + i;
+      prefetch_ahead<Hop>(first, i);
       const Half half = hop<Hop>(cell);
       if constexpr (Hop / 2 == time_direction) {
         const bool inside = neighbours[hop_count * cell + Hop].kind() == Neighbour::inside;

@@ -53,7 +53,7 @@ double Stencil<Real>::sweep(const VectorOf<Real>& out, double factor, const Vect
   kernel.halo = halo_.data();
   kernel.neighbours = layout_.neighbours.data();
   kernel.lane_sources = lane_sources_.data();
-  kernel.last_cell = layout_.cells - 1;
+  kernel.cells = layout_.cells;
   kernel.diagonal = static_cast<Real>(factor);
   kernel.off_diagonal = static_cast<Real>(-factor * options_.kappa);
   kernel.spin_swap = hermitian ? 6 : 0;

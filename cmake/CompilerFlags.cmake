@@ -8,6 +8,11 @@ if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)
   list(REMOVE_ITEM MINIOVERLAP_FLAGS -Wshadow) # nvcc's generated code trips it
 endif()
 
+if("CUDA" IN_LIST Kokkos_DEVICES)
+  # Kokkos 5 brings C++20. There fmt 9 fails under nvcc, and GCC 12 sees overlaps in std::string.
+  list(APPEND MINIOVERLAP_FLAGS -DFMT_USE_CONSTEXPR=1 -Wno-restrict)
+endif()
+
 if(MINIOVERLAP_NATIVE)
   check_cxx_compiler_flag(-march=native MINIOVERLAP_HAS_MARCH_NATIVE)
   if(MINIOVERLAP_HAS_MARCH_NATIVE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -31,4 +36,6 @@ add_compile_options(${MINIOVERLAP_FLAGS})
 
 # For code whose speed does not matter. The linker may pick its copy of an inline function for the
 # library too, which is harmless while the kernels inline theirs.
-set(MINIOVERLAP_QUICK_COMPILE $<$<CONFIG:Release>:-Og>)
+if(NOT "CUDA" IN_LIST Kokkos_DEVICES) # nvcc takes only one level
+  set(MINIOVERLAP_QUICK_COMPILE $<$<CONFIG:Release>:-Og>)
+endif()

@@ -11,16 +11,28 @@
 
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
-#include <boost/numeric/ublas/lu.hpp>
-#include <boost/numeric/ublas/matrix.hpp>
 #include <cmath>
 
 #include "approx/extended.hpp"
 #include "minioverlap/core/error.hpp"
 
+// NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name
+extern "C" void dgesv_(const int*, const int*, double*, const int*, int*, double*, const int*,
+                       int*);
+
 namespace minioverlap {
 namespace detail {
 namespace {
+
+/// Replaces `rhs` by the solution. The matrix is stored by columns.
+void solve_linear(std::vector<double>& matrix, std::vector<double>& rhs) {
+  const int n = static_cast<int>(rhs.size());
+  const int one = 1;
+  std::vector<int> pivots(n);
+  int info = 0;
+  dgesv_(&n, &one, matrix.data(), &n, pivots.data(), rhs.data(), &n, &info);
+  if (info != 0) throw std::runtime_error("the Remez iteration met a singular system");
+}
 
 class Remez {
  public:
@@ -97,33 +109,31 @@ class Remez {
     return points;
   }
 
-  /// A Newton step, in the logarithms of the nodes, towards equal errors on the reference.
+  /// A Newton step, in the logarithms of the nodes, towards equal errors on the reference. Only the
+  /// errors need extended precision: the next step corrects the rounding of this one.
   void level() {
-    namespace ublas = boost::numeric::ublas;
     const std::size_t count = nodes_.size();
-    ublas::matrix<Extended> jacobian(count + 1, count + 1);
-    ublas::vector<Extended> step(count + 1);
+    std::vector<double> jacobian((count + 1) * (count + 1), -1);  // last column: the common level
+    std::vector<double> step(count + 1);
     for (std::size_t i = 0; i <= count; ++i) {
       const Extended t = reference_[i];
       const Extended outer = 2 * t / (1 + rho(t));
       for (std::size_t j = 0; j < count; ++j) {
-        jacobian(i, j) = outer * nodes_[j] / ((nodes_[j] - t) * (nodes_[j] + t));
+        jacobian[i + j * (count + 1)] =
+            static_cast<double>(outer * nodes_[j] / ((nodes_[j] - t) * (nodes_[j] + t)));
       }
-      jacobian(i, count) = -1;  // the common level
-      step(i) = -log_error(t, power_);
+      step[i] = static_cast<double>(log_error(1, power_) - log_error(t, power_));
     }
-    ublas::permutation_matrix<std::size_t> pivots(count + 1);
-    ublas::lu_factorize(jacobian, pivots);
-    ublas::lu_substitute(jacobian, pivots, step);
+    solve_linear(jacobian, step);
 
     // No gap between neighbouring nodes, or a node and an end, may shrink by more than half.
     Extended damping = 1;
     for (std::size_t j = 0; j <= count; ++j) {
       const Extended gap = std::log((j < count ? nodes_[j] : ratio_) / (j > 0 ? nodes_[j - 1] : 1));
-      const Extended closing = (j > 0 ? step(j - 1) : 0) - (j < count ? step(j) : 0);
+      const Extended closing = (j > 0 ? step[j - 1] : 0) - (j < count ? step[j] : 0);
       if (closing > 0) damping = std::min(damping, gap / (2 * closing));
     }
-    for (std::size_t j = 0; j < count; ++j) nodes_[j] *= std::exp(damping * step(j));
+    for (std::size_t j = 0; j < count; ++j) nodes_[j] *= std::exp(damping * step[j]);
   }
 
   Extended ratio_;

@@ -14,8 +14,8 @@ namespace {
 /// The curves of one figure: every point for the plot, and a summary for the report.
 class Figure {
  public:
-  /// `against` is the abscissa: the applications of Q, or the degree.
-  Figure(const char* axis, int ErrorCurve::Point::*against) : axis_(axis), against_(against) {}
+  using Abscissa = int ErrorCurve::Point::*;
+  Figure(const char* axis, Abscissa against) : axis_(axis), against_(against) {}
 
   void add(const std::string& panel, const ErrorCurve& curve) {
     Json row{{"panel", panel}, {"curve", curve.name}};
@@ -46,7 +46,7 @@ class Figure {
 
  private:
   const char* axis_;
-  int ErrorCurve::Point::*against_;
+  Abscissa against_;
   Json points_ = Json::array();
   Json summary_ = Json::array();
 };

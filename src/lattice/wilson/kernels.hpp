@@ -157,7 +157,7 @@ struct StencilKernel : Hops<Real, Lanes> {
       }
       MINIOVERLAP_UNROLL
       for (int t = 0; t < max_terms; ++t) {
-        if (t >= term_count) break;
+        if (t >= term_count) continue;
         MINIOVERLAP_UNROLL
         for (int i = 0; i < 6; ++i) z[i] = z[i] + get(terms[t] + target, i).scaled(coefficients[t]);
       }

@@ -38,6 +38,10 @@ inline constexpr bool on_device = MINIOVERLAP_ON_DEVICE != 0;
 
 using Range = Kokkos::RangePolicy<Kokkos::IndexType<Index>>;
 
+/// For a kernel that needs many registers. A device compiler otherwise leaves room for blocks of
+/// 1024 threads, and spills.
+using SmallBlockRange = Kokkos::RangePolicy<Kokkos::IndexType<Index>, Kokkos::LaunchBounds<256, 1>>;
+
 template <class T>
 using HostSpan = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
 

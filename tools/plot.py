@@ -12,7 +12,7 @@ Rows = List[Dict[str, str]]
 CURVES = {
     "optimal": ("optimal projection", "k-"),
     "borici": ("Borici (4.4)", "C0:"),
-    "van-der-vorst": ("van der Vorst (4.5)", "C1-."),
+    "van-der-vorst": ("van der Vorst (4.5)", "C1-"),
     "harmonic": ("harmonic Ritz (4.13)", "C2--"),
     "cg-residual": ("CG residual", "C7-"),
     "gmres-bound": ("GMRES lower bound", "C4-"),
@@ -36,7 +36,7 @@ def draw_curves(axes: Any, rows: Rows, against: str) -> None:
     for name, points in grouped(rows, "curve").items():
         label, style = CURVES[name]
         axes.semilogy(column(points, against), column(points, "error"), style, label=label,
-                      linewidth=0.9 if "-" == style[-1] != style[-2] else 1.5, markersize=3)
+                      linewidth=0.6 if len(points) > 300 else 1.2, markersize=3)
     axes.set_ylabel("error")
 
 
@@ -66,7 +66,7 @@ def table3(rows: Rows) -> Any:
     for axes, key, label in zip(panels, ("matvecs", "seconds"), ("applications of Q", "seconds")):
         for i, (method, runs) in enumerate(methods.items()):
             places = [field + 0.14 * (i - 2.5) for field in column(runs, "field")]
-            axes.bar(places, column(runs, key), 0.13, label=method, log=True)
+            axes.bar(places, column(runs, key), 0.13, label=method)
         axes.set(xlabel="field", ylabel=label)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="upper center", ncol=3, frameon=False)
     figure.get_layout_engine().set(rect=(0, 0, 1, 0.87))

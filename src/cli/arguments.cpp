@@ -117,8 +117,8 @@ void Arguments::merge_deck(const Communicator& comm, const std::string& path,
   }
   if (deck.empty()) throw InputError(path + ": the deck has no keys for this command");
 
-  // A deck that reads a field and states its lattice keeps the file when the lattice changes.
-  if (given("lattice") && deck.count("lattice") == 0) deck.erase("gauge");
+  // --lattice alone may only give the size of the deck's file; with --beta it asks for a new field.
+  if (given("lattice") && given("beta")) deck.erase("gauge");
   for (const auto& typed : values_) {
     for (auto entry = deck.begin(); entry != deck.end();) {
       entry = are_rivals(typed.first, entry->first) ? deck.erase(entry) : std::next(entry);

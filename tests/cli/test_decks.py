@@ -47,7 +47,8 @@ class Decks(ProgramTest):
         report = self.report("sign", "--input", "in here/deck", "--tol=1e-5")
         self.assertEqual((report["inputs"]["tol"], report["dims"]), (1e-5, [2, 4, 2, 6]))
         self.assertTrue(Path("in here/x.npy").exists())
-        report = self.report("sign", "--input", "in here/deck", "--lattice=2")
+        self.refused("sign", "--input", "in here/deck", "--lattice=2", naming="2x4x2x6")
+        report = self.report("sign", "--input", "in here/deck", "--lattice=2", "--beta=6")
         self.assertEqual(report["dims"], [2, 2, 2, 2])
 
     def test_mistakes_are_named(self):

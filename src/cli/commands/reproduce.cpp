@@ -38,6 +38,7 @@ Command reproduce_command() {
            {"output-dir", "DIR", "results", "for tables, plots and cached fields"},
            {"quick", "", "", "table3 and figure2 on 4^4 fields, in seconds"},
            {"lattice", "XxYxZxT", "", "table3 and figure2 on this lattice (default: 16^4)"},
+           {"field", "N", "1", "the field of table3 that figure2 is drawn for"},
            rank_grid_option()},
           run_reproduce,
           "what"};

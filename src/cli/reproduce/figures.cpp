@@ -82,7 +82,7 @@ Report reproduce_figure1(Study& study) {
 }
 
 Report reproduce_figure2(Study& study) {
-  const WilsonOperator q(study.field(1));
+  const WilsonOperator q(study.field(study.figure_field()));
   const Communicator& comm = study.context.comm;
   Progress progress(comm, "figure2");
   const Reference reference(q);
@@ -95,7 +95,8 @@ Report reproduce_figure2(Study& study) {
   if (degree < wanted) study.context.warn(fmt::format("memory ends figure 2 at degree {}", degree));
 
   Figure figure("degree", &ErrorCurve::Point::degree);
-  const std::string panel = to_string(study.geometry().extents());
+  const std::string panel =
+      fmt::format("{} field {}", to_string(study.geometry().extents()), study.figure_field());
   progress.update(0.15, "Lanczos on Q, and the optimal curve");
   int reached = 1;
   for (const ErrorCurve& curve : lanczos_curves(q, reference.source, reference.exact, degree, true,

@@ -26,7 +26,7 @@ Report reproduce_table1(Study& study) {
       "table1", "Table 1: poles for an error of 0.01", rows,
       "Each count is the least at which the sign function's error is at most 0.01. `ehn` minimises "
       "the absolute error of the inverse square root, and `ehn relative` its relative error. The "
-      "paper quotes its EHN column from another paper; where it is larger, it is not the least.");
+      "paper quotes its EHN column from another paper; both measures need fewer poles than that.");
   return {rows};
 }
 

@@ -63,6 +63,7 @@ void Study::prepare_lattice() {
       args.optional_extents("lattice").value_or(Coordinates{{side, side, side, side}}),
       args.optional_extents("rank-grid"));
   sweeps_ = quick ? 20 : HeatbathOptions().sweeps;
+  figure_field_ = args.count("field", 1, 5);
   constexpr double least_vectors = 64;
   require_memory(context.comm,
                  GaugeField::bytes(*geometry_) + WilsonOperator::bytes(*geometry_) +

@@ -16,6 +16,8 @@ class Study {
 
   const Geometry& geometry() const { return *geometry_; }
   int sweeps() const { return sweeps_; }
+  /// The field of table 3 that figure 2 is drawn for.
+  int figure_field() const { return figure_field_; }
   std::string path(const std::string& name) const { return folder_ + "/" + name; }
 
   /// The quenched field with this seed. It is generated unless the folder has it.
@@ -37,6 +39,7 @@ class Study {
   std::string folder_;
   std::optional<Geometry> geometry_;
   int sweeps_ = 0;
+  int figure_field_ = 0;
 };
 
 /// Each writes its files and returns the rows for the report.

@@ -40,7 +40,8 @@ def main() -> None:
                       0.23, label=kernel)
     bandwidth.set_xticks(range(len(reports)), names)
     bandwidth.set(ylabel="GB/s", title="bandwidth by the byte model")
-    bandwidth.legend()
+    bandwidth.margins(y=0.15)
+    bandwidth.legend(loc="upper center", ncol=3)
     save_figure(figure, args.output)
 
 

@@ -75,8 +75,9 @@ def table3(rows: Rows) -> Any:
 
 def history(rows: Rows) -> Any:
     figure, (axes,) = new_figure()
-    axes.semilogy(column(rows, "matvecs"), column(rows, "residual"), "C0-", label="residual")
-    axes.semilogy(column(rows, "matvecs"), column(rows, "bound"), "C1.", markersize=3,
+    axes.semilogy(column(rows, "matvecs"), column(rows, "residual"), "C0-", label="residual",
+                  zorder=3)
+    axes.semilogy(column(rows, "matvecs"), column(rows, "bound"), "C1.", markersize=6,
                   label="error bound or estimate")
     axes.set(xlabel="applications of Q", ylabel="relative to the source")
     axes.legend()

@@ -10,7 +10,7 @@ import argparse
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import List
+from typing import Dict, List
 
 from common import Report, fail, kernels, load_report, new_figure, print_table, save_figure
 
@@ -64,7 +64,7 @@ def main() -> None:
           f"{network.bandwidth / 1e9:.3g} GB/s for each rank, local lattice {local}")
     if nodes == 1 and not (args.latency_us and args.bandwidth_gb):
         print("These were measured inside one node; a network is slower.")
-    table = []
+    table: List[Dict[str, object]] = []
     while not table or nodes <= args.max_nodes:
         halo, total = network.halo_seconds(local, grid), network.sum_seconds(grid)
         table.append({"nodes": nodes,
@@ -72,7 +72,8 @@ def main() -> None:
                       / (compute + halo + total),
                       "efficiency": compute / (compute + halo + total),
                       "with overlap": compute / (max(compute, halo) + total)})
-        grid[min((3, 2, 1, 0), key=lambda mu: grid[mu] * local[mu])] *= 2
+        extents = [ranks * extent for ranks, extent in zip(grid, local)]
+        grid[extents.index(min(extents))] *= 2
         nodes *= 2
     print()
     print_table(table)

@@ -52,7 +52,7 @@ KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Lanes> load(const Real* address) {
 
 template <class Real, class P>
 KOKKOS_FORCEINLINE_FUNCTION void store(Real* address, const P& pack) {
-  constexpr int lanes = sizeof(P) / sizeof(Real);
+  constexpr int lanes = int{sizeof(P)} / int{sizeof(Real)};
   *reinterpret_cast<typename PackType<Real, lanes>::unaligned*>(address) = pack;
 }
 

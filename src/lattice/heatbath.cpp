@@ -53,7 +53,7 @@ struct LinkUpdate {
 };
 
 inline void randomise_links(const GaugeField& field, std::uint64_t seed) {
-  const LinkView u = field.view();
+  const LinkView& u = field.view();
   const Coordinates local = field.geometry().local();
   const Coordinates origin = field.geometry().origin();
   const Coordinates extents = field.geometry().extents();

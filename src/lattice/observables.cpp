@@ -111,7 +111,7 @@ double link_trace(const GaugeField& field) {
 
 LinkSurvey survey_links(const GaugeField& field) {
   const Geometry& geometry = field.geometry();
-  const LinkView u = field.view();
+  const LinkView& u = field.view();
   const Coordinates local = geometry.local();
   const auto count = [&](const auto& counter) {
     return static_cast<Index>(

@@ -45,7 +45,7 @@ class Chebyshev : public SignStrategy {
   SignResult evaluate(const SignProblem& problem) const override {
     SignResult result = find_interval(problem);
     if (!result.converged()) return result;
-    const SignResult first = attempt(problem, result, 0.4);
+    SignResult first = attempt(problem, result, 0.4);
     // Rounding may need more room than the usual share leaves it.
     if (!first.converged() || *first.error_bound() <= problem.options.tolerance) return first;
     result.attempts = 2;

@@ -63,7 +63,8 @@ class BadInput(ProgramTest):
         for words in (["sign"], ["spectrum"], ["solve"], ["index"], ["check"], ["propagator"],
                       ["gauge", "info"], ["gauge", "convert", "--output=g"]):
             self.refused(*words, "--gauge=f", naming=["f: ", "checksum"])
-        self.assertIn("checksum", self.report("sign", "--gauge=f", "--ignore-checks")["warnings"][0])
+        report = self.report("sign", "--gauge=f", "--ignore-checks")
+        self.assertIn("checksum", report["warnings"][0])
 
     @needs_mpi
     def test_several_ranks_do_not_hang(self):

@@ -26,8 +26,8 @@ class Bench(ProgramTest):
     @needs_mpi
     def test_tools(self):
         launcher = f"env OMP_NUM_THREADS=1 {shlex.quote(MPIEXEC)} -n {{ranks}}"
-        table = self.tool("scaling.py", "weak", "--lattice=4", "--ranks", 1, 2, "--program", PROGRAM,
-                          "--launcher", launcher, "--output-dir=.")
+        table = self.tool("scaling.py", "weak", "--lattice=4", "--ranks", 1, 2,
+                          "--program", PROGRAM, "--launcher", launcher, "--output-dir=.")
         self.assertIn("4x4x4x8", table)
         self.assert_plot("weak.png")
 

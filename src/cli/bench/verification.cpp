@@ -54,7 +54,7 @@ Vector plane_wave(const WilsonOperator& q, const SpinVector& chi, const Momentum
 /// U_mu(n) = g(n) g(n + mu)^+
 GaugeField pure_gauge_field(const Geometry& geometry) {
   GaugeField field(geometry);
-  const LinkView u = field.view();
+  const LinkView& u = field.view();
   const Coordinates local = geometry.local();
   const Coordinates origin = geometry.origin();
   const Coordinates extents = geometry.extents();

@@ -44,7 +44,7 @@ void convert(const Kokkos::View<To*>& out, const SiteMap& to, const Kokkos::View
 /// time slice (none if it is outside the box).
 inline void pack_links(const Kokkos::View<double*>& out, const SiteMap& to, const GaugeField& field,
                        int link_reals, int negated_slice) {
-  const LinkView u = field.view();
+  const LinkView& u = field.view();
   const Coordinates local = field.geometry().local();
   Kokkos::parallel_for(
       "minioverlap::wilson::pack_links", Range(0, to.slots), KOKKOS_LAMBDA(Index slot) {

@@ -62,7 +62,7 @@ inline LinkSurvey checked_survey(const GaugeField& field, const WilsonOptions& o
 template <class Real>
 int lane_limit(const WilsonOptions& options) {
   if (options.max_lanes == 0) return native_lanes<Real>;
-  const int per_double = options.max_lanes == 1 ? 1 : sizeof(double) / sizeof(Real);
+  const int per_double = options.max_lanes > 1 && std::is_same_v<Real, float> ? 2 : 1;
   return std::min(native_lanes<Real>, std::min(options.max_lanes, 64) * per_double);
 }
 

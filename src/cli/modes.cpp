@@ -39,6 +39,8 @@ void Modes::obtain(Context& context, const Problem& problem) {
     Progress progress(context.comm, "low modes");
     LowModeOptions options;
     options.tolerance = tolerance_;
+    // Twenty times what a quenched field needs; a hopeless spectrum then ends in good time.
+    options.max_matvecs = 300000 + Index{50000} * *count_;
     options.observer = [&](Index matvecs, double residual) {
       progress.update(converged_fraction(residual, tolerance_),
                       fmt::format("{} applications of Q, residual {:.1e}", matvecs, residual));

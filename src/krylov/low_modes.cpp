@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 
 #include "krylov/subspace.hpp"
 #include "minioverlap/core/error.hpp"
@@ -52,8 +53,7 @@ class FilteredIteration {
     moduli_ = subspace.rayleigh_ritz(true);
     residuals_.resize(moduli_.size());
     for (int j = 0; j < subspace.size(); ++j) {
-      residuals_[j] = subspace.squared_residual(j, moduli_[j]);
-      moduli_[j] = std::sqrt(std::max(moduli_[j], 0.));
+      std::tie(moduli_[j], residuals_[j]) = subspace.modulus_and_residual(j);
     }
   }
 
@@ -65,9 +65,8 @@ class FilteredIteration {
   void filter_all() {
     // The Rayleigh quotient of Q y stays clear of zero even if all vectors approach a null space.
     const double last = moduli_.back();
-    const double beyond = std::hypot(last, residuals_.back() / std::max(last, 1e-8 * upper_));
-    const double wanted = std::max(
-        {last + std::min(beyond - last, 1e3 * last), 1.05 * moduli_[count_ - 1], 1e-6 * upper_});
+    const double beyond = std::hypot(last, residuals_.back() / std::max(last, 1e-16 * upper_));
+    const double wanted = std::max({beyond, 1.05 * moduli_[count_ - 1], 1e-6 * upper_});
     const double cutoff = std::min(wanted, (last + upper_) / 2);
     const auto growth_per_degree = [&](double modulus) {
       const double below = (cutoff - modulus) * (cutoff + modulus);

@@ -89,10 +89,11 @@ std::vector<double> Subspace::rayleigh_ritz(bool squared) {
   return values;
 }
 
-double Subspace::squared_residual(int column, double value) {
-  q_.apply(workspace_.vector(0), 1, basis_[column]);
-  return std::sqrt(
-      q_.apply(workspace_.vector(1), 1, workspace_.vector(0), {{-value, basis_[column]}}));
+std::pair<double, double> Subspace::modulus_and_residual(int column) {
+  const Vector y = basis_[column];
+  const double value = q_.apply(workspace_.vector(0), 1, y);
+  const double squared = q_.apply(workspace_.vector(1), 1, workspace_.vector(0), {{-value, y}});
+  return {std::sqrt(value), std::sqrt(squared)};
 }
 
 void Subspace::separate_signs(int column, double ritz_value, double allowed) {

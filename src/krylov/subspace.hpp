@@ -24,8 +24,8 @@ class Subspace {
   /// Turns the basis into orthonormal Ritz vectors of Q^2, or of Q, and returns the Ritz values.
   std::vector<double> rayleigh_ritz(bool squared);
 
-  /// |Q^2 y - value y|
-  double squared_residual(int column, double value);
+  /// |Q y|, which is accurate also near zero, and the residual of y for Q^2 and its square.
+  std::pair<double, double> modulus_and_residual(int column);
 
   /// An eigenvector of Q^2 may mix the eigenvalues +lambda and -lambda. Keeps the larger part, if
   /// the vector's residual for Q is above `allowed`.

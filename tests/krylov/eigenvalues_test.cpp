@@ -62,6 +62,14 @@ TEST_CASE("Low modes of the free field, which are highly degenerate", "[krylov][
   check_modes(WilsonOperator(field.distributed()), GENERATE(3, 14), moduli);
 }
 
+TEST_CASE("A null space larger than the block costs no more than other modes", "[krylov]") {
+  const WilsonOperator q(GaugeField(Geometry(world(), {{4, 2, 2, 6}})),
+                         {0.125, TimeBoundary::periodic});
+  const LowModes modes = find_low_modes(q, 2, {1e-12, 20000});
+  CHECK(modes.converged);
+  CHECK(std::abs(modes.eigenvalues.back()) + modes.residuals.back() < 1e-11);
+}
+
 TEST_CASE("More modes than there are is refused", "[krylov]") {
   const SparseOperator q(world(), SparseMatrix::diagonal({1, -2, 3}));
   CHECK(refuses("from 1 to 3", [&] { find_low_modes(q, 4); }));

@@ -1,5 +1,6 @@
 // The promise: true error <= error bound <= tolerance.
 
+#include "minioverlap/approx/rational.hpp"
 #include "minioverlap/sign/registry.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 #include "support/catch.hpp"

@@ -6,7 +6,7 @@ namespace minioverlap::detail {
 void cgne_pass(Iteration& iteration, const Vector& x, const Vector& r, double target) {
   OverlapOperator& d = iteration.d;
   const VectorSpace& space = d.space();
-  const double tolerance = Iteration::sign_tolerance(target / 10);
+  const double tolerance = iteration.sign_tolerance(target / 10);
   const Vector direction = space.zeros();
   const Vector image = space.zeros();
   double previous_squared = 1;

@@ -9,7 +9,8 @@ namespace {
 /// Once `depth` of them are held, the oldest gives way.
 class Gcr {
  public:
-  Gcr(OverlapOperator& d, int depth) : d_(d), depth_(depth) {}
+  Gcr(const Iteration& iteration, int depth)
+      : iteration_(iteration), d_(iteration.d), depth_(depth) {}
 
   /// Where the next direction is to be written.
   Vector next_direction() {
@@ -24,7 +25,7 @@ class Gcr {
     const VectorSpace& space = d_.space();
     const int slot = steps_++ % depth_;
     const auto& [direction, image] = pairs_[slot];
-    d_.apply(image, direction, Iteration::sign_tolerance(sign_tolerance));
+    d_.apply(image, direction, iteration_.sign_tolerance(sign_tolerance));
     for (int j = 0; j < std::min(steps_, depth_); ++j) {
       if (j == slot) continue;
       const Complex overlap = space.dot(pairs_[j].image, image);
@@ -46,6 +47,7 @@ class Gcr {
   struct Pair {
     Vector direction, image;
   };
+  const Iteration& iteration_;
   OverlapOperator& d_;
   int depth_;
   int steps_ = 0;
@@ -65,8 +67,8 @@ void gcr_pass(Iteration& iteration, const Vector& x, const Vector& r, double tar
 
   const double room = 0.1 * available_bytes(space.comm) / space.comm.max(space.bytes_per_vector());
   const int depth = static_cast<int>(std::clamp(room, 2., 16.));
-  Gcr outer(d, std::min(depth, 6));
-  Gcr inner(d, depth);
+  Gcr outer(iteration, std::min(depth, 6));
+  Gcr inner(iteration, depth);
   const Vector inner_r = space.zeros();
   double residual = space.norm(r);
   for (bool going = true; going && residual > target;) {

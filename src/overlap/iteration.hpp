@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <utility>
+
 #include "minioverlap/overlap/solve.hpp"
 
 namespace minioverlap::detail {
@@ -37,7 +40,13 @@ class Iteration {
 
   /// The tolerance of a sign inside the iteration. Rounding would refuse a much smaller one, and
   /// the next pass makes up for the difference.
-  static double sign_tolerance(double wanted) { return std::clamp(wanted, 2e-11, loosest_sign); }
+  double sign_tolerance(double wanted) const { return std::clamp(wanted, 2e-11, loosest_); }
+  /// Signs with errors above the mass blur the lowest modes of D. This stops using them, and
+  /// returns whether that changes anything.
+  bool stop_relaxing() {
+    const double strict = std::max(d.mass() / 1000, 1e-9);
+    return std::exchange(loosest_, strict) > strict;
+  }
 
   OverlapOperator& d;
   Index preconditioner_matvecs = 0;
@@ -48,6 +57,7 @@ class Iteration {
   int steps_ = 0;
   int step_of_best_ = 0;
   double best_ = 1;
+  double loosest_ = loosest_sign;
 };
 
 /// A pass adds to x a correction that takes the residual r, which it may overwrite, to a norm of

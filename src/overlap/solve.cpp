@@ -65,7 +65,7 @@ void refine(detail::Iteration& iteration, const Vector& x, const Vector& b,
                                    residual, options.max_iterations);
       return;
     }
-    if (stuck || !(residual < 0.8 * previous)) {
+    if ((stuck || !(residual < 0.8 * previous)) && !iteration.stop_relaxing()) {
       result.message = no_progress(d, residual);
       return;
     }

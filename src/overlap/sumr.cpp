@@ -26,7 +26,7 @@ void sumr_pass(Iteration& iteration, const Vector& x, const Vector& r, double ta
 
   for (bool going = true; going;) {
     // A step's error enters the residual in proportion to the residual at that step.
-    d.apply_sign(next, v, Iteration::sign_tolerance(0.2 * target / std::abs(residual)));
+    d.apply_sign(next, v, iteration.sign_tolerance(0.2 * target / std::abs(residual)));
     d.wilson().apply_gamma5(next, 1, next);
     const Complex gamma = -space.dot(w, next);
     space.axpy(gamma, w, next);

@@ -87,6 +87,14 @@ TEST_CASE("A flux field has index -2 in any gauge, and no inverse at mass 0", "[
   CHECK(mentions(solved.message, "zero modes"));
 }
 
+TEST_CASE("A tiny mass is enough to solve on a field with zero modes", "[overlap][slow]") {
+  const WilsonOperator q(PlainField::with_flux(4).distributed());
+  OverlapOperator d(q, 1e-4);
+  Random random(38);
+  const Vector b = to_vector(q, random_values(random, q.space().dimension));
+  CHECK(solve(d, q.space().zeros(), b).certified);
+}
+
 TEST_CASE("The index is minus half the trace of the sign", "[overlap]") {
   Random random(31);
   const PlainField field({{2, 2, 2, 4}}, random, GENERATE(0.5, 100.));

@@ -56,7 +56,8 @@ std::vector<double> diagonalise(DenseMatrix& matrix) {
   std::vector<Complex> work(work_size);
   std::vector<double> real_work(3 * Index{n});
   int info = 0;
-  zheev_("V", "U", &n, matrix.data(), &n, values.data(), work.data(), &work_size, real_work.data(),
+  // With the upper triangle, OpenBLAS 0.3.21 reads past the end of the matrix.
+  zheev_("V", "L", &n, matrix.data(), &n, values.data(), work.data(), &work_size, real_work.data(),
          &info, 1, 1);
   check_lapack("zheev", info);
   return values;

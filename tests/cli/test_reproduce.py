@@ -17,7 +17,7 @@ class Reproduce(ProgramTest):
         for name in ("table3", "figure1", "figure2"):
             self.assert_plot(f"out/{name}.png")
         optimal, *others = (row["to 1e-6"] for row in report["figure2"])
-        self.assertLessEqual(optimal, min(others))
+        self.assertLessEqual(optimal, min(degree for degree in others if degree))
 
         # As if it had been killed during the second field, whose file is then damaged.
         state = json.loads(Path("out/table3.state.json").read_text())

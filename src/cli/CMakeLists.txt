@@ -2,7 +2,7 @@ set(commit_source "${CMAKE_CURRENT_BINARY_DIR}/commit.cpp")
 add_custom_target(minioverlap_commit
   COMMAND ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR} -DOUTPUT=${commit_source}
           -P ${PROJECT_SOURCE_DIR}/cmake/Commit.cmake
-  BYPRODUCTS ${commit_source} VERBATIM)
+  BYPRODUCTS ${commit_source} COMMENT "Noting the commit" VERBATIM)
 
 string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
 string(JOIN " " all_flags ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} ${MINIOVERLAP_FLAGS})

@@ -38,9 +38,54 @@ inline constexpr bool on_device = MINIOVERLAP_ON_DEVICE != 0;
 
 using Range = Kokkos::RangePolicy<Kokkos::IndexType<Index>>;
 
-/// For a kernel that needs many registers. A device compiler otherwise leaves room for blocks of
-/// 1024 threads, and spills.
-using SmallBlockRange = Kokkos::RangePolicy<Kokkos::IndexType<Index>, Kokkos::LaunchBounds<256, 1>>;
+/// An instance of the execution space. Its kernels and copies run in order, and behind the host.
+using Queue = Kokkos::DefaultExecutionSpace;
+
+/// A queue that runs beside the default one, where the back end has such a thing.
+inline Queue second_queue() {
+#if MINIOVERLAP_ON_DEVICE && KOKKOS_VERSION >= 30600
+  return Kokkos::Experimental::partition_space(Queue(), std::vector<int>{1})[0];
+#else
+  return {};
+#endif
+}
+
+/// For a kernel with many arguments and many registers. Without the hint, a device back end may
+/// pass the arguments through constant memory, and wait for it. Without the bounds, a device
+/// compiler leaves room for blocks of 1024 threads, and spills.
+inline auto large_kernel_range(const Queue& queue, Index begin, Index end) {
+  using Policy = Kokkos::RangePolicy<Kokkos::IndexType<Index>, Kokkos::LaunchBounds<256, 2>>;
+  return Kokkos::Experimental::require(Policy(queue, begin, end),
+                                       Kokkos::Experimental::WorkItemProperty::HintLightWeight);
+}
+
+/// Host memory that a device copies to and from without stopping the host.
+#if MINIOVERLAP_ON_DEVICE && KOKKOS_VERSION >= 40000
+using PinnedSpace = Kokkos::SharedHostPinnedSpace;
+#else
+using PinnedSpace = Kokkos::HostSpace;
+#endif
+
+/// Kokkos takes device memory from a stream-ordered pool, which many MPI libraries cannot share.
+#if (defined(KOKKOS_ENABLE_CUDA) && defined(KOKKOS_ENABLE_IMPL_CUDA_MALLOC_ASYNC)) || \
+    (defined(KOKKOS_ENABLE_HIP) && defined(KOKKOS_ENABLE_IMPL_HIP_MALLOC_ASYNC))
+inline constexpr bool allocates_asynchronously = true;
+#else
+inline constexpr bool allocates_asynchronously = false;
+#endif
+
+/// Makes room for `size` values. If that takes a new allocation, the old content is lost.
+template <class View>
+void grow(View& view, const char* label, Index size) {
+  if (static_cast<Index>(view.size()) >= size) return;
+  view = View();
+  view = View(Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string(label)), size);
+}
+
+template <class View>
+auto part_of(const View& view, Index begin, Index end) {
+  return Kokkos::subview(view, std::make_pair(begin, end));
+}
 
 template <class T>
 using HostSpan = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;

@@ -52,34 +52,55 @@ double free_on_node() {
   return std::min(kilobytes ? *kilobytes * 1024 : physical, free_in_control_group());
 }
 
+/// What MINIOVERLAP_MEMORY_GB leaves beside the bytes in use.
+double free_under_cap(double used) {
+  const char* cap = std::getenv("MINIOVERLAP_MEMORY_GB");
+  return cap != nullptr ? std::atof(cap) * 1e9 - used : unlimited;
+}
+
 std::optional<double> free_on_device() {
-  [[maybe_unused]] std::size_t free = 0;
-  [[maybe_unused]] std::size_t total = 0;
+  std::size_t free = 0;
+  std::size_t total = 0;
 #if defined(KOKKOS_ENABLE_CUDA)
-  if (cudaMemGetInfo(&free, &total) == cudaSuccess) return free;
+  if (cudaMemGetInfo(&free, &total) != cudaSuccess) total = 0;
 #elif defined(KOKKOS_ENABLE_HIP)
-  if (hipMemGetInfo(&free, &total) == hipSuccess) return free;
+  if (hipMemGetInfo(&free, &total) != hipSuccess) total = 0;
 #endif
-  return std::nullopt;
+  if (total == 0) return std::nullopt;
+  return std::min(static_cast<double>(free), free_under_cap(static_cast<double>(total - free)));
+}
+
+void require_room(double needed, double available, const char* kind, const std::string& purpose) {
+  if (needed <= available) return;
+  throw InputError(fmt::format("{} needs about {:.3g} GB of {} per rank, but {:.3g} GB is free",
+                               purpose, needed / 1e9, kind, available / 1e9));
 }
 
 }  // namespace
 
-double available_bytes(const Communicator& comm) {
-  double bytes = free_on_device().value_or(free_on_node() / comm.ranks_on_node());
-  if (const char* cap = std::getenv("MINIOVERLAP_MEMORY_GB")) {
-    const double used = number_in("/proc/self/status", "RssAnon:").value_or(0) * 1024;
-    bytes = std::min(bytes, std::atof(cap) * 1e9 - used);
-  }
+double available_host_bytes(const Communicator& comm) {
+  const double used = number_in("/proc/self/status", "RssAnon:").value_or(0) * 1024;
+  const double bytes = std::min(free_on_node() / comm.ranks_on_node(), free_under_cap(used));
   return comm.min(std::max(bytes, 0.));
 }
 
+double available_bytes(const Communicator& comm) {
+  const std::optional<double> on_device = free_on_device();
+  return on_device ? comm.min(std::max(*on_device, 0.)) : available_host_bytes(comm);
+}
+
+void require_memory(const Communicator& comm, const Footprint& bytes, const std::string& purpose) {
+  if (detail::on_device) {
+    const double fields = comm.max(bytes.fields);
+    require_room(fields, available_bytes(comm), "device memory", purpose);
+  }
+  const double host = comm.max(bytes.host + (detail::on_device ? 0 : bytes.fields));
+  require_room(host, available_host_bytes(comm), detail::on_device ? "host memory" : "memory",
+               purpose);
+}
+
 void require_memory(const Communicator& comm, double bytes, const std::string& purpose) {
-  const double needed = comm.max(bytes);
-  const double available = available_bytes(comm);
-  if (needed <= available) return;
-  throw InputError(fmt::format("{} needs about {:.3g} GB of memory per rank, but {:.3g} GB is free",
-                               purpose, needed / 1e9, available / 1e9));
+  require_memory(comm, Footprint{bytes, 0}, purpose);
 }
 
 double peak_resident_bytes() {

@@ -1,9 +1,8 @@
 #include "core/messages.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 #include <string>
-
-#include "core/kokkos_compat.hpp"
 
 #if MINIOVERLAP_HAS_MPI && defined(OPEN_MPI)
 #include <mpi-ext.h>
@@ -15,6 +14,7 @@ bool mpi_takes_device_buffers() {
   if (const char* choice = std::getenv("MINIOVERLAP_GPU_AWARE_MPI")) {
     return std::string(choice) != "0";
   }
+  if (allocates_asynchronously) return false;
 #if defined(KOKKOS_ENABLE_CUDA) && defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
   return MPIX_Query_cuda_support() != 0;
 #elif defined(KOKKOS_ENABLE_HIP) && defined(MPIX_ROCM_AWARE_SUPPORT) && MPIX_ROCM_AWARE_SUPPORT
@@ -25,41 +25,36 @@ bool mpi_takes_device_buffers() {
 #endif
 }
 
-void Messages::add_bytes(const Bytes& outgoing, int to, const Bytes& incoming, int from) {
-  const auto buffer = [staged = !mpi_takes_device_buffers()](const Bytes& device, int peer) {
-    using Staging = decltype(Buffer::staging);
-    return Buffer{device, Staging("minioverlap::core::staging", staged ? device.size() : 0), peer};
-  };
-  outgoing_.push_back(buffer(outgoing, to));
-  incoming_.push_back(buffer(incoming, from));
+Messages::Messages(const Communicator& comm, Index piece)
+    : comm_(comm), piece_(piece), staged_(!mpi_takes_device_buffers()) {}
+
+void Messages::prepare(const Queue& queue, const Bytes& outgoing) {
+  if (!staged_) return;
+  const auto size = static_cast<Index>(outgoing.size());
+  grow(staging_, "minioverlap::core::staging", 2 * size);
+  Kokkos::deep_copy(queue, part_of(staging_, 0, size), outgoing);
 }
 
-void Messages::start() {
+void Messages::exchange(const Queue& queue, const Bytes& outgoing, const Bytes& incoming,
+                        [[maybe_unused]] const std::vector<Part>& parts) {
+  const auto size = static_cast<Index>(outgoing.size());
+  queue.fence();
 #if MINIOVERLAP_HAS_MPI
-  if (outgoing_.empty()) return;
-  Kokkos::fence();
-  requests_.resize(2 * outgoing_.size());
-  for (std::size_t i = 0; i < outgoing_.size(); ++i) {
-    const Buffer& in = incoming_[i];
-    const Buffer& out = outgoing_[i];
-    const int tag = static_cast<int>(i);
-    MPI_Irecv(in.address(), static_cast<int>(in.device.size()), MPI_BYTE, in.peer, tag,
-              comm_.handle(), &requests_[2 * i]);
-    if (out.staged()) Kokkos::deep_copy(out.staging, out.device);
-    MPI_Isend(out.address(), static_cast<int>(out.device.size()), MPI_BYTE, out.peer, tag,
-              comm_.handle(), &requests_[2 * i + 1]);
+  char* sent = staged_ ? staging_.data() : outgoing.data();
+  char* received = staged_ ? staging_.data() + size : incoming.data();
+  std::vector<MPI_Request> requests;
+  int tag = 0;
+  for (const Part& part : parts) {
+    for (Index at = part.begin; at < part.end; at += piece_, ++tag) {
+      const auto count = static_cast<int>(std::min(piece_, part.end - at));
+      MPI_Irecv(received + at, count, MPI_BYTE, part.from, tag, comm_.handle(),
+                &requests.emplace_back());
+      MPI_Isend(sent + at, count, MPI_BYTE, part.to, tag, comm_.handle(), &requests.emplace_back());
+    }
   }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 #endif
-}
-
-void Messages::finish() {
-#if MINIOVERLAP_HAS_MPI
-  if (outgoing_.empty()) return;
-  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
-  for (const Buffer& in : incoming_) {
-    if (in.staged()) Kokkos::deep_copy(in.device, in.staging);
-  }
-#endif
+  if (staged_) Kokkos::deep_copy(queue, incoming, part_of(staging_, size, 2 * size));
 }
 
 }  // namespace minioverlap::detail

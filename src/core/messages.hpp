@@ -1,50 +1,48 @@
 #pragma once
 
-#include <Kokkos_Core.hpp>
 #include <vector>
 
+#include "core/kokkos_compat.hpp"
 #include "minioverlap/core/communicator.hpp"
 
 namespace minioverlap::detail {
 
-/// Whether MPI may be handed device pointers. MINIOVERLAP_GPU_AWARE_MPI=0 or 1 overrides what the
-/// MPI library reports.
+/// Whether MPI may be handed device pointers: if the library says that it takes them, and Kokkos
+/// does not allocate asynchronously. MINIOVERLAP_GPU_AWARE_MPI=0 or 1 overrides both.
 bool mpi_takes_device_buffers();
 
-/// Point-to-point transfers of device buffers, staged through the host where MPI needs that.
+/// Swaps parts of two device buffers with other ranks. Where MPI needs host memory, all parts go
+/// through one pinned buffer, in one copy each way.
 class Messages {
  public:
-  explicit Messages(const Communicator& comm) : comm_(comm) {}
+  using Bytes = Kokkos::View<char*>;
+  /// The bytes from `begin` to `end` go to one rank, and come from another.
+  struct Part {
+    Index begin, end;
+    int to, from;
+  };
+  /// So that a count fits in an int, a longer part travels in pieces.
+  static constexpr Index longest_piece = Index{1} << 30;
 
-  /// Registers a transfer that every start() repeats. The buffers must outlive this object.
+  explicit Messages(const Communicator& comm, Index piece = longest_piece);
+
   template <class T>
-  void add(const Kokkos::View<T*>& outgoing, int to, const Kokkos::View<T*>& incoming, int from) {
-    add_bytes(Bytes(reinterpret_cast<char*>(outgoing.data()), outgoing.size() * sizeof(T)), to,
-              Bytes(reinterpret_cast<char*>(incoming.data()), incoming.size() * sizeof(T)), from);
+  static Bytes bytes_of(const Kokkos::View<T*>& view, Index count) {
+    return Bytes(reinterpret_cast<char*>(view.data()), count * sizeof(T));
   }
 
-  /// Waits for the kernels that fill the outgoing buffers, then starts all transfers.
-  void start();
-  /// Returns when the incoming buffers are complete.
-  void finish();
+  /// Call when the kernels that fill `outgoing` are on the queue. It does not wait.
+  void prepare(const Queue& queue, const Bytes& outgoing);
+  /// Waits for the queue and for the other ranks. What is queued next finds `incoming` complete.
+  /// The queue must be fenced before the next call of prepare().
+  void exchange(const Queue& queue, const Bytes& outgoing, const Bytes& incoming,
+                const std::vector<Part>& parts);
 
  private:
-  using Bytes = Kokkos::View<char*>;
-  struct Buffer {
-    Bytes device;
-    Kokkos::View<char*, Kokkos::HostSpace> staging;  // empty if MPI reads the device buffer
-    int peer;
-    bool staged() const { return staging.size() > 0; }
-    char* address() const { return staged() ? staging.data() : device.data(); }
-  };
-
-  void add_bytes(const Bytes& outgoing, int to, const Bytes& incoming, int from);
-
   Communicator comm_;
-  std::vector<Buffer> outgoing_, incoming_;
-#if MINIOVERLAP_HAS_MPI
-  std::vector<MPI_Request> requests_;
-#endif
+  Index piece_;
+  bool staged_;
+  Kokkos::View<char*, PinnedSpace> staging_;  // the outgoing bytes, then the incoming ones
 };
 
 }  // namespace minioverlap::detail

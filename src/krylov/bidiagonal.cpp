@@ -1,14 +1,40 @@
-#include "krylov/bidiagonal.hpp"
+#include "minioverlap/krylov/bidiagonal.hpp"
 
-#include <cmath>
+#include <algorithm>
 
-namespace minioverlap::detail {
+namespace minioverlap {
 
 void Bidiagonal::append(double alpha, double beta, double noise) {
   alpha_.push_back(alpha);
   beta_.push_back(beta);
   noise_.push_back(noise);
   residuals_.push_back(residual() * beta / alpha);
+}
+
+double Bidiagonal::recent_rate() const {
+  // Long enough to even out the ups and downs of CG's residual.
+  const int span = std::min(steps(), 16 + steps() / 4);
+  return span > 0 ? std::pow(residual() / residual_after(steps() - span), 1. / span) : 0;
+}
+
+int Bidiagonal::safe_steps_to(double goal) const {
+  // The first few steps tell too little, and may be all that there are.
+  const double most = 2. + 2. * steps();
+  const double rate = recent_rate();
+  const double expected =
+      rate > 0 && rate < 1 ? std::log(goal / residual()) / std::log(rate) : most;
+  return expected > 2 ? static_cast<int>(std::min(expected / 2, most)) : 1;
+}
+
+double Bidiagonal::residual_polynomial(double t) const {
+  ShiftedFactors at_zero(0);
+  ShiftedFactors at_t(-t);
+  double product = 1;
+  for (int j = 0; j < steps(); ++j) {
+    product *=
+        at_t.next_row(alpha_[j], beta_[j]).pivot / at_zero.next_row(alpha_[j], beta_[j]).pivot;
+  }
+  return product;
 }
 
 Tridiagonal Bidiagonal::augmented() const {
@@ -60,23 +86,33 @@ std::vector<double> Bidiagonal::coefficients(const PartialFractions& r) const {
   return y;
 }
 
-double Bidiagonal::rounding_allowance(double smallest, double norm_bound) const {
-  const auto noise_through = [&](const std::vector<double>& y) {
-    double sum = 0;
-    for (int j = 0; j < steps(); ++j) sum += noise_[j] * std::abs(y[j]);
-    return sum;
-  };
-  // The integral over sigma, by the trapezoidal rule in log(sigma) between its two tails.
-  const double step = std::log(3.);
-  const double first = smallest / 3;
-  double sum = noise_through(solve(first * first).second);
-  for (int i = 0; first * std::pow(3, i) < 10 * norm_bound; ++i) {
-    const double sigma = first * std::pow(3, i);
-    const auto [z, image] = solve(sigma * sigma);
-    sum += 2 / pi * step * (noise_through(image) / 2 + sigma * noise_through(z));
-  }
-  // Doubled for the recurrences that combine the vectors, which round in the same way.
-  return 2 * sum;
+double Bidiagonal::noise_through(const std::vector<double>& weights) const {
+  double sum = 0;
+  for (int j = 0; j < steps(); ++j) sum += noise_[j] * std::abs(weights[j]);
+  return sum;
 }
 
-}  // namespace minioverlap::detail
+double Bidiagonal::rounding_allowance(double smallest, double norm_bound) const {
+  // The integral over sigma, by the trapezoidal rule in log(sigma) between its two tails. The rule
+  // is good to a percent on so smooth a function.
+  constexpr double ratio = 3;
+  constexpr double margin = 1.1;
+  double sigma = smallest / ratio;
+  double sum = noise_through(solve(sigma * sigma).second);
+  for (; sigma < 100 * norm_bound; sigma *= ratio) {
+    const auto [z, image] = solve(sigma * sigma);
+    sum += 2 / pi * std::log(ratio) * (noise_through(image) / 2 + sigma * noise_through(z));
+  }
+  return margin * sum;
+}
+
+double Bidiagonal::inverse_root_bound(double sigma, double norm_bound) const {
+  // CG's iterate has the energy z_1, and what it leaves of v counts at the least eigenvalue.
+  ShiftedFactors factors(sigma * sigma);
+  for (int j = 0; j < steps(); ++j) factors.next_row(alpha_[j], beta_[j]);
+  const auto [z, image] = solve(sigma * sigma);
+  const double left = factors.residual() + norm_bound * noise_through(z) + noise_through(image);
+  return std::sqrt(z[0]) + left / sigma;
+}
+
+}  // namespace minioverlap

@@ -1,30 +1,33 @@
 #include "minioverlap/krylov/extremes.hpp"
 
-#include "krylov/golub_kahan.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/krylov/lanczos.hpp"
 
 namespace minioverlap {
 
 Extremes find_extremes(const HermitianOperator& q, const ExtremesOptions& options) {
   ScaledOperator scaled(q);
-  detail::GolubKahan<double> process{q.space().zeros(), q.space().zeros()};
-  q.fill_random(process.v, 1);
-  scale(1 / q.space().norm(process.v), process.v);
+  const std::array<Vector, 2> vectors{q.space().zeros(), q.space().zeros()};
+  q.fill_random(vectors[0], 1);
+  scale(1 / q.space().norm(vectors[0]), vectors[0]);
+  const Index most_steps = options.max_matvecs / 2;
+  if (most_steps < 1) return {{0, q.norm_bound()}, q.norm_bound(), q.norm_bound()};
 
-  detail::Bidiagonal scalars;
-  detail::Checkpoints checkpoints;
+  Lanczos lanczos(Lanczos::Form::squared, {{&scaled, [&](int j) { return vectors.at(j % 2); }}});
+  Bidiagonal scalars;
+  Checkpoints checkpoints;
   while (true) {
-    process.step(scaled, process.u, scalars);
-    if (!std::isfinite(scalars.alpha(scalars.steps() - 1) + scalars.beta(scalars.steps() - 1))) {
-      throw InputError("a product with Q gave NaN or infinity");
-    }
-    const bool must_end = scalars.broke_down() || scaled.products() >= options.max_matvecs;
+    const Index useful =
+        std::min<Index>(checkpoints.steps_until_due(scalars.steps()), most_steps - scalars.steps());
+    lanczos.extend(scalars, static_cast<int>(useful));
+    if (!scalars.is_finite()) throw InputError("a product with Q gave NaN or infinity");
+    const bool must_end = scalars.broke_down() || scalars.steps() == most_steps;
     if (!checkpoints.due(scalars.steps()) && !must_end) continue;
 
     const Interval ritz = scalars.ritz_range();
     auto [lower_residual, upper_residual] = scalars.ritz_residuals();
     lower_residual = std::min(lower_residual, ritz.lower);  // an eigenvalue lies below it
-    const double floor = 64 * scalars.noise();
+    const double floor = 2 * singular_noises * scalars.noise();
     const bool converged =
         upper_residual <= options.tolerance * ritz.upper + floor &&
         (options.largest_only || lower_residual <= options.tolerance * ritz.lower + floor);

@@ -1,62 +1,105 @@
-#include "krylov/lanczos.hpp"
+#include "minioverlap/krylov/lanczos.hpp"
 
 #include <algorithm>
-#include <utility>
 
-namespace minioverlap::detail {
+#include "linalg/combiner.hpp"
 
-Lanczos::Lanczos(ScaledOperator& q, const Vector& start, Basis basis, int capacity)
-    : q_(q), basis_(basis), vectors_(q.space(), basis == Basis::discarded ? 3 : capacity + 1) {
-  Kokkos::deep_copy(vector(0), start);
+namespace minioverlap {
+namespace {
+
+/// A step reads the scalars of the two before it.
+constexpr int ring_steps = Lanczos::reach + 2;
+
+int ring_index(int run, int j, int which) {
+  return 2 * (run * ring_steps + j % ring_steps) + which;
 }
 
-void Lanczos::step() {
-  const VectorSpace& space = q_.space();
-  const int k = steps();
-  const Vector next = vector(k + 1);
-  const double previous_beta = k > 0 ? t_.off_diagonal.back() : 0;
-  q_.apply(next, 1, vector(k), {{-previous_beta, vector(std::max(k - 1, 0))}});
-  const double alpha = space.real_dot(vector(k), next);
-  axpby(-alpha, vector(k), 1, next);
-  t_.diagonal.push_back(alpha);
-  t_.off_diagonal.push_back(space.norm(next));
-  if (basis_ == Basis::orthonormal && has_drifted()) reorthogonalise();
+/// Roundings of size |Q| that the scalars add to a step's error: two in its coefficients, and four
+/// in the factorisation of T, which is exact for scalars that differ by so much.
+constexpr int scalar_roundings = 6;
 
-  const double beta = t_.off_diagonal.back();
-  if (beta > 0) scale(1 / beta, next);
-  const double divisor = std::max(beta, 1e-30 * q_.norm_bound());
-  previous_at_zero_ =
-      std::exchange(at_zero_, -(alpha * at_zero_ + previous_beta * previous_at_zero_) / divisor);
-  squares_at_zero_ += at_zero_ * at_zero_;
+}  // namespace
+
+Lanczos::Lanczos(Form form, std::vector<Run> runs)
+    : form_(form),
+      runs_(std::move(runs)),
+      ring_(runs_.at(0).q->space().comm, ring_index(static_cast<int>(runs_.size()), 0, 0)),
+      combiner_(std::make_shared<detail::Combiner>(runs_[0].q->space())) {}
+
+ScalarAddress Lanczos::alpha(int run, int j) {
+  Tridiagonal& t = runs_[run].known;
+  return j < t.size() ? ScalarAddress{&t.diagonal[j]} : ring_.address(ring_index(run, j, 0));
 }
 
-/// Simon's recurrence (Math. Comp. 42, 1984), with the rounding of each step taken at its worst.
-bool Lanczos::has_drifted() {
-  const int k = steps() - 1;
-  const std::vector<double>& alpha = t_.diagonal;
-  const std::vector<double>& beta = t_.off_diagonal;
-  const double noise = unit_roundoff<double> * q_.norm_bound();
-  std::vector<double> next(k + 2, 1);
-  next[k] = noise / beta[k];
-  for (int j = 0; j < k; ++j) {
-    const double sum = beta[j] * overlaps_[j + 1] + (alpha[j] - alpha[k]) * overlaps_[j] +
-                       (j > 0 ? beta[j - 1] * overlaps_[j - 1] : 0) -
-                       beta[k - 1] * previous_overlaps_[j];
-    next[j] = (sum + std::copysign(noise, sum)) / beta[k];
+/// The two scalars of a coefficient come from the same side, so it is rounded alike on both.
+ScalarAddress Lanczos::beta(int run, int j, int newest) {
+  if (j < 0) return {};
+  Tridiagonal& t = runs_[run].known;
+  return newest < t.size() ? ScalarAddress{&t.off_diagonal[j]}
+                           : ring_.address(ring_index(run, j, 1));
+}
+
+template <class Real>
+void Lanczos::queue_step() {
+  const int j = steps_;
+  const bool squared = form_ == Form::squared;
+  Batch<Real> batch;
+  for (int r = 0; r < static_cast<int>(runs_.size()); ++r) {
+    const Run& run = runs_[r];
+    if (!run.place) continue;
+    const auto w = [&](int i) { return run.q->as<Real>(run.place(i)); };
+    const auto length = [&](int i) { return squared ? beta(r, i - 1, j - 1) : ScalarAddress{}; };
+    Column<Real> column{w(j + 1), {1, {}, length(j)}, w(j)};
+    if (j > 0) column.terms[0] = {{-1, beta(r, j - 1, j - 1), length(j - 1)}, w(j - 1)};
+    if (squared && j >= run.known.size()) column.norm = beta(r, j, j);
+    batch.push_back(run.q->counted(column));
   }
-  previous_overlaps_ = std::exchange(overlaps_, next);
-  return std::any_of(next.begin(), next.end() - 1, [](double x) { return !(std::abs(x) < 1e-12); });
+  runs_[0].q->queue_counted(batch);
 }
 
-void Lanczos::reorthogonalise() {
-  // Both vectors of the recurrence are cleaned, or the drift would return at once.
-  const int k = steps() - 1;
-  vectors_.slice(k, k + 2).project_out(vectors_.slice(0, k));
-  const VectorSpace& space = q_.space();
-  space.axpy(-space.dot(vector(k), vector(k + 1)), vector(k), vector(k + 1));
-  t_.off_diagonal.back() = space.norm(vector(k + 1));
-  std::fill(overlaps_.begin(), overlaps_.end() - 1, unit_roundoff<double>);
-  std::fill(previous_overlaps_.begin(), previous_overlaps_.end() - 1, unit_roundoff<double>);
+void Lanczos::orthonormalise_next(int run) {
+  const int j = steps_;
+  const Vector current = runs_[run].place(j);
+  const Vector next = runs_[run].place(j + 1);
+  const bool fresh = j >= runs_[run].known.size();
+  if (fresh) combiner_->real_dot(current, next, alpha(run, j));
+  Column<double> column{next, 1, next};
+  column.terms[0] = {{-1, alpha(run, j)}, current};
+  if (fresh) column.norm = beta(run, j, j);
+  combiner_->combine(column);
+  combiner_->combine({next, {1, {}, beta(run, j, j)}, next});
 }
 
-}  // namespace minioverlap::detail
+void Lanczos::advance(int needed, int useful) {
+  const int runs = static_cast<int>(runs_.size());
+  const int end = steps_ + (ring_.on_host() ? needed : std::max(needed, std::min(useful, reach)));
+  while (steps_ < end) {
+    for (const int last = std::min(end, steps_ + reach); steps_ < last; ++steps_) {
+      single_ ? queue_step<float>() : queue_step<double>();
+      for (int r = 0; r < runs && form_ == Form::plain; ++r) {
+        if (runs_[r].place) orthonormalise_next(r);
+      }
+    }
+    const double* seen = nullptr;
+    for (int r = 0; r < runs; ++r) {
+      Tridiagonal& t = runs_[r].known;
+      for (int j = t.size(); j < steps_ && runs_[r].place; ++j) {
+        if (seen == nullptr) seen = ring_.read();
+        t.diagonal.push_back(form_ == Form::plain ? seen[ring_index(r, j, 0)] : 0);
+        t.off_diagonal.push_back(seen[ring_index(r, j, 1)]);
+      }
+    }
+  }
+}
+
+void Lanczos::extend(Bidiagonal& scalars, int useful, int run) {
+  const int j = 2 * scalars.steps();
+  if (j == steps_) advance(2, 2 * std::min(useful, reach));
+  const ScaledOperator& q = *runs_[run].q;
+  const double product = single_ ? q.rounding_error<float>() : q.rounding_error<double>();
+  const std::vector<double>& betas = runs_[run].known.off_diagonal;
+  scalars.append(betas[j], betas[j + 1],
+                 product + scalar_roundings * unit_roundoff<double> * q.norm_bound());
+}
+
+}  // namespace minioverlap

@@ -135,8 +135,7 @@ LowModes measure_modes(const HermitianOperator& q, const Block& vectors) {
 }
 
 LowModes find_low_modes(const HermitianOperator& q, int count, const LowModeOptions& options) {
-  constexpr Index most_modes = 4096;
-  const Index limit = std::min(q.space().dimension, most_modes);
+  const Index limit = std::min<Index>(q.space().dimension, max_modes);
   if (count < 1 || count > limit) {
     throw InputError(fmt::format("the modes must number from 1 to {}, not {}", limit, count));
   }

@@ -96,14 +96,16 @@ void GaugeField::update_border(int mu) const {
     const auto outgoing = detail::allocate<ColourMatrix>("minioverlap::lattice::layer", count);
     const auto incoming = detail::allocate<ColourMatrix>("minioverlap::lattice::layer", count);
     const int last = view_.box[nu] - 1;
+    detail::Messages messages(geometry_.comm());
     for (const int step : {1, -1}) {
       detail::copy_layer(view_, mu, nu, step > 0 ? last - 1 : 1, outgoing, false);
-      detail::Messages messages(geometry_.comm());
-      messages.add(outgoing, geometry_.neighbour_rank(nu, step), incoming,
-                   geometry_.neighbour_rank(nu, -step));
-      messages.start();
-      messages.finish();
+      const auto sent = detail::Messages::bytes_of(outgoing, count);
+      messages.prepare({}, sent);
+      messages.exchange({}, sent, detail::Messages::bytes_of(incoming, count),
+                        {{0, static_cast<Index>(sent.size()), geometry_.neighbour_rank(nu, step),
+                          geometry_.neighbour_rank(nu, -step)}});
       detail::copy_layer(view_, mu, nu, step > 0 ? 0 : last, incoming, true);
+      Kokkos::fence();
     }
   }
 }

@@ -12,6 +12,8 @@ struct CrsMatrix {
 
   /// out = this in, by Kokkos Kernels. Vectors hold each real part before its imaginary part.
   void multiply(const Vector& out, const Vector& in) const;
+  /// The same with compensated sums, whose error does not grow with the length of a row.
+  void multiply_accurately(const Vector& out, const Vector& in) const;
 };
 
 }  // namespace minioverlap::detail

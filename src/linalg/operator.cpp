@@ -3,12 +3,42 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "core/random.hpp"
+#include "linalg/combiner.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap {
+namespace {
+
+template <class Operator, class Real>
+void apply_each(const Operator& q, const Batch<Real>& batch) {
+  for (const Column<Real>& column : batch) {
+    const auto term = [&](int i) {
+      return Term<Real>{column.terms.at(i).coefficient.read(), column.terms.at(i).vector};
+    };
+    // An operator need not expect a term without a vector.
+    const auto count = std::find_if(column.terms.rbegin(), column.terms.rend(),
+                                    [](const auto& t) { return t.coefficient.value != 0; })
+                           .base() -
+                       column.terms.begin();
+    const double factor = column.factor.read();
+    const double squared =
+        count == 0   ? q.apply(column.out, factor, column.in, {})
+        : count == 1 ? q.apply(column.out, factor, column.in, {term(0)})
+        : count == 2 ? q.apply(column.out, factor, column.in, {term(0), term(1)})
+                     : q.apply(column.out, factor, column.in, {term(0), term(1), term(2)});
+    if (column.norm) column.norm.write(std::sqrt(squared));
+  }
+}
+
+}  // namespace
+
+void HermitianOperator::queue(const Batch<double>& batch) const { apply_each(*this, batch); }
+
+void SinglePrecisionOperator::queue(const Batch<float>& batch) const { apply_each(*this, batch); }
 
 void HermitianOperator::fill_random(const Vector& x, std::uint64_t seed) const {
   const Communicator& comm = space().comm;
@@ -43,17 +73,22 @@ std::vector<Complex> HermitianOperator::components(const Vector& x) const {
 
 SimpleOperator::SimpleOperator(const Communicator& comm, Index rows)
     : space_{comm, static_cast<Index>(comm.sum(static_cast<double>(rows))), 2 * rows, 1},
-      product_(space_.zeros()) {}
+      product_(space_.zeros()),
+      norm_(comm, 1),
+      combiner_(std::make_shared<detail::Combiner>(space_)) {}
+
+void SimpleOperator::queue(const Batch<double>& batch) const {
+  for (Column<double> column : batch) {
+    multiply(product_, column.in);
+    column.in = product_;
+    combiner_->combine(column);
+  }
+}
 
 double SimpleOperator::apply(const Vector& out, double factor, const Vector& in,
                              Terms<double> terms) const {
-  multiply(product_, in);
-  scale(factor, product_);
-  for (const auto& term : terms) {
-    if (term.coefficient != 0) axpby(term.coefficient, term.vector, 1, product_);
-  }
-  Kokkos::deep_copy(out, product_);
-  return space_.real_dot(out, out);
+  queue({Column<double>(out, factor, in, terms, norm_.address(0))});
+  return std::pow(norm_.read()[0], 2);
 }
 
 }  // namespace minioverlap

@@ -30,16 +30,9 @@ struct ShiftUpdateKernel {
 
   template <int Count>
   KOKKOS_FORCEINLINE_FUNCTION void update(Index at, int output) const {
-    P sum[Count][Packs];
+    P sum[Count][Packs] = {};
     MINIOVERLAP_UNROLL
-    for (int i = 0; i < Count; ++i) {
-      const Operand<Real> old = outputs[output + i];
-      prefetch<reals>(old.data + ahead(at));
-      MINIOVERLAP_UNROLL
-      for (int p = 0; p < Packs; ++p) {
-        sum[i][p] = old.factor == 0 ? P{} : old.factor * load<Lanes>(old.data + at + p * Lanes);
-      }
-    }
+    for (int i = 0; i < Count; ++i) prefetch<reals>(outputs[output + i].data + ahead(at));
     for (int j = 0; j < window_count; ++j) {
       if (output == 0) prefetch<reals>(window[j].data + ahead(at));
       P in[Packs];
@@ -54,9 +47,12 @@ struct ShiftUpdateKernel {
     }
     MINIOVERLAP_UNROLL
     for (int i = 0; i < Count; ++i) {
-      Real* target = outputs[output + i].data + at;
+      const Operand<Real> old = outputs[output + i];
       MINIOVERLAP_UNROLL
-      for (int p = 0; p < Packs; ++p) store(target + p * Lanes, sum[i][p]);
+      for (int p = 0; p < Packs; ++p) {
+        Real* target = old.data + at + p * Lanes;
+        store(target, old.factor == 0 ? sum[i][p] : sum[i][p] + old.factor * load<Lanes>(target));
+      }
     }
   }
 
@@ -75,9 +71,7 @@ struct ShiftUpdateKernel {
   KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
     const Index at = first + item * reals;
     Real* solution = outputs[0].data + at;
-    P sum[Packs];
-    MINIOVERLAP_UNROLL
-    for (int p = 0; p < Packs; ++p) sum[p] = load<Lanes>(solution + p * Lanes);
+    P sum[Packs] = {};
     for (int i = 0; i < carried_count; ++i) {
       MINIOVERLAP_UNROLL
       for (int p = 0; p < Packs; ++p) {
@@ -85,13 +79,15 @@ struct ShiftUpdateKernel {
       }
     }
     MINIOVERLAP_UNROLL
-    for (int p = 0; p < Packs; ++p) store(solution + p * Lanes, sum[p]);
+    for (int p = 0; p < Packs; ++p) {
+      store(solution + p * Lanes, sum[p] + load<Lanes>(solution + p * Lanes));
+    }
     update_rest<output_group>(at, 0);
   }
 };
 
 template <class Real>
-void ShiftUpdate<Real>::run() const {
+void ShiftUpdate<Real>::run(Workspace& workspace) const {
   std::vector<Operand<Real>> operands;
   for (const auto& vector : window) operands.push_back({vector.data(), 0});
   const auto window_count = static_cast<int>(operands.size());
@@ -114,15 +110,17 @@ void ShiftUpdate<Real>::run() const {
     }
   }
 
-  const auto device_operands = to_device("minioverlap::linalg::shift_operands", operands);
-  const auto device_weights = to_device("minioverlap::linalg::shift_weights", weights);
+  const std::size_t list_bytes = operands.size() * sizeof(Operand<Real>);
+  std::string table(reinterpret_cast<const char*>(operands.data()), list_bytes);
+  table.append(reinterpret_cast<const char*>(weights.data()), weights.size() * sizeof(Real));
+  const auto* list = static_cast<const Operand<Real>*>(
+      workspace.upload(table.data(), static_cast<Index>(table.size())));
   const auto size = static_cast<Index>(solution.size());
   const auto launch = [&](auto kernel, Index first) {
-    const Operand<Real>* list = device_operands.data();
     kernel = {list,
               list + window_count,
               list + window_count + carried_count,
-              device_weights.data(),
+              reinterpret_cast<const Real*>(list + operands.size()),
               window_count,
               carried_count,
               static_cast<int>(rows.size()),
@@ -136,7 +134,6 @@ void ShiftUpdate<Real>::run() const {
   const Index done =
       launch(ShiftUpdateKernel < Real, native_lanes<Real>, on_device ? 1 : 3 > {}, 0);
   launch(ShiftUpdateKernel<Real, 1, 1>{}, done);
-  Kokkos::fence();  // the coefficients are about to be freed
 }
 
 template struct ShiftUpdate<double>;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/linalg/workspace.hpp"
 
 namespace minioverlap::detail {
 
@@ -27,7 +27,9 @@ struct ShiftUpdate {
   VectorOf<Real> solution;
   std::vector<double> solution_weights;
 
-  void run() const;
+  /// What the window adds to a vector is summed first, so that the vector itself is rounded only
+  /// once, and the solution twice. The workspace carries the coefficients to the kernel.
+  void run(Workspace& workspace) const;
 };
 
 }  // namespace minioverlap::detail

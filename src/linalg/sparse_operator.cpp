@@ -122,7 +122,8 @@ SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
   }
   std::partial_sum(row_starts.begin(), row_starts.end(), row_starts.begin());
   longest_row_ = *std::max_element(row_lengths.begin(), row_lengths.end());
-  norm_bound_ = *std::max_element(row_sums.begin(), row_sums.end()) * (1 + 1e-12);
+  const double sum_error = 1e-12 + static_cast<double>(longest_row_) * unit_roundoff<double>;
+  norm_bound_ = *std::max_element(row_sums.begin(), row_sums.end()) * (1 + sum_error);
 
   storage_->matrix = {detail::to_device("minioverlap::linalg::row_starts", row_starts),
                       detail::to_device("minioverlap::linalg::columns", columns),
@@ -138,7 +139,10 @@ SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
 SparseOperator::~SparseOperator() = default;
 
 double SparseOperator::rounding_error() const {
-  return (4 + std::sqrt(static_cast<double>(longest_row_))) * unit_roundoff<double> * norm_bound_;
+  // The row sums also bound the matrix of moduli. A complex product is off by at most 2 sqrt(2) u
+  // of its modulus; the sum, the Hermitian part, the factor and the term make up the rest.
+  constexpr double u = unit_roundoff<double>;
+  return (10 * u + std::pow(static_cast<double>(longest_row_) * u, 2)) * norm_bound_;
 }
 
 void SparseOperator::multiply(const Vector& out, const Vector& in) const {
@@ -150,7 +154,7 @@ void SparseOperator::multiply(const Vector& out, const Vector& in) const {
     space().comm.all_gather(part.data(), gathered.data(), storage_->reals_per_rank);
     Kokkos::deep_copy(whole, gathered);
   }
-  storage_->matrix.multiply(out, whole);
+  storage_->matrix.multiply_accurately(out, whole);
 }
 
 }  // namespace minioverlap

@@ -54,13 +54,13 @@ Complex local_dot(const Vector& x, const Vector& y, int run) {
 
 Vector VectorSpace::zeros() const {
   Vector x = detail::allocate<double>("minioverlap::linalg::vector", size);
-  Kokkos::deep_copy(x, 0.);
+  Kokkos::deep_copy(detail::Queue(), x, 0.);
   return x;
 }
 
 Vector VectorSpace::copy_of(const Vector& x) const {
   Vector copy = detail::allocate<double>("minioverlap::linalg::vector", size);
-  Kokkos::deep_copy(copy, x);
+  Kokkos::deep_copy(detail::Queue(), copy, x);
   return copy;
 }
 
@@ -69,6 +69,21 @@ double VectorSpace::real_dot(const Vector& x, const Vector& y) const {
 }
 
 double VectorSpace::norm(const Vector& x) const { return std::sqrt(real_dot(x, x)); }
+
+WideNorm VectorSpace::normalise(const Vector& x) const {
+  const double largest = max_abs(x);
+  if (largest == 0 || !std::isfinite(largest)) return {largest, 0};
+  const double magnitude = std::ldexp(1., std::max(std::ilogb(largest), -1000));
+  if (magnitude != 1) scale(1 / magnitude, x);
+  const double rest = norm(x);
+  scale(1 / rest, x);
+  return {magnitude, rest};
+}
+
+void WideNorm::restore(const Vector& x) const {
+  scale(rest, x);
+  if (magnitude != 1) scale(magnitude, x);
+}
 
 double VectorSpace::max_abs(const Vector& x) const {
   constexpr double infinity = std::numeric_limits<double>::infinity();

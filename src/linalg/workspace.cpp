@@ -1,30 +1,62 @@
 #include "minioverlap/linalg/workspace.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "core/kokkos_compat.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
 
 namespace minioverlap {
+namespace {
+
+/// Reals from the start of one slot to the next: an odd number of units of 256 bytes. Slots then
+/// start on different cache sets, or a kernel that reads them all would evict its own data.
+Index slot_stride(Index size) { return ((size + 31) / 32 | 1) * 32; }
+
+/// Enough for the coefficients of a window with a hundred shifts.
+constexpr Index usual_upload_bytes = 1 << 15;
+
+}  // namespace
+
+void Workspace::allocate(const std::vector<int>& slots) {
+  if (slots.empty()) return;
+  const Index stride = slot_stride(space_.size);
+  const Index stagger = Index{slots[0] % 16} * 32;
+  allocations_.push_back(detail::allocate<double>(
+      "minioverlap::linalg::workspace", stagger + stride * static_cast<Index>(slots.size())));
+  double* next = allocations_.back().data() + stagger;
+  for (const int slot : slots) slots_[slot] = std::exchange(next, next + stride);
+}
 
 double* Workspace::address(int slot) {
-  // Slots start on different cache sets, or a kernel that reads them all would evict its own data.
-  const Index stagger = Index{slot % 16} * 32;
   if (slot >= static_cast<int>(slots_.size())) slots_.resize(slot + 1);
-  if (slots_[slot].size() == 0) {
-    slots_[slot] =
-        detail::allocate<double>("minioverlap::linalg::workspace", space_.size + stagger + 1);
+  if (slots_[slot] == nullptr) allocate({slot});
+  return slots_[slot];
+}
+
+void Workspace::reserve(int slots) {
+  slots_.resize(std::max<std::size_t>(slots_.size(), slots));
+  std::vector<int> missing;
+  for (int slot = 0; slot < slots; ++slot) {
+    if (slots_[slot] == nullptr) missing.push_back(slot);
   }
-  return slots_[slot].data() + stagger;
+  allocate(missing);
+  detail::grow(uploaded_, "minioverlap::linalg::uploaded", usual_upload_bytes);
 }
 
 int Workspace::affordable(int wanted) {
   if (wanted <= known_to_fit_) return wanted;
-  const auto held = std::count_if(slots_.begin(), slots_.end(),
-                                  [](const Vector& slot) { return slot.size() > 0; });
-  const double more = 0.85 * available_bytes(space_.comm) / (space_.bytes_per_vector() + 4096);
-  const double count = std::min<double>(wanted, static_cast<double>(held) + more);
-  known_to_fit_ = static_cast<int>(space_.comm.min(count));
+  const auto held = slots_.size() - std::count(slots_.begin(), slots_.end(), nullptr);
+  known_to_fit_ = MemoryPlan(space_, static_cast<int>(held)).vectors(wanted);
   return known_to_fit_;
+}
+
+const void* Workspace::upload(const void* words, Index bytes) {
+  detail::grow(uploaded_, "minioverlap::linalg::uploaded", bytes);
+  Kokkos::deep_copy(detail::part_of(uploaded_, 0, bytes),
+                    detail::HostSpan<const char>(static_cast<const char*>(words), bytes));
+  return uploaded_.data();
 }
 
 }  // namespace minioverlap

@@ -1,7 +1,6 @@
 #include "minioverlap/sign/error_curves.hpp"
 
-#include "krylov/golub_kahan.hpp"
-#include "krylov/lanczos.hpp"
+#include "krylov/lanczos_basis.hpp"
 #include "linalg/shift_update.hpp"
 #include "minioverlap/approx/chebyshev.hpp"
 #include "sign/plain_lanczos.hpp"
@@ -9,7 +8,8 @@
 namespace minioverlap {
 namespace {
 
-using detail::Lanczos;
+using detail::LanczosBasis;
+using Kind = LanczosBasis::Kind;
 
 /// |exact - sum_j weights[j] vectors[j]|
 double distance_to_sum(const VectorSpace& space, const Vector& exact, std::vector<Vector> vectors,
@@ -17,7 +17,8 @@ double distance_to_sum(const VectorSpace& space, const Vector& exact, std::vecto
   const Vector difference = space.copy_of(exact);
   scale(-1, difference);
   vectors.resize(weights.size());
-  detail::ShiftUpdate<double>{vectors, {}, difference, weights}.run();
+  Workspace workspace(space);
+  detail::ShiftUpdate<double>{vectors, {}, difference, weights}.run(workspace);
   return space.norm(difference);
 }
 
@@ -69,8 +70,7 @@ std::vector<ErrorCurve> lanczos_curves(const HermitianOperator& q, const Vector&
                                        const Vector& exact, int steps, bool reorthogonalise,
                                        double floor) {
   ScaledOperator scaled(q);
-  Lanczos lanczos(scaled, source,
-                  reorthogonalise ? Lanczos::Basis::orthonormal : Lanczos::Basis::stored, steps);
+  LanczosBasis lanczos(scaled, source, reorthogonalise ? Kind::orthonormal : Kind::stored, steps);
   Projection projection(q.space(), exact, reorthogonalise ? 0 : steps + 1);
   std::vector<Vector> basis{lanczos.vector(0)};
   projection.add(basis.back());
@@ -113,7 +113,7 @@ ErrorCurve gmres_lower_bound(const HermitianOperator& q, const Vector& source, c
     if (norm <= floor || norm == 0) continue;
     scale(1 / norm, part);
     // With an orthonormal basis, MINRES is GMRES. Zero is a lower bound for the steps not taken.
-    Lanczos lanczos(scaled, part, Lanczos::Basis::orthonormal, degree);
+    LanczosBasis lanczos(scaled, part, Kind::orthonormal, degree);
     for (int k = 1; k <= degree && norm * lanczos.minres_residual() > floor; ++k) {
       lanczos.step();
       if (lanczos.broke_down()) break;
@@ -131,13 +131,15 @@ ErrorCurve squared_lanczos_curve(const HermitianOperator& q, const Vector& sourc
                                  const Vector& exact, int degree, int stride) {
   ScaledOperator scaled(q);
   const Block block(q.space(), (degree + 1) / 2);
-  detail::GolubKahan<double> process{q.space().copy_of(source), {}};
-  detail::Bidiagonal scalars;
+  const Vector v = q.space().copy_of(source);
+  Lanczos lanczos(Lanczos::Form::squared,
+                  {{&scaled, [&](int j) { return j % 2 == 0 ? v : block[j / 2]; }}});
+  Bidiagonal scalars;
   std::vector<Vector> basis;
   ErrorCurve curve{"lanczos", {}};
   for (int k = 1; k <= block.columns() && (k == 1 || !scalars.broke_down()); ++k) {
     basis.push_back(block[k - 1]);
-    process.step(scaled, basis.back(), scalars);
+    lanczos.extend(scalars, 1);
     if ((k - 1) % stride != 0) continue;
     std::vector<double> weights = scalars.coefficients(detail::exact_sign(scalars.ritz_range()));
     for (int j = 0; j < k; ++j) weights[j] /= scalars.alpha(j);
@@ -156,15 +158,15 @@ ErrorCurve chebyshev_curve(const HermitianOperator& q, const Vector& source, con
   const Vector image = space.zeros();
   Vector previous = space.zeros();
   Vector current = space.zeros();
-  q.apply(current, source);
+  q.queue({{current, 1, source}});
   ErrorCurve curve{"chebyshev", {}};
   for (int k = 0; k <= series.degree(); ++k) {
     axpby(-series.coefficients[k], current, 1, rest);
     curve.points.push_back({2 * k + 1, 2 * k + 1, space.norm(rest)});
     const double twice = k > 0 ? 2 : 1;
-    q.apply(image, current);
-    q.apply(previous, twice * series.slope(), image,
-            {{twice * series.offset(), current}, {-1, previous}});
+    q.queue({{image, 1, current}});
+    q.queue({Column<double>(previous, twice * series.slope(), image,
+                            {{twice * series.offset(), current}, {-1, previous}})});
     std::swap(previous, current);
   }
   return curve;

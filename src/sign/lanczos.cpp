@@ -1,4 +1,4 @@
-#include "sign/squared_lanczos.hpp"
+#include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/strategies.hpp"
 
 namespace minioverlap::detail {
@@ -9,20 +9,10 @@ namespace {
 class TwoPassLanczos : public SignStrategy {
  public:
   SignResult evaluate(const SignProblem& problem) const override {
-    auto [scalars, result] = run_squared_lanczos(problem, tridiagonal_error, [](int) { return 1; });
-    if (!result.converged()) return result;
-    const std::vector<double> weights = squared_lanczos_weights(scalars, result);
-
-    GolubKahan<double> process{problem.workspace.vector(0), problem.workspace.vector(1)};
-    Kokkos::deep_copy(process.v, problem.source);
+    SquaredLanczos lanczos(problem, 0, 2);
     Kokkos::deep_copy(problem.out, 0.);
-    for (int j = 0; j < scalars.steps(); ++j) {
-      // The recorded scalars give the same vectors even if a reduction is not reproducible.
-      if (j > 0) process.next_v(problem.q, scalars, j - 1, scalars.alpha(j - 1));
-      process.next_u(problem.q, scalars, j, process.u);
-      axpby(weights[j], process.u, 1, problem.out);
-    }
-    return result;
+    if (lanczos.result().converged()) lanczos.add_answer(problem.out, 1);
+    return lanczos.result();
   }
 };
 

@@ -1,8 +1,7 @@
 #include <fmt/core.h>
 
-#include "linalg/shift_update.hpp"
 #include "minioverlap/core/error.hpp"
-#include "sign/squared_lanczos.hpp"
+#include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/strategies.hpp"
 
 namespace minioverlap::detail {
@@ -22,19 +21,23 @@ class StoredLanczos : public SignStrategy {
     };
     if (expected_steps(problem) > capacity) refuse(expected_steps(problem));
 
-    auto [scalars, result] = run_squared_lanczos(problem, tridiagonal_error, [&](int step) {
+    const auto slot_of_step = [&](int step) {
       if (step >= capacity) refuse(1.5 * step);
+      // Vectors are allocated many at a time, since that stops a device.
+      if (step % slots_at_a_time == 0) {
+        problem.workspace.reserve(1 + std::min(step + slots_at_a_time, capacity));
+      }
       return 1 + step;
-    });
-    if (!result.converged()) return result;
-    ShiftUpdate<double> sum{{}, {}, problem.out, squared_lanczos_weights(scalars, result)};
-    for (int j = 0; j < scalars.steps(); ++j) sum.window.push_back(problem.workspace.vector(1 + j));
+    };
+    SquaredLanczos lanczos(problem, 0, 1, slot_of_step);
     Kokkos::deep_copy(problem.out, 0.);
-    sum.run();
-    return result;
+    if (lanczos.result().converged()) lanczos.add_answer(problem.out, 1);
+    return lanczos.result();
   }
 
  private:
+  static constexpr int slots_at_a_time = 64;
+
   /// By the a priori bound of the paper's equation (4.15), with b/a at most 40: the few eigenvalues
   /// below b / 40 of a typical Wilson matrix cost little.
   static double expected_steps(const SignProblem& problem) {

@@ -1,8 +1,22 @@
-#include "sign/monitor.hpp"
+#include "minioverlap/sign/monitor.hpp"
 
 #include <fmt/core.h>
 
-namespace minioverlap::detail {
+#include <algorithm>
+
+namespace minioverlap {
+namespace {
+
+/// A run is given up once rounding alone takes this share of the tolerance.
+constexpr double most_rounding = 0.8;
+/// A residual below this share no longer matters.
+constexpr double least_residual = 0.01;
+/// Forgives an interval that is given to four digits.
+constexpr double interval_slack = 1e-3;
+/// Beyond this b/a, rounding is blamed on the least eigenvalue rather than on the tolerance.
+constexpr double nearly_singular_ratio = 2000;
+
+}  // namespace
 
 SignResult failed(SignFailure failure, std::string message, SignResult result) {
   result.failure = failure;
@@ -29,7 +43,7 @@ SignResult failed_as_singular(const SignProblem& problem, double smallest, SignR
 }
 
 SignResult failed_by_rounding(const SignProblem& problem, double allowance, SignResult result) {
-  if (result.ritz_range && result.ritz_range->ratio() > 2000) {
+  if (result.ritz_range && result.ritz_range->ratio() > nearly_singular_ratio) {
     const double smallest = result.ritz_range->lower;
     return failed_as_singular(problem, smallest, std::move(result));
   }
@@ -60,20 +74,31 @@ void report_progress(const SignProblem& problem, int iteration, double residual,
   }
 }
 
+Monitor::Monitor(const SignProblem& problem, int passes)
+    : problem_(problem),
+      most_steps_(static_cast<int>(std::min<Index>(
+          (problem.options.max_matvecs - problem.q.products()) / (2 * passes), 1 << 29))),
+      goal_(problem.options.tolerance) {
+  if (!can_start()) result_ = failed_at_limit(problem, 1, {});
+}
+
+int Monitor::useful_steps(const Bidiagonal& scalars) const {
+  return std::min(scalars.safe_steps_to(goal_), most_steps_ - scalars.steps());
+}
+
 void Monitor::inspect(const Bidiagonal& scalars) {
   const SignOptions& options = problem_.options;
   const Interval ritz = scalars.ritz_range();
   result_.ritz_range = ritz;
-  if (ritz.lower <= 16 * scalars.noise()) {
+  if (ritz.lower <= singular_noises * scalars.noise()) {
     result_ = failed_as_singular(problem_, std::max(ritz.lower, scalars.noise()), result_);
     return;
   }
   // The allowance never shrinks as steps are added, so there is no hope once it is too large.
   rounding_ = scalars.rounding_allowance(ritz.lower, problem_.q.norm_bound());
-  // The slack forgives an interval that is given to four digits.
-  if (options.interval && !options.interval->contains(ritz, 1e-3)) {
+  if (options.interval && !options.interval->contains(ritz, interval_slack)) {
     result_ = failed_outside_interval(problem_, ritz, result_);
-  } else if (!(rounding_ <= 0.8 * options.tolerance)) {
+  } else if (!(rounding_ <= most_rounding * options.tolerance)) {
     result_ = failed_by_rounding(problem_, rounding_, result_);
   }
 }
@@ -82,19 +107,19 @@ bool Monitor::goes_on(const Bidiagonal& scalars, double other_errors) {
   const double tolerance = problem_.options.tolerance;
   const int last = scalars.steps() - 1;
   result_.iterations = scalars.steps();
-  if (!std::isfinite(scalars.alpha(last) + scalars.beta(last))) {
+  if (!scalars.is_finite()) {
     result_ = failed(SignFailure::not_finite, "a product with Q gave NaN or infinity", result_);
     return false;
   }
   const auto small_enough = [&] {
-    return scalars.residual() <= std::max(tolerance - other_errors - rounding_, tolerance / 100);
+    goal_ = std::max(tolerance - other_errors - rounding_, least_residual * tolerance);
+    return scalars.residual() <= goal_;
   };
   const bool exhausted = scalars.alpha(last) <= scalars.noise() || scalars.beta(last) == 0;
-  const bool at_limit = problem_.q.products() >= problem_.options.max_matvecs;
-  if (checkpoints_.due(scalars.steps()) || exhausted || at_limit || small_enough()) {
+  if (checkpoints_.due(scalars.steps()) || exhausted || at_limit(scalars) || small_enough()) {
     inspect(scalars);
   }
-  if (result_.converged() && at_limit && !small_enough()) {
+  if (result_.converged() && at_limit(scalars) && !small_enough()) {
     result_ = failed_at_limit(problem_, scalars.residual(), result_);
   }
   if (!result_.converged()) return false;
@@ -108,61 +133,4 @@ bool Monitor::goes_on(const Bidiagonal& scalars, double other_errors) {
   return !small_enough();
 }
 
-std::pair<Bidiagonal, SignResult> run_squared_lanczos(const SignProblem& problem,
-                                                      double other_errors,
-                                                      const std::function<int(int)>& slot_of_step) {
-  GolubKahan<double> process{problem.workspace.vector(0), {}};
-  Kokkos::deep_copy(process.v, problem.source);
-  Bidiagonal scalars;
-  Monitor monitor(problem);
-  do {
-    process.step(problem.q, problem.workspace.vector(slot_of_step(scalars.steps())), scalars);
-  } while (monitor.goes_on(scalars, other_errors));
-  return {scalars, monitor.result()};
-}
-
-SignResult find_interval(const SignProblem& problem) {
-  SignResult result;
-  if (problem.options.interval) {
-    result.interval = problem.options.interval;
-    return result;
-  }
-  // A tenth of the tolerance shows every eigenvalue that the method itself could come upon.
-  const double other_errors = 0.9 * problem.options.tolerance;
-  result = run_squared_lanczos(problem, other_errors, [](int /*step*/) { return 1; }).second;
-  result.setup_matvecs = problem.q.products();
-  if (result.converged()) {
-    const Interval& ritz = *result.ritz_range;
-    result.interval = {0.95 * ritz.lower, 1.01 * ritz.upper};
-  }
-  return result;
-}
-
-void check_for_zero_modes(const SignProblem& problem, SignResult& result) {
-  ScaledOperator& q = problem.q;
-  const Index before = q.products();
-  GolubKahan<double> process{problem.workspace.vector(0), {}};
-  q.unscaled().fill_random(process.v, 0x5eed);
-  scale(1 / q.space().norm(process.v), process.v);
-
-  // CG's residual cannot fall below the vector's part in the null space, which is this small with
-  // a probability of 1e-8.
-  const double unlikely_weight = 1e-4 / std::sqrt(static_cast<double>(q.space().dimension));
-  Bidiagonal scalars;
-  Checkpoints checkpoints;
-  while (result.converged() && scalars.residual() > unlikely_weight) {
-    process.step(q, problem.workspace.vector(1), scalars);
-    const bool going = scalars.residual() > unlikely_weight && !scalars.broke_down();
-    if (!std::isfinite(scalars.beta(scalars.steps() - 1) + scalars.alpha(scalars.steps() - 1))) {
-      result = failed(SignFailure::not_finite, "a product with Q gave NaN or infinity", result);
-    } else if ((checkpoints.due(scalars.steps()) || !going) &&
-               scalars.ritz_range().lower <= 64 * scalars.noise()) {
-      result = failed_as_singular(problem, 64 * scalars.noise(), result);
-    } else if (q.products() - before >= problem.options.max_matvecs) {
-      result = failed_at_limit(problem, scalars.residual(), result);
-    }
-  }
-  result.check_matvecs += q.products() - before;
-}
-
-}  // namespace minioverlap::detail
+}  // namespace minioverlap

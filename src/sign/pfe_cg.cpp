@@ -6,162 +6,177 @@
 
 #include "krylov/multishift.hpp"
 #include "minioverlap/core/error.hpp"
-#include "sign/monitor.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/sign/squared_lanczos.hpp"
+#include "sign/pfe_run.hpp"
 
 namespace minioverlap::detail {
 namespace {
 
-/// The choices for one run.
-struct Plan {
-  Interval interval;
-  double approximation_error;
-  bool single_precision;
-  bool removal;
+/// The approximation's share of the tolerance: the paper's for a known interval. For a guessed
+/// one it is less, since a pole costs less than the iterations that a larger share would cost.
+constexpr double share_if_known = 1. / 2;
+constexpr double share_if_guessed = 1. / 8;
+/// The share of the approximation, and of frozen shifts, in a run that is repeated.
+constexpr double cautious_share = 1. / 20;
+/// A tenth of the tolerance shows every eigenvalue that the method itself could come upon.
+constexpr double share_to_find_interval = 0.1;
+/// The least a / b that is ever approximated, and the best error that doubles can give.
+constexpr double narrowest_gap = 1e-16;
+constexpr double exact_error = 1e-15;
+/// How far an interval reaches beyond Ritz values: those of a run that proved too bold, and those
+/// that are eigenvalues to rounding.
+constexpr double computed_margin = 1.1;
+constexpr double exact_margin = 1.001;
+constexpr int most_attempts = 4;
+
+/// One source on its way through the attempts.
+struct Evaluation {
+  const SignProblem& problem;
+  PfePlan plan{};
+  SignResult result{};
+  Index setup_matvecs = 0;
+  int attempts = 0;
+  bool done = false;
 };
 
-int choose_window(const SignProblem& problem, int poles) {
-  // Beyond this the window's own traffic outweighs what it saves.
-  constexpr int best_window = 32;
+void make_first_plan(Evaluation& e, PfeCg::UnknownInterval unknown) {
+  const SignOptions& options = e.problem.options;
+  e.plan = {{}, share_if_known * options.tolerance, options.single_precision, true};
+  if (options.interval) {
+    e.plan.interval = *options.interval;
+  } else if (unknown == PfeCg::UnknownInterval::compute) {
+    const Index before = e.problem.q.products();
+    const SquaredLanczos lanczos(e.problem, (1 - share_to_find_interval) * options.tolerance, 1);
+    e.result = lanczos.result();
+    e.result.setup_matvecs = e.setup_matvecs = e.problem.q.products() - before;
+    e.done = !e.result.converged();
+    if (!e.done) e.plan.interval = lanczos.interval();
+  } else {
+    const double upper = e.problem.q.norm_bound();
+    const double lower = options.expected_smallest.value_or(upper / guessed_ratio);
+    e.plan.interval = {std::clamp(lower, 10 * narrowest_gap * upper, upper), upper};
+    e.plan.approximation_error = share_if_guessed * options.tolerance;
+  }
+}
+
+void widen(Interval& interval, const Interval& ritz, double margin) {
+  interval.lower = std::min(interval.lower, ritz.lower / margin);
+  interval.lower = std::max(interval.lower, narrowest_gap * interval.upper);
+  interval.upper = std::max(interval.upper, exact_margin * ritz.upper);
+}
+
+/// Accepts the result of a run, or plans another with what it has shown, and with more caution.
+void judge(Evaluation& e, const PartialFractions& r, bool used_single, double margin) {
+  const SignOptions& options = e.problem.options;
+  SignResult& result = e.result;
+  PfePlan& plan = e.plan;
+  result.attempts = ++e.attempts;
+  result.setup_matvecs = e.setup_matvecs;
+
+  const bool met = result.converged() && *result.error_bound() <= options.tolerance;
+  const bool could_be_exact = result.broke_down && plan.approximation_error > exact_error;
+  const bool by_rounding =
+      result.failure == SignFailure::singular || result.failure == SignFailure::tolerance_too_small;
+  e.done = (met && !could_be_exact) || e.attempts == most_attempts ||
+           (!result.converged() && !(used_single && by_rounding));
+  if (e.done) return;
+  if (result.converged() && options.interval && !met &&
+      result.error_terms->approximation >
+          std::max(r.max_error, share_if_known * options.tolerance)) {
+    result = failed_outside_interval(e.problem, *result.ritz_range, result);
+    e.done = true;
+  } else if (could_be_exact && result.converged()) {
+    const Interval& ritz = *result.ritz_range;
+    plan = {{ritz.lower / exact_margin, ritz.upper * exact_margin}, exact_error, false, false};
+  } else {
+    if (!options.interval && result.ritz_range) widen(plan.interval, *result.ritz_range, margin);
+    const double cautious = cautious_share * options.tolerance;
+    plan.approximation_error = std::min(plan.approximation_error, cautious);
+    plan.single_precision = false;
+    plan.removal = !result.converged() || result.error_terms->removal < cautious;
+  }
+}
+
+MemoryPlan::Multishift plan_memory(const SignProblem& problem, int sources, int poles) {
   const int asked = problem.options.shift_window;
   const int others = Multishift::fixed_slots + poles;
-  const int window =
-      problem.workspace.affordable(others + (asked > 0 ? asked : best_window)) - others;
-  if (window >= std::max(asked, 1)) return window;
+  const int fit =
+      problem.workspace.affordable(MemoryPlan::most_for_multishift(sources, others, asked));
+  const MemoryPlan::Multishift chosen = MemoryPlan::multishift(fit, sources, others, asked);
+  if (chosen.window > 0) return chosen;
   throw InputError(fmt::format(
       "{} poles and a shift window of {} need {:.3g} GB of memory per rank, more than is free",
       poles, std::max(asked, 1),
       (others + std::max(asked, 1)) * problem.q.space().bytes_per_vector() / 1e9));
 }
 
-/// Whether the rounding allowance of all later steps in single precision should fit in a small
-/// part of the tolerance. This is a forecast; the bound uses what then happens.
-bool single_precision_suffices(const SignProblem& problem, const Bidiagonal& scalars) {
-  const int k = scalars.steps();
-  const int span = std::min(k, 16 + k / 4);
-  const double gain = scalars.residual() / scalars.residual_after(k - span);
-  const double rate = std::clamp(k > 0 ? std::pow(gain, 1. / span) : 0, 0.95, 0.999);
-  // The allowance is about the noise times the residual over (1 - rate^2) (1 - rate). On quenched
-  // fields this rule spends under a tenth of the tolerance.
-  const double amplification = 1 / ((1 - rate * rate) * (1 - rate));
-  const double noise = 4 * unit_roundoff<float>;
-  return amplification * noise * scalars.residual() <= 0.12 * problem.options.tolerance &&
-         problem.q.single() != nullptr;
-}
-
-/// Applies a stopping rule's demands on the shifts. Returns whether they are met.
-bool remove_converged(const SignProblem& problem, const Plan& plan, const PartialFractions& r,
-                      Multishift& cg) {
-  const double tolerance = problem.options.tolerance;
-  const StoppingRule rule = problem.options.stopping;
-  if (rule == StoppingRule::first_residual) return cg.residual(0) <= tolerance / (2 + tolerance);
-  // Freezing saves work only from the next update on, so the default rule waits for that.
-  if (!plan.removal || (rule == StoppingRule::bound && !cg.window_is_full())) return true;
-
-  const double budget = rule == StoppingRule::bound
-                            ? tolerance / 50
-                            : std::min(tolerance / 2, 0.8 * (tolerance - r.max_error));
-  bool all_removed = true;
-  for (int shift = 0; shift < r.poles(); ++shift) {
-    if (cg.error_of(shift) <= budget / r.poles()) cg.freeze(shift);
-    all_removed = all_removed && cg.is_frozen(shift);
-  }
-  return all_removed || rule == StoppingRule::bound;
-}
-
-SignResult run(const SignProblem& problem, const Plan& plan, const PartialFractions& r) {
-  const int window = choose_window(problem, r.poles());
-  Multishift cg(problem.q, problem.workspace, r, window, problem.source, problem.out);
-  Monitor monitor(problem);
-  const Bidiagonal& scalars = cg.scalars();
-  for (bool done = false; !done;) {
-    if (cg.window_is_full()) cg.update();
-    if (plan.single_precision && !cg.in_single_precision() &&
-        single_precision_suffices(problem, scalars)) {
-      cg.lower_precision();
+/// The approximations for the evaluations that are not done. Equal plans share the work.
+std::vector<PfeJob> jobs_for(std::vector<Evaluation>& evaluations, RationalFamily family,
+                             std::vector<Evaluation*>& owners) {
+  std::vector<PfeJob> jobs;
+  for (Evaluation& e : evaluations) {
+    if (e.done) continue;
+    const PfePlan& plan = e.plan;
+    const auto same = std::find_if(jobs.begin(), jobs.end(), [&](const PfeJob& job) {
+      return job.plan.interval.contains(plan.interval) &&
+             plan.interval.contains(job.plan.interval) &&
+             job.plan.approximation_error == plan.approximation_error;
+    });
+    PartialFractions r = same != jobs.end()
+                             ? same->r
+                             : fewest_poles(family, plan.interval, plan.approximation_error);
+    e.done = r.poles() == max_poles;
+    if (e.done) {
+      e.result = failed(SignFailure::iteration_limit,
+                        fmt::format("b/a = {:.3g} takes more than {} poles with these coefficients",
+                                    plan.interval.ratio(), max_poles),
+                        e.result);
+    } else {
+      jobs.push_back({&e.problem, plan, std::move(r)});
+      owners.push_back(&e);
     }
-    cg.step();
-    const bool rule_met = remove_converged(problem, plan, r, cg);
-    // Until the rule is met, a bound above the tolerance is no reason to go on and none to stop.
-    done = !monitor.goes_on(scalars, r.max_error + cg.removal_error()) &&
-           (rule_met || !monitor.result().converged() || scalars.broke_down());
   }
-  cg.finish();
-
-  SignResult result = monitor.result();
-  result.poles = r.poles();
-  result.shift_window = window;
-  result.interval = r.interval;
-  if (result.error_terms) {
-    result.error_terms->approximation = r.max_error_including(*result.ritz_range);
-    result.error_terms->removal = cg.removal_error();
-  }
-  return result;
+  return jobs;
 }
 
 }  // namespace
 
-SignResult PfeCg::evaluate(const SignProblem& problem) const {
-  const SignOptions& options = problem.options;
-  Plan plan{{}, options.tolerance / 2, options.single_precision, true};
-  SignResult setup;
-  if (options.interval || unknown_ == UnknownInterval::compute) {
-    setup = find_interval(problem);
-    if (!setup.converged()) return setup;
-    plan.interval = *setup.interval;
-  } else {
-    // A pole costs less than the iterations that a larger share of the tolerance would cost.
-    const double upper = problem.q.norm_bound();
-    const double lower = options.expected_smallest.value_or(upper / 4000);
-    plan.interval = {std::clamp(lower, 1e-15 * upper, upper), upper};
-    plan.approximation_error = options.tolerance / 8;
+std::vector<SignResult> PfeCg::evaluate_batch(const std::vector<SignProblem>& problems) const {
+  const bool guessing = unknown_ == UnknownInterval::guess;
+  std::vector<Evaluation> evaluations;
+  for (const SignProblem& problem : problems) {
+    evaluations.push_back({problem});
+    make_first_plan(evaluations.back(), unknown_);
   }
 
-  constexpr int most_attempts = 4;
-  constexpr double exact = 1e-15;
-  for (int attempt = 1;; ++attempt) {
-    const PartialFractions r = fewest_poles(family_, plan.interval, plan.approximation_error);
-    if (r.poles() == max_poles) {
-      return failed(SignFailure::iteration_limit,
-                    fmt::format("b/a = {:.3g} takes more than {} poles with these coefficients",
-                                plan.interval.ratio(), max_poles),
-                    setup);
-    }
-    const Index single_before = problem.q.single_products();
-    SignResult result = run(problem, plan, r);
-    result.attempts = attempt;
-    result.setup_matvecs = setup.setup_matvecs;
+  while (true) {
+    std::vector<Evaluation*> owners;
+    std::vector<PfeJob> jobs = jobs_for(evaluations, family_, owners);
+    if (jobs.empty()) break;
+    int poles = 0;
+    for (const PfeJob& job : jobs) poles = std::max(poles, job.r.poles());
+    const auto [batch, window] = plan_memory(problems[0], static_cast<int>(jobs.size()), poles);
+    jobs.resize(batch);
 
-    const bool used_single = problem.q.single_products() > single_before;
-    const bool met = result.converged() && *result.error_bound() <= options.tolerance;
-    const bool could_be_exact = result.broke_down && plan.approximation_error > exact;
-    if ((met && !could_be_exact) || attempt == most_attempts) return result;
-    if (!result.converged()) {
-      const bool by_rounding = result.failure == SignFailure::singular ||
-                               result.failure == SignFailure::tolerance_too_small;
-      if (!used_single || !by_rounding) return result;
-    } else if (options.interval && !met &&
-               result.error_terms->approximation > std::max(r.max_error, options.tolerance / 2)) {
-      return failed_outside_interval(problem, *result.ritz_range, result);
-    }
-
-    // Repeat with what this run has shown, and with more caution.
-    plan.single_precision = false;
-    if (!options.interval && result.ritz_range) {
-      const Interval& ritz = *result.ritz_range;
-      const double margin = unknown_ == UnknownInterval::guess ? 4 : 1.1;
-      plan.interval.lower = std::min(plan.interval.lower, ritz.lower / margin);
-      plan.interval.lower = std::max(plan.interval.lower, 1e-16 * plan.interval.upper);
-      plan.interval.upper = std::max(plan.interval.upper, 1.001 * ritz.upper);
-    }
-    plan.approximation_error = std::min(plan.approximation_error, options.tolerance / 20);
-    plan.removal = result.converged() ? result.error_terms->removal < options.tolerance / 20 : true;
-    if (could_be_exact && result.converged()) {
-      plan = {{0.999 * result.ritz_range->lower, 1.001 * result.ritz_range->upper},
-              exact,
-              false,
-              false};
+    const std::vector<PfeOutcome> outcomes = run_together(jobs, window);
+    for (int i = 0; i < batch; ++i) {
+      Evaluation& e = *owners[i];
+      e.result = outcomes[i].result;
+      judge(e, jobs[i].r, outcomes[i].used_single, guessing ? guessed_margin : computed_margin);
+      // Sources that are still to come learn from a guess that was wrong.
+      const auto& ritz = e.result.ritz_range;
+      if (!guessing || !ritz || ritz->lower >= jobs[i].plan.interval.lower) continue;
+      for (Evaluation& later : evaluations) {
+        if (later.attempts > 0 || later.problem.options.interval) continue;
+        widen(later.plan.interval, *ritz, guessed_margin);
+      }
     }
   }
+  std::vector<SignResult> results(evaluations.size());
+  std::transform(evaluations.begin(), evaluations.end(), results.begin(),
+                 std::mem_fn(&Evaluation::result));
+  return results;
 }
 
 }  // namespace minioverlap::detail

@@ -5,6 +5,11 @@
 
 namespace minioverlap::detail {
 
+/// With nothing to go by, an interval is guessed to reach down to the norm of Q over this.
+inline constexpr double guessed_ratio = 4000;
+/// After Ritz values have been seen, to the least of them over this.
+inline constexpr double guessed_margin = 4;
+
 /// The paper's PFE/CG method (section 5), with an error bound that takes the spectrum from the
 /// Ritz values of the run itself.
 class PfeCg : public SignStrategy {
@@ -14,7 +19,10 @@ class PfeCg : public SignStrategy {
   enum class UnknownInterval { guess, compute };
 
   PfeCg(RationalFamily family, UnknownInterval unknown) : family_(family), unknown_(unknown) {}
-  SignResult evaluate(const SignProblem& problem) const override;
+  SignResult evaluate(const SignProblem& problem) const override {
+    return evaluate_batch({problem})[0];
+  }
+  std::vector<SignResult> evaluate_batch(const std::vector<SignProblem>& problems) const override;
 
  private:
   RationalFamily family_;

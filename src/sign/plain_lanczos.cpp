@@ -2,19 +2,19 @@
 
 #include <fmt/core.h>
 
-#include "krylov/lanczos.hpp"
+#include "krylov/lanczos_basis.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/core/memory.hpp"
-#include "sign/monitor.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/sign/monitor.hpp"
 
 namespace minioverlap::detail {
 namespace {
 
 int basis_capacity(const SignProblem& problem) {
   const VectorSpace& space = problem.q.space();
-  const double fit = 0.8 * available_bytes(space.comm) / space.comm.max(space.bytes_per_vector());
-  const Index useful = std::min(space.dimension + 1, problem.options.max_matvecs);
-  return static_cast<int>(std::clamp(fit - 4, 1., std::min(1e6, static_cast<double>(useful))));
+  constexpr int beside_basis = 4;
+  const Index useful = std::min({space.dimension + 1, problem.options.max_matvecs, Index{1000000}});
+  return std::max(MemoryPlan(space).vectors(useful + beside_basis) - beside_basis, 1);
 }
 
 /// To first order, an error E in Q changes sign(Q) v by about |E| |Q^-1 v|.
@@ -25,7 +25,10 @@ double rounding_estimate(const Tridiagonal& t, double smallest, double noise) {
 }
 
 /// Steps until the estimate meets the tolerance, or something rules that out.
-SignResult converge(const SignProblem& problem, Lanczos& lanczos, int capacity) {
+SignResult converge(const SignProblem& problem, LanczosBasis& lanczos, int capacity) {
+  // Without a stored basis, the second pass needs as many products as the first.
+  const Index most_steps =
+      (problem.options.max_matvecs - problem.q.products()) / (capacity < 0 ? 2 : 1);
   const double tolerance = problem.options.tolerance;
   const double noise = problem.q.rounding_error<double>();
   SignResult result;
@@ -38,7 +41,9 @@ SignResult converge(const SignProblem& problem, Lanczos& lanczos, int capacity) 
                       "reorthogonalise",
                       capacity));
     }
-    lanczos.step();
+    const Index left = most_steps - lanczos.steps();
+    if (left <= 0) return failed_at_limit(problem, lanczos.minres_residual(), result);
+    lanczos.step(static_cast<int>(std::min<Index>(left, 1 + lanczos.steps() / 8)));
     result.iterations = lanczos.steps();
     const Tridiagonal& t = lanczos.tridiagonal();
     if (!std::isfinite(t.diagonal.back() + t.off_diagonal.back())) {
@@ -69,9 +74,6 @@ SignResult converge(const SignProblem& problem, Lanczos& lanczos, int capacity) 
       result.broke_down = lanczos.broke_down();
       return result;
     }
-    if (problem.q.products() >= problem.options.max_matvecs) {
-      return failed_at_limit(problem, lanczos.minres_residual(), result);
-    }
   }
 }
 
@@ -93,8 +95,9 @@ PartialFractions exact_sign(const Interval& range) {
 SignResult PlainLanczos::evaluate(const SignProblem& problem) const {
   const bool stored = problem.options.reorthogonalise;
   const int capacity = stored ? basis_capacity(problem) : -1;
-  Lanczos first_pass(problem.q, problem.source,
-                     stored ? Lanczos::Basis::orthonormal : Lanczos::Basis::discarded, capacity);
+  using Kind = LanczosBasis::Kind;
+  LanczosBasis first_pass(problem.q, problem.source, stored ? Kind::orthonormal : Kind::discarded,
+                          capacity);
   SignResult result = converge(problem, first_pass, capacity);
   if (!result.converged()) return result;
   const auto& interval = problem.options.interval;
@@ -104,8 +107,10 @@ SignResult PlainLanczos::evaluate(const SignProblem& problem) const {
 
   // Without a stored basis, a second pass makes the vectors again.
   const std::vector<double> weights = weights_(first_pass.tridiagonal());
-  std::optional<Lanczos> second_pass;
-  if (!stored) second_pass.emplace(problem.q, problem.source, Lanczos::Basis::discarded);
+  std::optional<LanczosBasis> second_pass;
+  if (!stored) {
+    second_pass.emplace(problem.q, problem.source, Kind::discarded, 0, first_pass.tridiagonal());
+  }
   Kokkos::deep_copy(problem.out, 0.);
   for (int j = 0; j < static_cast<int>(weights.size()); ++j) {
     if (second_pass && j > 0) second_pass->step();

@@ -3,51 +3,59 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <deque>
 
+#include "core/kokkos_compat.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"
 #include "sign/deflation.hpp"
-#include "sign/monitor.hpp"
+#include "sign/pfe_cg.hpp"
+#include "sign/probe.hpp"
+#include "sign/task.hpp"
 
 namespace minioverlap {
 namespace {
 
-/// The norm of a vector in two factors, since the whole may not fit in a double.
-struct Norm {
-  double magnitude = 0;
-  double rest = 0;
-};
+using detail::SignTask;
 
-Norm normalise(const VectorSpace& space, const Vector& x) {
-  const double largest = space.max_abs(x);
-  if (largest == 0 || !std::isfinite(largest)) return {largest, 0};
-  const double magnitude = std::ldexp(1., std::max(std::ilogb(largest), -1000));
-  if (magnitude != 1) scale(1 / magnitude, x);
-  const double rest = space.norm(x);
-  scale(1 / rest, x);
-  return {magnitude, rest};
-}
+/// Modes that are found unasked: so many at first, and so many times more after each failure.
+constexpr int first_modes = 4;
+constexpr int most_unasked_modes = 64;
+/// They are as exact as can be, for a source may lie wholly on them.
+constexpr double unasked_mode_tolerance = 2e-14;
+/// They help only if b/a is at least this, and the tolerance so many times a product's rounding.
+constexpr double least_ratio_for_modes = 100;
+constexpr double least_tolerance_for_modes = 100;
+/// A source is not worth a place in a batch without about so many vectors for the strategy.
+constexpr int least_vectors_for_source = 32;
 
-SignResult exact_zero(const Vector& out, const SignStrategy& strategy) {
-  Kokkos::deep_copy(out, 0.);
-  SignResult result;
-  if (strategy.has_bound()) {
-    result.error_terms = ErrorTerms{};
-  } else {
-    result.error_estimate = 0;
+void check_vectors(const VectorSpace& space, const std::vector<Vector>& out,
+                   const std::vector<Vector>& in) {
+  if (out.size() != in.size()) throw InputError("there must be one output for each source");
+  bool misfit = false;
+  bool shared = false;
+  for (std::size_t i = 0; i < out.size(); ++i) {
+    misfit |= static_cast<Index>(in[i].size()) != space.size || out[i].size() != in[i].size();
+    for (std::size_t j = 0; j < out.size() && space.size > 0; ++j) {
+      shared |= i != j && (out[i].data() == out[j].data() || out[i].data() == in[j].data());
+    }
   }
-  return result;
+  const double worst = space.comm.max(misfit ? 2 : shared ? 1 : 0);
+  if (worst == 2) throw InputError("the vectors do not have the size of the operator's");
+  if (worst == 1) throw InputError("an output is also another output, or another source");
 }
 
-/// Takes the errors of a result from one norm to another, and adds the caller's own.
-void rescale_errors(SignResult& result, double factor, const ErrorTerms& extra) {
-  if (result.error_estimate)
-    result.error_estimate = factor * *result.error_estimate + extra.total();
-  if (!result.error_terms) return;
-  const ErrorTerms& own = *result.error_terms;
-  result.error_terms = {factor * own.approximation, factor * own.iteration, factor * own.removal,
-                        factor * own.rounding + extra.rounding,
-                        factor * own.deflation + extra.deflation};
+bool modes_could_help(const SignTask& task) {
+  const SignResult& result = task.result;
+  const HermitianOperator& q = task.q.unscaled();
+  const bool by_rounding =
+      result.failure == SignFailure::singular || result.failure == SignFailure::tolerance_too_small;
+  return task.options.deflate_as_needed && by_rounding && result.ritz_range &&
+         result.ritz_range->ratio() > least_ratio_for_modes &&
+         result.ritz_range->lower > 4 * singular_noises * q.rounding_error() &&
+         task.options.tolerance > least_tolerance_for_modes * q.rounding_error() / q.norm_bound();
 }
 
 }  // namespace
@@ -61,87 +69,202 @@ void check_sign_options(const SignOptions& options) {
         fmt::format("the shift window must be from 1 to {}, or 0 for automatic, not {}", max_window,
                     options.shift_window));
   }
+  if (options.batch < 0 || options.batch > max_batch) {
+    throw InputError(fmt::format("the batch must be from 1 to {}, or 0 for automatic, not {}",
+                                 max_batch, options.batch));
+  }
   if (options.max_matvecs < 1) throw InputError("the limit on applications of Q must be positive");
 }
 
 SignFunction::SignFunction(const HermitianOperator& q, const std::string& method)
-    : q_(q), strategy_(make_strategy(method)), workspace_(q.space()), source_(q.space().zeros()) {}
+    : q_(q), strategy_(make_strategy(method)), workspace_(q.space()) {}
 
-SignResult SignFunction::run_strategy(const Vector& out, SignOptions options) {
-  ScaledOperator q(q_);
-  if (options.interval) options.interval = options.interval->scaled(q.scale());
-  if (options.expected_smallest) *options.expected_smallest *= q.scale();
-  const SignProblem problem{q, workspace_, source_, out, options};
+void SignFunction::deflate(const LowModes& modes) {
+  const MeasuredModes measured(q_, modes.vectors.columns() > modes.count()
+                                       ? modes.vectors.slice(0, modes.count())
+                                       : modes.vectors);
+  unreported_matvecs_ += measured.modes().matvecs;
+  deflate(measured);
+}
 
-  SignResult result;
-  if (!std::isfinite(q.norm_bound())) {
-    result = detail::failed(SignFailure::not_finite, "Q holds NaN or infinity");
-  } else if (q.norm_bound() == 0) {
-    result = detail::failed(SignFailure::singular, "Q is singular: it is zero");
-  } else {
-    result = strategy_->evaluate(problem);
+void SignFunction::deflate(const MeasuredModes& modes) {
+  if (&modes.q() != &q_) throw InputError("the modes were measured on another operator");
+  deflation_ = modes.modes().count() > 0 ? std::make_shared<detail::Deflation>(modes) : nullptr;
+  smallest_seen_.reset();
+}
+
+int SignFunction::modes() const { return deflation_ ? deflation_->count() : 0; }
+
+int SignFunction::group_size(int sources, const SignOptions& options) {
+  int widest = std::min(sources, options.batch > 0 ? options.batch : max_batch);
+  if (widest > 1 && options.batch == 0) widest = std::min(widest, q_.best_batch());
+  if (widest > std::max(sources_.columns(), 1)) {
+    const int fit = workspace_.affordable(widest * least_vectors_for_source);
+    widest = std::clamp(fit / least_vectors_for_source, 1, widest);
   }
-  // A source in an invariant subspace says nothing about the rest of the spectrum.
-  if (result.converged() && (options.check_singularity || result.broke_down)) {
-    detail::check_for_zero_modes(problem, result);
+  const int groups = (sources + widest - 1) / widest;
+  return (sources + groups - 1) / groups;
+}
+
+/// The tasks' sources, or with deflation their rests, are in place and have norm 1.
+void SignFunction::run_strategy(const Tasks& tasks) {
+  Tasks running;
+  std::vector<SignProblem> problems;
+  for (std::size_t i = 0; i < tasks.size(); ++i) {
+    SignTask& task = *tasks[i];
+    if (!std::isfinite(q_.norm_bound())) {
+      task.result = failed(SignFailure::not_finite, "Q holds NaN or infinity");
+    } else if (q_.norm_bound() == 0) {
+      task.result = failed(SignFailure::singular, "Q is singular: it is zero");
+    } else if (task.remaining == 0) {
+      task.accept(detail::exact_zero(task.out, *strategy_));
+    } else {
+      running.push_back(&task);
+      problems.push_back(
+          task.problem_for(deflation_ ? rests_[static_cast<int>(i)] : task.source, workspace_));
+      // A guess that has once been wrong is not made again.
+      std::optional<double>& guess = problems.back().options.expected_smallest;
+      const double seen = smallest_seen_.value_or(INFINITY) * task.q.scale();
+      if (seen < guess.value_or(task.q.norm_bound() / detail::guessed_ratio)) {
+        guess = seen / detail::guessed_margin;
+      }
+    }
   }
-  if (result.interval) result.interval = result.interval->scaled(1 / q.scale());
-  if (result.ritz_range) result.ritz_range = result.ritz_range->scaled(1 / q.scale());
-  result.matvecs = q.products();
-  result.single_matvecs = q.single_products();
-  return result;
+  if (running.empty()) return;
+
+  std::vector<SignResult> results = strategy_->evaluate_batch(problems);
+  for (std::size_t i = 0; i < running.size(); ++i) {
+    SignResult& result = results[i];
+    // A source in an invariant subspace says nothing about the rest of the spectrum.
+    const bool in_doubt = problems[i].options.check_singularity || result.broke_down;
+    if (result.converged() && in_doubt && !known_regular_) {
+      detail::check_for_zero_modes(problems[i], result);
+      known_regular_ = result.converged();
+    }
+    running[i]->accept(result);
+    if (result.certified() && result.ritz_range) {
+      smallest_seen_ =
+          std::min(smallest_seen_.value_or(INFINITY), running[i]->result.ritz_range->lower);
+    }
+  }
+}
+
+void SignFunction::evaluate(const Tasks& tasks) {
+  if (!deflation_) return run_strategy(tasks);
+  const int count = static_cast<int>(tasks.size());
+  if (rests_.columns() < count) rests_ = Block(q_.space(), sources_.columns());
+  const Block rests = rests_.slice(0, count);
+  std::vector<double> tolerances;
+  for (int i = 0; i < count; ++i) {
+    Kokkos::deep_copy(detail::Queue(), rests[i], tasks[i]->source);
+    tolerances.push_back(tasks[i]->options.tolerance);
+  }
+  SignTask& first = *tasks[0];
+  const Index before = first.q.products();
+  const detail::Deflation::Split split =
+      deflation_->split(rests, tolerances, {first.q, workspace_, {}, {}, first.options});
+  first.mode_matvecs += first.q.products() - before;
+
+  std::vector<std::optional<double>> given;
+  for (int i = 0; i < count; ++i) {
+    SignTask& task = *tasks[i];
+    task.own_errors.deflation = split.shares[i].error;
+    task.own_errors.rounding = split.shares[i].rounding;
+    given.push_back(task.options.expected_smallest);
+    if (!given[i]) task.options.expected_smallest = split.shares[i].expected_smallest;
+    const WideNorm left = q_.space().normalise(rests[i]);
+    task.remaining = left.magnitude * left.rest;
+  }
+  run_strategy(tasks);
+
+  deflation_->signed_parts(rests, split);
+  for (int i = 0; i < count; ++i) {
+    SignTask& task = *tasks[i];
+    axpby(1, rests[i], task.remaining, task.out);
+    task.options.expected_smallest = given[i];
+    task.result.deflated_modes = split.shares[i].modes_used;
+    task.result.dropped_modes = modes() - split.shares[i].modes_used;
+  }
+}
+
+/// On behalf of a task that has failed. Returns whether it is worth another try.
+bool SignFunction::find_more_modes(SignTask& task) {
+  const int dimension = static_cast<int>(std::min<Index>(q_.space().dimension, max_modes));
+  const int count = std::min(std::max(first_modes, first_modes * modes()), dimension);
+  // The eigensolver holds about twice the modes, and some vectors of its own.
+  const int vectors = 2 * count + least_vectors_for_source;
+  LowModeOptions options;
+  options.tolerance = unasked_mode_tolerance;
+  options.max_matvecs = task.options.max_matvecs - task.q.products() - count;
+  if (count <= modes() || count > most_unasked_modes || options.max_matvecs < 1 ||
+      MemoryPlan(q_.space()).vectors(vectors) < vectors) {
+    return false;
+  }
+  const LowModes found = find_low_modes(q_, count, options);
+  const MeasuredModes measured(q_, found.vectors);
+  task.mode_matvecs += found.matvecs + measured.modes().matvecs;
+  task.q.count(found.matvecs + measured.modes().matvecs);
+  if (!found.converged) return false;
+  deflate(measured);
+  return true;
+}
+
+std::vector<SignResult> SignFunction::apply_batch(const std::vector<Vector>& out,
+                                                  const std::vector<Vector>& in,
+                                                  const SignOptions& options,
+                                                  const std::vector<double>& tolerances) {
+  check_sign_options(options);
+  check_vectors(q_.space(), out, in);
+  if (!tolerances.empty() && tolerances.size() != in.size()) {
+    throw InputError("there must be one tolerance for each source");
+  }
+  for (const double tolerance : tolerances) check_tolerance(tolerance);
+  const int count = static_cast<int>(in.size());
+  if (count == 0) return {};
+  const int group = group_size(count, options);
+  if (sources_.columns() < group) sources_ = Block(q_.space(), group);
+
+  std::vector<SignResult> results;
+  for (int next = 0; next < count;) {
+    std::deque<SignTask> tasks;
+    Tasks open;
+    for (; next < count && static_cast<int>(open.size()) < group; ++next) {
+      SignOptions own = options;
+      if (!tolerances.empty()) own.tolerance = tolerances[next];
+      if (options.observer) {
+        own.observer = [&options, next](SignProgress now) {
+          now.source = next;
+          options.observer(now);
+        };
+      }
+      SignTask& task =
+          tasks.emplace_back(q_, out[next], in[next], sources_[static_cast<int>(open.size())], own);
+      task.q.count(task.mode_matvecs = std::exchange(unreported_matvecs_, 0));
+      if (!task.is_trivial()) {
+        open.push_back(&task);
+      } else if (task.norm.magnitude == 0) {
+        task.result = detail::exact_zero(task.out, *strategy_);
+      } else {
+        task.result = failed(SignFailure::not_finite, "the source holds NaN or infinity");
+      }
+    }
+    while (!open.empty()) {
+      evaluate(open);
+      open.erase(std::remove_if(open.begin(), open.end(),
+                                [](const SignTask* task) { return !modes_could_help(*task); }),
+                 open.end());
+      if (!open.empty() && !find_more_modes(*open[0])) break;
+    }
+    for (SignTask& task : tasks) {
+      task.conclude();
+      results.push_back(task.result);
+    }
+  }
+  return results;
 }
 
 SignResult SignFunction::apply(const Vector& out, const Vector& in, const SignOptions& options) {
-  check_sign_options(options);
-  const VectorSpace& space = q_.space();
-  if (space.comm.any(in.size() != source_.size() || out.size() != source_.size())) {
-    throw InputError("the vectors do not have the size of the operator's");
-  }
-  Kokkos::deep_copy(source_, in);
-  const Norm norm = normalise(space, source_);
-  if (norm.magnitude == 0) return exact_zero(out, *strategy_);
-  if (!std::isfinite(norm.magnitude)) {
-    return detail::failed(SignFailure::not_finite, "the source holds NaN or infinity");
-  }
-
-  // Two scalings round the source and the answer; a subnormal answer is rounded more coarsely.
-  const double granule = std::numeric_limits<double>::denorm_min() / norm.magnitude / norm.rest;
-  ErrorTerms extra;
-  extra.rounding = 4 * unit_roundoff<double> + granule * std::sqrt(2. * space.dimension);
-  SignOptions inner = options;
-  double remaining = 1;
-  std::optional<detail::Deflation> deflation;
-  if (modes_) {
-    deflation.emplace(q_, *modes_, source_, options.tolerance);
-    extra.deflation = deflation->error();
-    if (!inner.expected_smallest) inner.expected_smallest = deflation->expected_smallest();
-    const Norm left = normalise(space, source_);
-    remaining = left.magnitude * left.rest;
-  }
-  // The factor keeps the sum of the terms below the tolerance after rounding.
-  const double share = std::max(options.tolerance - extra.total(), options.tolerance / 2);
-  inner.tolerance = std::min(share / remaining * (1 - 1e-12), std::max(options.tolerance, 0.1));
-
-  SignResult result = remaining > 0 ? run_strategy(out, inner) : exact_zero(out, *strategy_);
-  rescale_errors(result, remaining, extra);
-  if (deflation) {
-    deflation->complete(out, remaining);
-    result.deflated_modes = deflation->modes_used();
-  }
-  scale(norm.rest, out);
-  if (norm.magnitude != 1) scale(norm.magnitude, out);
-
-  const double error = result.error_bound().value_or(result.error_estimate.value_or(NAN));
-  if (result.converged() && !std::isfinite(space.max_abs(out))) {
-    return detail::failed(SignFailure::not_finite, "the answer holds NaN or infinity", result);
-  }
-  if (result.converged() && !(error <= options.tolerance)) {
-    result.failure = SignFailure::tolerance_too_small;
-    result.message = fmt::format("rounding keeps the error at {:.2e}, above the tolerance {:.2e}",
-                                 error, options.tolerance);
-  }
-  return result;
+  return apply_batch({out}, {in}, options)[0];
 }
 
 }  // namespace minioverlap

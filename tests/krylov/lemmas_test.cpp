@@ -1,6 +1,6 @@
 // The paper's statements about Lanczos and CG, on the recurrences that the strategies run.
 
-#include "krylov/lanczos.hpp"
+#include "krylov/lanczos_basis.hpp"
 #include "krylov/multishift.hpp"
 #include "support/catch.hpp"
 #include "support/dense.hpp"
@@ -14,7 +14,7 @@ struct LanczosRun {
       : matrix(positive_spectrum(random), random),
         v(random_values(random, 60)),
         q(matrix.q()),
-        lanczos(q, matrix.vector(v), detail::Lanczos::Basis::stored, steps) {
+        lanczos(q, matrix.vector(v), detail::LanczosBasis::Kind::stored, steps) {
     for (int k = 0; k < steps; ++k) lanczos.step();
   }
 
@@ -52,7 +52,7 @@ struct LanczosRun {
   KnownMatrix matrix;
   Values v;
   ScaledOperator q;
-  detail::Lanczos lanczos;
+  detail::LanczosBasis lanczos;
 };
 
 double exponential(double t) { return std::exp(t); }
@@ -117,14 +117,16 @@ TEST_CASE("Multishift CG obeys the shift lemma and the PFE/CG theorem", "[krylov
   ScaledOperator q(matrix.q());
   Workspace workspace(q.space());
   const Vector x = q.space().zeros();
-  detail::Multishift cg(q, workspace, r, window, matrix.vector(v), x);
+  const Vector source = matrix.vector(v);
+  detail::Multishift cg(q, workspace, 0, r, window, source, x);
+  Lanczos lanczos(Lanczos::Form::squared, {cg.lanczos_run()});
   for (int k = 0; k < steps; ++k) {
-    if (cg.window_is_full()) cg.update();
-    cg.step();
+    if (cg.room() == 0) cg.update();
+    cg.step(lanczos, steps - k);
   }
   cg.finish();
 
-  const detail::Bidiagonal& b = cg.scalars();
+  const Bidiagonal& b = cg.scalars();
   Tridiagonal t;
   for (int j = 0; j < steps; ++j) {
     t.diagonal.push_back(b.alpha(j) * b.alpha(j) + (j > 0 ? b.beta(j - 1) * b.beta(j - 1) : 0));

@@ -60,7 +60,8 @@ TEST_CASE("The fused shift update equals its formula", "[linalg]") {
     axpby(state.carry, state.vector, 1, solution);
     expected.push_back(plus_window(state.decay, state.vector, state.weights));
   }
-  update.run();
+  Workspace workspace(space);
+  update.run(workspace);
   CHECK(distance_between(noise.components(update.solution), noise.components(solution)) < 1e-14);
   for (int i = 0; i < states; ++i) {
     CHECK(distance_between(noise.components(update.states[i].vector),

@@ -67,11 +67,6 @@ TEST_CASE("Every bound holds on a lattice, from 1e-2 to 1e-11", "[sign][ranks]")
       CAPTURE(method, digits);
       const double tolerance = std::pow(10, -digits);
       const SignResult result = sign.apply(x, to_vector(q, v), at_tolerance(tolerance));
-      if (method == "chebyshev" && digits == 11) {
-        // At this field's b/a of 250, the rounding of Clenshaw's recurrence rules that out.
-        CHECK(result.failure == SignFailure::tolerance_too_small);
-        continue;
-      }
       check_promise(result, distance_between(to_values(q, x), exact), tolerance);
       // The bound must be tested with single precision in it.
       if (method == "zolotarev") CHECK(result.single_matvecs > 0);

@@ -7,11 +7,27 @@
 
 namespace minioverlap {
 
-/// Bytes that each rank can still allocate for fields: its share of the node's or the control
-/// group's free memory, or its device's. MINIOVERLAP_MEMORY_GB caps it. Collective.
+/// Bytes on one rank. Without a device, both kinds come from the same memory.
+struct Footprint {
+  /// In Views, which a device holds if there is one.
+  double fields = 0;
+  /// On the host in any case, such as what is on its way to or from a file.
+  double host = 0;
+
+  Footprint operator+(const Footprint& more) const {
+    return {fields + more.fields, host + more.host};
+  }
+};
+
+/// Bytes that each rank can still allocate on the host: its share of the node's or the control
+/// group's free memory. MINIOVERLAP_MEMORY_GB caps it. Collective.
+double available_host_bytes(const Communicator& comm);
+/// The same for fields: what the device has free, if there is one.
 double available_bytes(const Communicator& comm);
 
-/// Throws InputError, with both figures, if `bytes` on each rank would not fit. Collective.
+/// Throws InputError, with both figures, if so much on each rank would not fit. Collective.
+void require_memory(const Communicator& comm, const Footprint& bytes, const std::string& purpose);
+/// For fields alone.
 void require_memory(const Communicator& comm, double bytes, const std::string& purpose);
 
 /// The most host memory that this process has held.

@@ -8,6 +8,8 @@
 
 namespace minioverlap {
 
+inline constexpr int max_modes = 4096;
+
 /// Approximate eigenpairs of Q, by ascending modulus. Copies share their vectors.
 struct LowModes {
   /// Of norm 1.

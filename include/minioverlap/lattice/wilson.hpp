@@ -17,6 +17,9 @@ struct WilsonOptions {
   int max_lanes = 0;
 };
 
+/// Throws InputError unless kappa is a number of modest size.
+void check_kappa(double kappa);
+
 /// The Hermitian Wilson-Dirac matrix Q = g5 M, with M = 1 - kappa H and
 ///
 ///   (H psi)(n) = sum_mu (1 - g_mu) U_mu(n) psi(n + mu) + (1 + g_mu) U_mu(n - mu)^+ psi(n - mu),
@@ -45,6 +48,9 @@ class WilsonOperator : public HermitianOperator {
   double apply_dirac(const Vector& out, double factor, const Vector& in, Terms<double> terms) const;
   double apply_dirac(const SingleVector& out, double factor, const SingleVector& in,
                      Terms<float> terms) const;
+  /// As queue(), with M in place of Q.
+  void queue_dirac(const Batch<double>& batch) const;
+  void queue_dirac(const Batch<float>& batch) const;
   /// out = a g5 in + b out; they may be the same vector.
   void apply_gamma5(const Vector& out, double a, const Vector& in, double b = 0) const;
   /// The unit vector at a global site. Throws InputError if there is no such component.

@@ -1,23 +1,15 @@
 #pragma once
 
-#include <initializer_list>
+#include <memory>
 #include <vector>
 
-#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/linalg/batch.hpp"
 
 namespace minioverlap {
 
-/// A multiple of a vector, added in the same pass as a product with the operator.
-template <class Real>
-struct Term {
-  double coefficient = 0;
-  VectorOf<Real> vector;
-};
-/// At most max_terms. A term whose coefficient is zero is not read.
-template <class Real>
-using Terms = std::initializer_list<Term<Real>>;
-inline constexpr int max_terms = 3;
-
+namespace detail {
+class Combiner;
+}
 class SinglePrecisionOperator;
 
 /// A Hermitian matrix Q, known through its products. All members are collective, and an operator
@@ -31,14 +23,20 @@ class HermitianOperator {
   /// An upper bound on the modulus of every eigenvalue.
   virtual double norm_bound() const = 0;
 
-  /// The rounding error of apply() for a unit vector, with terms no larger than norm_bound().
-  /// Error bounds rest on it.
-  virtual double rounding_error() const { return 4 * unit_roundoff<double> * norm_bound(); }
+  /// The most that rounding can add to Q in + a term, for a unit vector and a term no larger than
+  /// norm_bound(). Error bounds rest on it. The default allows for five roundings in each row.
+  virtual double rounding_error() const { return 8 * unit_roundoff<double> * norm_bound(); }
 
   /// out = factor Q in + the terms; returns |out|^2. `out` may be a term's vector, but not `in`.
   virtual double apply(const Vector& out, double factor, const Vector& in,
                        Terms<double> terms) const = 0;
   double apply(const Vector& out, const Vector& in) const { return apply(out, 1, in, {}); }
+
+  /// Starts the products of a batch, and need not wait for them. The default calls apply() for one
+  /// column after the other.
+  virtual void queue(const Batch<double>& batch) const;
+  /// How many columns are worth multiplying together.
+  virtual int best_batch() const { return 1; }
 
   /// The same matrix in single precision, or null if there is none.
   virtual const SinglePrecisionOperator* single_precision() const { return nullptr; }
@@ -62,6 +60,7 @@ class SinglePrecisionOperator {
   virtual double rounding_error() const = 0;
   virtual double apply(const SingleVector& out, double factor, const SingleVector& in,
                        Terms<float> terms) const = 0;
+  virtual void queue(const Batch<float>& batch) const;
   /// out = in
   virtual void narrow(const SingleVector& out, const Vector& in) const = 0;
   /// out += in
@@ -81,10 +80,13 @@ class SimpleOperator : public HermitianOperator {
   const VectorSpace& space() const final { return space_; }
   using HermitianOperator::apply;
   double apply(const Vector& out, double factor, const Vector& in, Terms<double> terms) const final;
+  void queue(const Batch<double>& batch) const override;
 
  private:
   VectorSpace space_;
   Vector product_;
+  Scalars norm_;
+  std::shared_ptr<detail::Combiner> combiner_;
 };
 
 }  // namespace minioverlap

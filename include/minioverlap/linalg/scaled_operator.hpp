@@ -24,6 +24,8 @@ class ScaledOperator {
   double norm_bound() const { return scale_ * q_.norm_bound(); }
   Index products() const { return products_; }
   Index single_products() const { return single_products_; }
+  /// Counts products that were made through the original operator.
+  void count(Index products) { products_ += products; }
 
   /// Null if the operator has no single precision, or is scaled and so may be out of its range.
   const SinglePrecisionOperator* single() const {
@@ -33,6 +35,11 @@ class ScaledOperator {
   template <class Real>
   Index size() const {
     return std::is_same_v<Real, double> ? space().size : single()->size();
+  }
+  /// The memory of a vector as one of either precision.
+  template <class Real>
+  VectorOf<Real> as(const Vector& x) const {
+    return VectorOf<Real>(reinterpret_cast<Real*>(x.data()), size<Real>());
   }
   template <class Real>
   double rounding_error() const {
@@ -49,6 +56,22 @@ class ScaledOperator {
     ++single_products_;
     return single()->apply(out, factor, in, terms);
   }
+
+  /// The column as the original operator must be given it. It counts as a product.
+  template <class Real>
+  Column<Real> counted(Column<Real> column) {
+    ++products_;
+    if (std::is_same_v<Real, float>) ++single_products_;
+    column.factor.value *= scale_;
+    return column;
+  }
+  template <class Real>
+  void queue(Batch<Real> batch) {
+    for (Column<Real>& column : batch) column = counted(column);
+    queue_counted(batch);
+  }
+  void queue_counted(const Batch<double>& batch) const { q_.queue(batch); }
+  void queue_counted(const Batch<float>& batch) const { single()->queue(batch); }
 
  private:
   const HermitianOperator& q_;

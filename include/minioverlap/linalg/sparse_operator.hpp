@@ -22,7 +22,8 @@ struct SparseMatrix {
   void compress();
 };
 
-/// A Hermitian sparse matrix, applied by Kokkos Kernels. Ranks take consecutive blocks of rows.
+/// A Hermitian sparse matrix, whose rows are summed accurately however long they are. Ranks take
+/// consecutive blocks of rows.
 class SparseOperator : public SimpleOperator {
  public:
   /// Every rank passes the whole matrix. It must be Hermitian to 1e-13 of its largest entry, and

@@ -12,6 +12,16 @@ using VectorOf = Kokkos::View<Real*>;
 using Vector = VectorOf<double>;
 using SingleVector = VectorOf<float>;
 
+/// A norm in two factors, since the whole may not fit in a double.
+struct WideNorm {
+  /// A power of two; zero for a zero vector, and infinite for one that is not finite.
+  double magnitude = 0;
+  double rest = 0;
+
+  /// Multiplies x by the norm.
+  void restore(const Vector& x) const;
+};
+
 /// What the vectors of one operator have in common, and their algebra. Reductions are collective.
 struct VectorSpace {
   Communicator comm;
@@ -28,6 +38,10 @@ struct VectorSpace {
   double bytes_per_vector() const { return 8. * static_cast<double>(size); }
 
   double norm(const Vector& x) const;
+  /// The most by which a norm can be off, relatively, in whatever order its terms are added.
+  double norm_error() const { return static_cast<double>(dimension + 2) * unit_roundoff<double>; }
+  /// Gives x the norm 1, unless it is zero or not finite, and returns the norm that it had.
+  WideNorm normalise(const Vector& x) const;
   /// The largest modulus of a real or imaginary part; infinite if one is not finite.
   double max_abs(const Vector& x) const;
   /// x^+ y

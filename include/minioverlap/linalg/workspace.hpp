@@ -21,12 +21,20 @@ class Workspace {
 
   /// How many slots there can be: at most `wanted`, and within the free memory. Collective.
   int affordable(int wanted);
+  /// Allocates the first `slots` slots now, so that an iteration need not.
+  void reserve(int slots);
+
+  /// A copy of a few words that kernels can read. It is valid until the next call.
+  const void* upload(const void* words, Index bytes);
 
  private:
   double* address(int slot);
+  void allocate(const std::vector<int>& slots);
 
   VectorSpace space_;
-  std::vector<Vector> slots_;
+  std::vector<Vector> allocations_;
+  std::vector<double*> slots_;
+  Kokkos::View<char*> uploaded_;
   int known_to_fit_ = 0;
 };
 

@@ -2,15 +2,21 @@
 
 #include <memory>
 
-#include "minioverlap/krylov/low_modes.hpp"
+#include "minioverlap/sign/measured_modes.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap {
 
+namespace detail {
+class Deflation;
+struct SignTask;
+}  // namespace detail
+
 /// Throws InputError for options that no evaluation could follow.
 void check_sign_options(const SignOptions& options);
 
-/// sign(Q) for one operator, which must outlive it. It keeps its scratch vectors between calls.
+/// sign(Q) for one operator, which must outlive it. Between calls it keeps its scratch vectors, and
+/// what it has learnt about the spectrum. All members but the accessor are collective.
 ///
 ///   SignFunction sign(q);
 ///   const SignResult result = sign.apply(out, in);
@@ -20,22 +26,41 @@ class SignFunction {
   /// `method` is a name in the registry.
   explicit SignFunction(const HermitianOperator& q, const std::string& method = "zolotarev");
 
-  /// Treats these eigenpairs apart from the strategy. They may be inexact: their residuals enter
-  /// the bound, and a mode that would take too much of the tolerance is left to the strategy.
-  void deflate(const LowModes& modes) { modes_ = modes; }
+  /// Treats these vectors apart from the strategy. They may be inexact, and must not change. Their
+  /// residuals are measured, which the next result counts, and enter the bound. A mode that would
+  /// take too much of the tolerance is left to the strategy.
+  void deflate(const LowModes& modes);
+  /// The same without new products. Throws InputError if they were measured on another operator.
+  void deflate(const MeasuredModes& modes);
+  /// The modes at hand: those given, or those found under `deflate_as_needed`.
+  int modes() const;
 
-  /// out = sign(Q) in; they may be the same vector. Collective. Throws InputError for bad options
-  /// or too little memory; numerical trouble is reported in the result.
+  /// out = sign(Q) in; they may be the same vector. Throws InputError for bad options or too little
+  /// memory; numerical trouble is reported in the result.
   SignResult apply(const Vector& out, const Vector& in, const SignOptions& options = {});
+  /// The same for several sources, which share their products but have results of their own. An
+  /// output may be its own source, but no other vector of the call. `tolerances`, if given, take
+  /// the place of the one in the options.
+  std::vector<SignResult> apply_batch(const std::vector<Vector>& out, const std::vector<Vector>& in,
+                                      const SignOptions& options = {},
+                                      const std::vector<double>& tolerances = {});
 
  private:
-  SignResult run_strategy(const Vector& out, SignOptions options);
+  using Tasks = std::vector<detail::SignTask*>;
+  int group_size(int sources, const SignOptions& options);
+  void evaluate(const Tasks& tasks);
+  void run_strategy(const Tasks& tasks);
+  bool find_more_modes(detail::SignTask& task);
 
   const HermitianOperator& q_;
   std::unique_ptr<SignStrategy> strategy_;
   Workspace workspace_;
-  Vector source_;
-  std::optional<LowModes> modes_;
+  /// The normalised sources, and what deflation leaves of them.
+  Block sources_, rests_;
+  std::shared_ptr<detail::Deflation> deflation_;
+  Index unreported_matvecs_ = 0;
+  std::optional<double> smallest_seen_;
+  bool known_regular_ = false;
 };
 
 }  // namespace minioverlap

@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/linalg/scaled_operator.hpp"
@@ -24,6 +25,8 @@ struct SignProgress {
   double residual = 0;
   /// The error bound, or estimate, if the method has one at this point.
   std::optional<double> bound;
+  /// The number of the source, where there are several.
+  int source = 0;
 };
 
 /// Tolerances and errors are relative to the norm of the source.
@@ -42,8 +45,13 @@ struct SignOptions {
   bool reorthogonalise = false;
   /// Also makes sure, from a random vector, that Q has no zero eigenvalue that the source misses.
   bool check_singularity = false;
+  /// For each source, everything included. It is never exceeded.
   Index max_matvecs = 200000;
   std::function<void(const SignProgress&)> observer{};
+  /// The most sources that share their products; 0 leaves that to the operator and the memory.
+  int batch = 0;
+  /// If a few eigenvalues near zero rule out the tolerance, finds them and treats them apart.
+  bool deflate_as_needed = false;
 };
 
 /// The parts of an error bound.
@@ -93,6 +101,10 @@ struct SignResult {
   /// The interval of the approximation, and the least and greatest Ritz value of |Q|.
   std::optional<Interval> interval;
   std::optional<Interval> ritz_range;
+  /// How many sources shared their products with this one, itself included.
+  int batch = 1;
+  /// The modes that were at hand, but too inexact for the tolerance.
+  int dropped_modes = 0;
 
   bool converged() const { return failure == SignFailure::none; }
   bool certified() const { return converged() && error_terms.has_value(); }
@@ -119,6 +131,13 @@ class SignStrategy {
   virtual ~SignStrategy() = default;
   /// Writes `problem.out` and returns error terms, an estimate or a failure. Collective.
   virtual SignResult evaluate(const SignProblem& problem) const = 0;
+  /// For several sources, which share a workspace. By default, one after the other.
+  virtual std::vector<SignResult> evaluate_batch(const std::vector<SignProblem>& problems) const {
+    std::vector<SignResult> results;
+    results.reserve(problems.size());
+    for (const SignProblem& problem : problems) results.push_back(evaluate(problem));
+    return results;
+  }
   /// Whether it returns error terms rather than an estimate.
   virtual bool has_bound() const { return true; }
 };

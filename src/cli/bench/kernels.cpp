@@ -125,7 +125,7 @@ Timing time_shift_update(const VectorSpace& space) {
   return repeat(space.comm,
                 {"shift_update", (2 * window * (shifts + 1) + 3 * shifts) * reals,
                  8 * (window + 2 * (shifts + 1)) * reals},
-                [&] { update.run(); });
+                [&] { update.run(workspace); });
 }
 
 }  // namespace minioverlap::cli

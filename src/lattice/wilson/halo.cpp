@@ -43,20 +43,26 @@ Halo<Real>::Halo(const Geometry& geometry, const SiteLayout& layout)
       }
       face.edge_lanes = to_device("minioverlap::wilson::edge_lanes", edge);
     }
-    messages_.add(face.outgoing, geometry.neighbour_rank(mu, -step_of(hop)), face.incoming,
-                  geometry.neighbour_rank(mu, step_of(hop)));
+    face.to = geometry.neighbour_rank(mu, -step_of(hop));
+    face.from = geometry.neighbour_rank(mu, step_of(hop));
   }
 }
 
 template <class Real>
 void Halo<Real>::start() {
   for (const Face& f : faces_) copy_lanes(f.written, lanes_, f.edge_lanes, f.outgoing, false);
-  messages_.start();
 }
 
 template <class Real>
 void Halo<Real>::finish() {
-  messages_.finish();
+  for (const Face& f : faces_) {
+    if (f.outgoing.size() == 0) continue;
+    const auto sent = Messages::bytes_of(f.outgoing, f.outgoing.size());
+    messages_.prepare({}, sent);
+    messages_.exchange({}, sent, Messages::bytes_of(f.incoming, f.incoming.size()),
+                       {{0, static_cast<Index>(sent.size()), f.to, f.from}});
+    Kokkos::fence();
+  }
   for (const Face& f : faces_) copy_lanes(f.written, lanes_, f.edge_lanes, f.incoming, true);
 }
 

@@ -27,6 +27,7 @@ class Halo {
   struct Face {
     Buffer written, outgoing, incoming;
     Kokkos::View<int*> edge_lanes;  // empty if all lanes travel
+    int to, from;
   };
 
   int lanes_;

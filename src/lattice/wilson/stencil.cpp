@@ -72,7 +72,8 @@ double Stencil<Real>::sweep(const VectorOf<Real>& out, double factor, const Vect
     kernel.end = end;
     const Index items = (end - begin + kernel.batch - 1) / kernel.batch;
     double squared_norm = 0;
-    if (items > 0) Kokkos::parallel_reduce(label, SmallBlockRange(0, items), kernel, squared_norm);
+    if (items > 0)
+      Kokkos::parallel_reduce(label, large_kernel_range({}, 0, items), kernel, squared_norm);
     return squared_norm;
   };
 

@@ -18,7 +18,7 @@ class SingleWilson : public SinglePrecisionOperator {
   SingleWilson(const WilsonOperator& q, const Stencil<double>& precise, int max_lanes)
       : stencil(q.geometry(), q.options(), max_lanes, precise.link_reals()),
         precise_(precise.layout()),
-        rounding_error_(q.rounding_error() + 4 * unit_roundoff<float> * q.norm_bound()) {
+        rounding_error_(q.rounding_error() + 17 * unit_roundoff<float> * q.norm_bound()) {
     convert(stencil.links(), stencil.layout(), precise.links(), precise_, 4 * precise.link_reals());
   }
 
@@ -46,9 +46,7 @@ class SingleWilson : public SinglePrecisionOperator {
 inline bool two_rows_suffice(const LinkSurvey& survey) { return survey.last_row_deviation < 1e-14; }
 
 inline LinkSurvey checked_survey(const GaugeField& field, const WilsonOptions& options) {
-  if (!(std::abs(options.kappa) < 1e6)) {
-    throw InputError(fmt::format("kappa must be a number of modest size, not {}", options.kappa));
-  }
+  check_kappa(options.kappa);
   if (options.max_lanes < 0) throw InputError("the number of SIMD lanes must not be negative");
   const LinkSurvey survey = survey_links(field);
   if (survey.not_finite > 0) {
@@ -67,6 +65,11 @@ int lane_limit(const WilsonOptions& options) {
 }
 
 }  // namespace detail
+
+void check_kappa(double kappa) {
+  if (std::abs(kappa) < 1e6) return;
+  throw InputError(fmt::format("the modulus of kappa must be below 1e6, not {}", kappa));
+}
 
 struct WilsonOperator::Implementation {
   Implementation(const GaugeField& field, const WilsonOptions& chosen)
@@ -119,7 +122,7 @@ double WilsonOperator::norm_bound() const {
 
 double WilsonOperator::rounding_error() const {
   const double link_error = has_two_row_links() ? self_->survey.last_row_deviation : 0;
-  return HermitianOperator::rounding_error() + 8 * std::abs(options().kappa) * link_error;
+  return 16 * unit_roundoff<double> * norm_bound() + 8 * std::abs(options().kappa) * link_error;
 }
 
 double WilsonOperator::apply(const Vector& out, double factor, const Vector& in,
@@ -137,6 +140,20 @@ double WilsonOperator::apply_dirac(const SingleVector& out, double factor, const
   single_precision();
   return self_->single->stencil.apply(out, factor, in, terms, false);
 }
+
+template <class Real>
+void queue_each(const WilsonOperator& q, const Batch<Real>& batch) {
+  for (const Column<Real>& c : batch) {
+    const auto term = [&](int i) {
+      return Term<Real>{c.terms.at(i).coefficient.read(), c.terms.at(i).vector};
+    };
+    const double squared = q.apply_dirac(c.out, c.factor.read(), c.in, {term(0), term(1), term(2)});
+    if (c.norm) c.norm.write(std::sqrt(squared));
+  }
+}
+
+void WilsonOperator::queue_dirac(const Batch<double>& batch) const { queue_each(*this, batch); }
+void WilsonOperator::queue_dirac(const Batch<float>& batch) const { queue_each(*this, batch); }
 
 void WilsonOperator::exchange_halo(const Vector& in) const { self_->stencil.exchange_halo(in); }
 

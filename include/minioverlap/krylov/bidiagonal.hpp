@@ -1,11 +1,15 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/linalg/dense.hpp"
 
-namespace minioverlap::detail {
+namespace minioverlap {
+
+/// A Ritz value of at most so many times the noise of a step cannot be told from zero.
+inline constexpr double singular_noises = 16;
 
 /// The LDL^T factors of T + shift, one row at a time, without cancellation.
 struct ShiftedFactors {
@@ -42,6 +46,8 @@ class Bidiagonal {
  public:
   /// `noise` is the rounding error of one product in this step.
   void append(double alpha, double beta, double noise);
+  /// For an error in the vectors of the last step that came later.
+  void add_noise(double noise) { noise_.back() += noise; }
 
   int steps() const { return static_cast<int>(alpha_.size()); }
   double alpha(int j) const { return alpha_[j]; }
@@ -52,8 +58,16 @@ class Bidiagonal {
   double residual() const { return residuals_.back(); }
   double residual_after(int steps) const { return residuals_[steps]; }
 
+  /// The factor by which it has lately fallen in a step; zero before the first.
+  double recent_rate() const;
+  /// Steps that can be taken blindly: about half of those until the residual should reach `goal`.
+  int safe_steps_to(double goal) const;
+  /// CG's residual polynomial at a point below the least Ritz value of Q^2.
+  double residual_polynomial(double t) const;
+
+  bool is_finite() const { return std::isfinite(alpha_.back() + beta_.back()); }
   /// The Krylov space is invariant, to rounding.
-  bool broke_down() const { return beta_.back() <= 16 * noise_.back(); }
+  bool broke_down() const { return beta_.back() <= singular_noises * noise_.back(); }
 
   /// The least and greatest singular value of B: the Ritz values of |Q|.
   Interval ritz_range() const;
@@ -66,15 +80,20 @@ class Bidiagonal {
   /// An allowance for what rounding in all the steps adds to the error of U y. `smallest` is the
   /// least Ritz value. The derivation is in docs/error-bounds.md.
   double rounding_allowance(double smallest, double norm_bound) const;
+  /// A bound on |(Q^2 + sigma^2)^(-1/2) v|.
+  double inverse_root_bound(double sigma, double norm_bound) const;
+
+  /// The matrix of order 2k whose eigenvalues are plus and minus the singular values of B.
+  Tridiagonal augmented() const;
 
  private:
   /// z = (T + shift)^-1 e1 and B z.
   std::pair<std::vector<double>, std::vector<double>> solve(double shift) const;
-  /// The matrix of order 2k whose eigenvalues are plus and minus the singular values of B.
-  Tridiagonal augmented() const;
+  /// The norm of a sum of the steps' errors with these weights, if none of them cancel.
+  double noise_through(const std::vector<double>& weights) const;
 
   std::vector<double> alpha_, beta_, noise_;
   std::vector<double> residuals_{1};
 };
 
-}  // namespace minioverlap::detail
+}  // namespace minioverlap

@@ -1,29 +1,36 @@
 #pragma once
 
+#include "minioverlap/krylov/lanczos.hpp"
 #include "minioverlap/linalg/block.hpp"
-#include "minioverlap/linalg/scaled_operator.hpp"
 
 namespace minioverlap::detail {
 
-/// Lanczos on Q, the paper's algorithm 1: Q V_k = V_k T_k + beta_k v_(k+1) e_k^T.
-class Lanczos {
+/// One run of plain Lanczos with its vectors: Q V_k = V_k T_k + beta_k v_(k+1) e_k^T.
+class LanczosBasis {
  public:
-  enum class Basis {
+  enum class Kind {
     discarded,  // only the last three vectors are kept
     stored,
     orthonormal  // stored, and reorthogonalised whenever it has drifted by 1e-12
   };
 
-  /// `start` has norm 1. A stored basis has room for `capacity` steps.
-  Lanczos(ScaledOperator& q, const Vector& start, Basis basis, int capacity = 0);
+  /// `start` has norm 1. A stored basis has room for `capacity` steps. With the `known` scalars of
+  /// an earlier run, it makes that run's vectors again.
+  LanczosBasis(ScaledOperator& q, const Vector& start, Kind kind, int capacity = 0,
+               const Tridiagonal& known = {});
+  LanczosBasis(const LanczosBasis&) = delete;
+  LanczosBasis& operator=(const LanczosBasis&) = delete;
 
-  void step();
+  /// `useful` is as in Lanczos::advance(). Above 1, discarded vectors cannot be read.
+  void step(int useful = 1);
   int steps() const { return t_.size(); }
   /// T_k, with beta_k as its last off-diagonal entry.
   const Tridiagonal& tridiagonal() const { return t_; }
   /// v_(j+1), for j up to steps().
-  Vector vector(int j) const { return vectors_[basis_ == Basis::discarded ? j % 3 : j]; }
-  bool broke_down() const { return t_.off_diagonal.back() <= 16 * q_.rounding_error<double>(); }
+  Vector vector(int j) const { return vectors_[kind_ == Kind::discarded ? j % 3 : j]; }
+  bool broke_down() const {
+    return t_.off_diagonal.back() <= singular_noises * q_.rounding_error<double>();
+  }
 
   /// The norms of the residuals of CG and of MINRES for Q x = start. The first is huge when a Ritz
   /// value is near zero.
@@ -35,8 +42,9 @@ class Lanczos {
   void reorthogonalise();
 
   ScaledOperator& q_;
-  Basis basis_;
+  Kind kind_;
   Block vectors_;
+  Lanczos lanczos_;
   Tridiagonal t_;
   // The last two orthonormal Lanczos polynomials at zero, and the sum of all their squares.
   double at_zero_ = 1, previous_at_zero_ = 0, squares_at_zero_ = 1;

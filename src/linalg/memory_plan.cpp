@@ -1,0 +1,49 @@
+#include "minioverlap/linalg/memory_plan.hpp"
+
+#include <algorithm>
+
+#include "minioverlap/core/memory.hpp"
+
+namespace minioverlap {
+namespace {
+
+/// The rest is for MPI, small tables and the system.
+constexpr double usable_share = 0.85;
+constexpr double share_beside_signs = 0.5;
+/// What a vector costs beside its reals: alignment, and a place in a table.
+constexpr double bytes_beside_vector = 4096;
+
+/// Beyond this, the window's own traffic outweighs what it saves.
+constexpr int best_window = 32;
+/// Below this, the shift updates lose more than a wider batch gains.
+constexpr int least_window_in_batch = 16;
+
+}  // namespace
+
+MemoryPlan::MemoryPlan(const VectorSpace& space, int held) {
+  const double each = space.bytes_per_vector() + bytes_beside_vector;
+  vectors_ = space.comm.min(held + usable_share * available_bytes(space.comm) / each);
+}
+
+int MemoryPlan::vectors(Index wanted) const {
+  return static_cast<int>(std::min({vectors_, static_cast<double>(wanted), 1e9}));
+}
+
+int MemoryPlan::vectors_beside_signs(Index wanted) const {
+  return vectors(std::min(wanted, static_cast<Index>(share_beside_signs * vectors_)));
+}
+
+int MemoryPlan::most_for_multishift(int sources, int others, int window) {
+  return sources * (others + (window > 0 ? window : best_window));
+}
+
+MemoryPlan::Multishift MemoryPlan::multishift(int vectors, int sources, int others, int window) {
+  const int widest =
+      std::clamp(vectors / (others + (window > 0 ? window : least_window_in_batch)), 1, sources);
+  const int rounds = (sources + widest - 1) / widest;
+  const int batch = (sources + rounds - 1) / rounds;
+  const int room = std::max(vectors / batch - others, 0);
+  return {batch, window == 0 ? std::min(room, best_window) : room < window ? 0 : window};
+}
+
+}  // namespace minioverlap

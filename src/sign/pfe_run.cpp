@@ -1,0 +1,150 @@
+#include "sign/pfe_run.hpp"
+
+#include <algorithm>
+#include <deque>
+#include <utility>
+
+#include "krylov/multishift.hpp"
+#include "minioverlap/sign/monitor.hpp"
+
+namespace minioverlap::detail {
+namespace {
+
+/// The share of the tolerance that frozen shifts may take under the default rule.
+constexpr double removal_share = 1. / 50;
+/// Under the paper's rule they take half, but must leave some for the iteration.
+constexpr double paper_removal_share = 0.5;
+constexpr double most_of_the_rest = 0.8;
+
+/// The share of the tolerance that the forecast for single precision may come to. What is then
+/// spent is about a tenth of the tolerance on quenched fields.
+constexpr double single_precision_share = 1;
+/// The forecast takes the residual to fall by a factor between these in each step.
+constexpr double fastest_rate = 0.95;
+constexpr double slowest_rate = 0.999;
+/// The rounding error of a product in single precision, relative to the norm of Q. The operator is
+/// not asked, since it would then set its single precision up, perhaps in vain.
+constexpr double single_noise = 16 * unit_roundoff<float>;
+
+/// One source in a run.
+class Member {
+ public:
+  Member(const PfeJob& job, int first_slot, int window)
+      : cg(job.problem->q, job.problem->workspace, first_slot, job.r, window, job.problem->source,
+           job.problem->out),
+        monitor(*job.problem),
+        job_(job),
+        options_(job.problem->options) {}
+
+  /// Whether the rounding allowance of all later steps in single precision should fit in a small
+  /// part of the tolerance. This is a forecast; the bound uses what then happens.
+  bool can_go_single() const {
+    const double rate = std::clamp(cg.scalars().recent_rate(), fastest_rate, slowest_rate);
+    const double allowance =
+        single_noise * cg.scalars().residual() / ((1 - rate * rate) * (1 - rate));
+    return job_.plan.single_precision && allowance <= single_precision_share * options_.tolerance;
+  }
+
+  /// Call after each step.
+  bool is_done() {
+    const bool rule_met = remove_converged();
+    const double own_errors = job_.r.max_error + cg.removal_error() + cg.rounding_error();
+    // Until the rule is met, a bound above the tolerance is no reason to go on and none to stop.
+    return !monitor.goes_on(cg.scalars(), own_errors) &&
+           (rule_met || !monitor.result().converged() || cg.scalars().broke_down() ||
+            monitor.at_limit(cg.scalars()));
+  }
+
+  SignResult finish() {
+    SignResult result = monitor.result();
+    result.poles = job_.r.poles();
+    result.interval = job_.r.interval;
+    if (result.error_terms) {
+      result.error_terms->approximation = job_.r.max_error_including(*result.ritz_range);
+      result.error_terms->removal = cg.removal_error();
+      result.error_terms->rounding += cg.rounding_error();
+    }
+    cg.finish();
+    return result;
+  }
+
+  Multishift cg;
+  Monitor monitor;
+
+ private:
+  /// Applies a stopping rule's demands on the shifts. Returns whether they are met.
+  bool remove_converged() {
+    const double tolerance = options_.tolerance;
+    const StoppingRule rule = options_.stopping;
+    if (rule == StoppingRule::first_residual) return cg.residual(0) <= tolerance / (2 + tolerance);
+    // Freezing saves work only from the next update on, so the default rule waits for that.
+    if (!job_.plan.removal || (rule == StoppingRule::bound && cg.room() > 0)) return true;
+
+    const double budget = rule == StoppingRule::bound
+                              ? removal_share * tolerance
+                              : std::min(paper_removal_share * tolerance,
+                                         most_of_the_rest * (tolerance - job_.r.max_error));
+    const int poles = job_.r.poles();
+    bool all_removed = true;
+    for (int shift = 0; shift < poles; ++shift) {
+      if (cg.error_of(shift) <= budget / poles) cg.freeze(shift);
+      all_removed = all_removed && cg.is_frozen(shift);
+    }
+    return all_removed || rule == StoppingRule::bound;
+  }
+
+  const PfeJob& job_;
+  const SignOptions& options_;
+};
+
+}  // namespace
+
+std::vector<PfeOutcome> run_together(const std::vector<PfeJob>& jobs, int window) {
+  const SignProblem& first = *jobs[0].problem;
+  const int count = static_cast<int>(jobs.size());
+  int poles = 0;
+  for (const PfeJob& job : jobs) poles = std::max(poles, job.r.poles());
+  const int slots = Multishift::fixed_slots + window + poles;
+  first.workspace.reserve(count * slots);
+
+  std::deque<Member> members;
+  std::vector<Lanczos::Run> runs;
+  runs.reserve(count);
+  for (int i = 0; i < count; ++i) {
+    runs.push_back(members.emplace_back(jobs[i], i * slots, window).cg.lanczos_run());
+  }
+  Lanczos lanczos(Lanczos::Form::squared, runs);
+  std::vector<PfeOutcome> outcomes(count);
+  bool single = false;
+  const auto retire = [&](int i) {
+    lanczos.stop(i);
+    outcomes[i] = {members[i].finish(), single};
+    outcomes[i].result.shift_window = window;
+    outcomes[i].result.batch = count;
+  };
+  std::vector<int> running;
+  for (int i = 0; i < count; ++i) members[i].monitor.can_start() ? running.push_back(i) : retire(i);
+
+  for (int step = 0; !running.empty(); ++step) {
+    bool go_single = !single && lanczos.steps() == 2 * step;
+    int useful = window;
+    for (const int i : running) {
+      Member& member = members[i];
+      if (member.cg.room() == 0) member.cg.update();
+      go_single = go_single && member.can_go_single();
+      useful = std::min(useful, member.monitor.useful_steps(member.cg.scalars()));
+    }
+    if (go_single && first.q.single() != nullptr) {
+      for (const int i : running) members[i].cg.lower_precision();
+      lanczos.use_single_precision();
+      single = true;
+    }
+    for (const int i : running) members[i].cg.step(lanczos, useful, i);
+    for (const int i : std::exchange(running, {})) {
+      members[i].is_done() ? retire(i) : running.push_back(i);
+    }
+  }
+  return outcomes;
+}
+
+}  // namespace minioverlap::detail

@@ -1,0 +1,95 @@
+#include "sign/task.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/kokkos_compat.hpp"
+#include "minioverlap/sign/monitor.hpp"
+
+namespace minioverlap::detail {
+namespace {
+
+/// The strategy is never asked for less than this, however little is left of the source.
+constexpr double loosest_tolerance = 0.1;
+
+/// Norms enter a bound only as factors: those of the source, of the rest and of the Lanczos
+/// vectors, the last perhaps summed in single precision over a few sites.
+double norm_factor(const VectorSpace& space) {
+  return 1 + 4 * space.norm_error() + 256 * unit_roundoff<float>;
+}
+
+/// Two scalings each round the source and the answer; a subnormal answer is rounded more coarsely.
+double scaling_error(const VectorSpace& space, const WideNorm& norm) {
+  const double granule = std::numeric_limits<double>::denorm_min() / norm.magnitude / norm.rest;
+  return 8 * unit_roundoff<double> + granule * std::sqrt(2. * static_cast<double>(space.dimension));
+}
+
+}  // namespace
+
+SignResult exact_zero(const Vector& out, const SignStrategy& strategy) {
+  Kokkos::deep_copy(Queue(), out, 0.);
+  SignResult result;
+  if (strategy.has_bound()) {
+    result.error_terms = ErrorTerms{};
+  } else {
+    result.error_estimate = 0;
+  }
+  return result;
+}
+
+SignTask::SignTask(const HermitianOperator& matrix, const Vector& answer, const Vector& in,
+                   const Vector& unit, SignOptions given)
+    : q(matrix), out(answer), source(unit), options(std::move(given)) {
+  Kokkos::deep_copy(Queue(), source, in);
+  norm = q.space().normalise(source);
+}
+
+SignProblem SignTask::problem_for(const Vector& rest, Workspace& workspace) {
+  SignOptions inner = options;
+  const double whole = options.tolerance / norm_factor(q.space()) * (1 - 1e-12);
+  const double share =
+      std::max(whole - own_errors.total() - scaling_error(q.space(), norm), whole / 2);
+  inner.tolerance = std::min(share / remaining, std::max(whole, loosest_tolerance));
+  if (inner.interval) inner.interval = inner.interval->scaled(q.scale());
+  if (inner.expected_smallest) *inner.expected_smallest *= q.scale();
+  return {q, workspace, rest, out, inner};
+}
+
+void SignTask::accept(SignResult inner) {
+  result = std::move(inner);
+  if (result.interval) result.interval = result.interval->scaled(1 / q.scale());
+  if (result.ritz_range) result.ritz_range = result.ritz_range->scaled(1 / q.scale());
+
+  const double factor = norm_factor(q.space());
+  const double rounding = own_errors.rounding + scaling_error(q.space(), norm);
+  if (auto& estimate = result.error_estimate) {
+    *estimate = remaining * *estimate + rounding + own_errors.deflation;
+  }
+  if (auto& terms = result.error_terms) {
+    const double scale = factor * remaining;
+    *terms = {scale * terms->approximation, scale * terms->iteration, scale * terms->removal,
+              scale * terms->rounding + factor * rounding,
+              scale * terms->deflation + factor * own_errors.deflation};
+  }
+}
+
+void SignTask::conclude() {
+  result.matvecs = q.products();
+  result.single_matvecs = q.single_products();
+  result.setup_matvecs += mode_matvecs;
+  if (is_trivial()) return;
+  norm.restore(out);
+  if (!result.converged()) return;
+
+  const double error = result.error_bound().value_or(result.error_estimate.value_or(NAN));
+  if (!std::isfinite(q.space().max_abs(out))) {
+    result = failed(SignFailure::not_finite, "the answer holds NaN or infinity", result);
+  } else if (!(error <= options.tolerance)) {
+    result.failure = SignFailure::tolerance_too_small;
+    result.message = fmt::format("rounding keeps the error at {:.2e}, above the tolerance {:.2e}",
+                                 error, options.tolerance);
+  }
+}
+
+}  // namespace minioverlap::detail

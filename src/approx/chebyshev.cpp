@@ -21,7 +21,7 @@ class InverseRootSeries {
   static double decay_length(const Interval& interval) { return widened(interval).ratio() / 2; }
 
   static Interval widened(const Interval& interval) {
-    check_interval(interval);
+    detail::check_squares_fit(interval);
     return {interval.lower, std::max(interval.upper, 1.01 * interval.lower)};
   }
 

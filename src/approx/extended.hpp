@@ -11,6 +11,9 @@ namespace minioverlap::detail {
 using Extended = long double;
 inline constexpr Extended extended_pi = 3.141592653589793238462643383279502884L;
 
+/// As check_interval(), and refuses ends so extreme that shifts or a slope in t^2 would overflow.
+void check_squares_fit(const Interval& interval);
+
 /// Checks the arguments of a family and returns b/a, raised a little if the interval is a point.
 Extended checked_ratio(const Interval& interval, int poles);
 

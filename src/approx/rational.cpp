@@ -49,13 +49,17 @@ PartialFractions fewest_poles(RationalFamily family, const Interval& interval, d
   return enough;
 }
 
-Extended detail::checked_ratio(const Interval& interval, int poles) {
+void detail::check_squares_fit(const Interval& interval) {
   check_interval(interval);
+  if (interval.lower < 1e-130 || interval.upper > 1e130) {
+    throw InputError("the squares of an interval outside 1e-130 to 1e130 do not fit in a double");
+  }
+}
+
+Extended detail::checked_ratio(const Interval& interval, int poles) {
+  check_squares_fit(interval);
   if (poles < 1 || poles > max_poles) {
     throw InputError(fmt::format("the poles must number from 1 to {}, not {}", max_poles, poles));
-  }
-  if (interval.lower < 1e-130 || interval.upper > 1e130) {
-    throw InputError("the shifts of an interval outside 1e-130 to 1e130 do not fit in a double");
   }
   return std::max(Extended{interval.upper} / interval.lower, 1.01L);
 }

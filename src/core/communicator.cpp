@@ -11,6 +11,20 @@ namespace minioverlap {
 
 #if MINIOVERLAP_HAS_MPI
 
+namespace {
+
+/// Calls send(first, count) for pieces whose count, and whose bytes, fit in MPI's int. At 4 MB or
+/// more, a piece is long enough for the full bandwidth.
+template <class Send>
+void in_pieces(Index count, const Send& send) {
+  constexpr Index piece = Index{1} << 22;
+  for (Index first = 0; first < count; first += piece) {
+    send(first, static_cast<int>(std::min(count - first, piece)));
+  }
+}
+
+}  // namespace
+
 Communicator::Communicator(MPI_Comm handle) : handle_(handle) {
   MPI_Comm_rank(handle, &rank_);
   MPI_Comm_size(handle, &size_);
@@ -28,7 +42,9 @@ Communicator Communicator::world() {
 
 void Communicator::sum(double* values, Index count) const {
   if (size_ == 1) return;
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, handle_);
+  in_pieces(count, [&](Index first, int piece) {
+    MPI_Allreduce(MPI_IN_PLACE, values + first, piece, MPI_DOUBLE, MPI_SUM, handle_);
+  });
 }
 
 double Communicator::max(double value) const {
@@ -49,10 +65,12 @@ void Communicator::barrier() const {
 
 void Communicator::broadcast(std::string& text, int root) const {
   if (size_ == 1) return;
-  int length = static_cast<int>(text.size());
-  MPI_Bcast(&length, 1, MPI_INT, root, handle_);
+  auto length = static_cast<Index>(text.size());
+  MPI_Bcast(&length, 1, MPI_INT64_T, root, handle_);
   text.resize(length);
-  MPI_Bcast(text.data(), length, MPI_CHAR, root, handle_);
+  in_pieces(length, [&](Index first, int piece) {
+    MPI_Bcast(&text[first], piece, MPI_CHAR, root, handle_);
+  });
 }
 
 #else
@@ -74,6 +92,17 @@ double Communicator::sum(double value) const {
 void Communicator::all_gather(const double* part, double* whole,
                               const std::vector<int>& counts) const {
 #if MINIOVERLAP_HAS_MPI
+  const Index total = std::accumulate(counts.begin(), counts.end(), Index{0});
+  if (size_ > 1 && total > std::numeric_limits<int>::max() / 8) {
+    // MPI_Allgatherv takes its offsets as ints, and some MPIs count its bytes in one.
+    for (int root = 0; root < size_; whole += counts[root++]) {
+      if (root == rank_) std::copy_n(part, counts[root], whole);
+      in_pieces(counts[root], [&](Index first, int piece) {
+        MPI_Bcast(whole + first, piece, MPI_DOUBLE, root, handle_);
+      });
+    }
+    return;
+  }
   if (size_ > 1) {
     std::vector<int> offsets(counts.size(), 0);
     std::partial_sum(counts.begin(), counts.end() - 1, offsets.begin() + 1);

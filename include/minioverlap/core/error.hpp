@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace minioverlap {
 
@@ -10,5 +11,15 @@ class InputError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// Returns work(), putting `subject`, such as a path, before the message of any InputError.
+template <class Work>
+auto about(const std::string& subject, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(subject + ": " + error.what());
+  }
+}
 
 }  // namespace minioverlap

@@ -35,4 +35,14 @@ target_include_directories(minioverlap_internals INTERFACE ${CMAKE_CURRENT_SOURC
 target_include_directories(minioverlap_internals SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(minioverlap_internals INTERFACE minioverlap fmt::fmt ZLIB::ZLIB)
 
+# The program's own layers. The benchmark's kernels are optimised like the library.
+add_library(minioverlap_bench OBJECT)
+minioverlap_add_folders(minioverlap_bench bench)
+target_link_libraries(minioverlap_bench PRIVATE minioverlap_internals)
+
+add_library(minioverlap_paper OBJECT)
+minioverlap_add_folders(minioverlap_paper paper)
+target_compile_options(minioverlap_paper PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
+target_link_libraries(minioverlap_paper PRIVATE minioverlap_internals nlohmann_json::nlohmann_json)
+
 add_subdirectory(cli)

@@ -12,18 +12,14 @@ if(NOT KokkosKernels_VERSION)
 endif()
 configure_file(build_settings.hpp.in "${PROJECT_BINARY_DIR}/private/cli/build_settings.hpp")
 
-# The benchmark's kernels are optimised like the library. The rest only handles text, and compiles
-# in a fraction of the time without optimisation.
-add_library(minioverlap_bench OBJECT)
-minioverlap_add_folders(minioverlap_bench bench)
-target_link_libraries(minioverlap_bench PRIVATE minioverlap_internals)
-
+# The program only handles text, and compiles in a fraction of the time without optimisation.
 add_executable(minioverlap_program ${commit_source})
-minioverlap_add_folders(minioverlap_program . commands reproduce)
+minioverlap_add_folders(minioverlap_program . commands)
 add_dependencies(minioverlap_program minioverlap_commit)
 set_target_properties(minioverlap_program PROPERTIES
   OUTPUT_NAME minioverlap RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_compile_options(minioverlap_program PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
 target_include_directories(minioverlap_program PRIVATE ${PROJECT_BINARY_DIR}/private)
 target_link_libraries(minioverlap_program PRIVATE
-  minioverlap_bench minioverlap_internals Boost::program_options nlohmann_json::nlohmann_json)
+  minioverlap_bench minioverlap_paper minioverlap_internals
+  Boost::program_options nlohmann_json::nlohmann_json)

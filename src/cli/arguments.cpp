@@ -3,229 +3,171 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <boost/program_options.hpp>
+#include <boost/program_options/parsers.hpp>
 #include <filesystem>
 
-#include "core/names.hpp"
-#include "io/deck.hpp"
-#include "io/file.hpp"
-#include "io/text.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/deck.hpp"
 #include "minioverlap/io/files.hpp"
 
 namespace minioverlap::cli {
 namespace {
 
-namespace po = boost::program_options;
-
-std::vector<po::option> split_words(const Options& options, const std::vector<std::string>& words) {
-  po::options_description description;
-  for (const Option& option : options) {
-    auto* value = po::value<std::string>();
-    if (option.placeholder.empty()) value->zero_tokens();
-    description.add_options()(option.name.c_str(), value);
-  }
+std::vector<po::option> split_words(const po::options_description& options,
+                                    const std::vector<std::string>& words) {
   // Without abbreviations, a new option cannot change what an old script means.
   const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
   try {
     po::command_line_parser parser(words);
-    return parser.options(description).style(style).allow_unregistered().run().options;
+    return parser.options(options).style(style).allow_unregistered().run().options;
   } catch (const po::error& error) {
     throw InputError(error.what());
   }
 }
 
-bool holds_path(const Option& option, const std::string& value) {
-  if (option.name == "source") return is_source_file(value);
-  return option.placeholder.rfind("FILE", 0) == 0 || option.placeholder == "DIR";
-}
-
-/// Options that choose the same thing in different ways. One of them on the command line
-/// overrides the deck's others.
-bool are_rivals(const std::string& typed, const std::string& in_deck) {
-  const std::multimap<std::string, std::string> rivals{{"gauge", "matrix"},
-                                                       {"gauge", "lattice"},
-                                                       {"matrix", "gauge"},
-                                                       {"matrix", "lattice"},
-                                                       {"lattice", "matrix"},
-                                                       {"lattice", "size"},
-                                                       {"lattice", "local-lattice"},
-                                                       {"size", "lattice"},
-                                                       {"size", "local-lattice"},
-                                                       {"local-lattice", "size"},
-                                                       {"local-lattice", "lattice"},
-                                                       {"poles", "tol"},
-                                                       {"tol", "poles"},
-                                                       {"degree", "tol"},
-                                                       {"tol", "degree"},
-                                                       {"no-removal", "stopping"},
-                                                       {"stopping", "no-removal"}};
-  const auto [begin, end] = rivals.equal_range(typed);
-  return std::any_of(begin, end, [&](const auto& pair) { return pair.second == in_deck; });
-}
-
 }  // namespace
 
-Options operator+(Options first, const Options& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
-bool is_source_file(const std::string& source) {
-  const std::string kind = detail::lower_case(source.substr(0, source.find(':')));
-  return kind != "point" && kind != "random";
-}
-
-Arguments::Arguments(Options options, const std::vector<std::string>& words,
-                     const std::string& positional)
-    : options_(std::move(options)) {
+Arguments::Arguments(const Options& options, const std::vector<std::string>& words,
+                     const std::string& positional) {
+  for (const Option& option : options) options_.add(option.declared);
+  Entries typed;
   for (const po::option& word : split_words(options_, words)) {
     const std::string text = word.value.empty() ? "" : word.value[0];
     const bool bare = word.string_key.empty();
-    if (bare && (positional.empty() || given(positional))) {
-      throw InputError("unexpected argument '" + detail::printable(text) + "'; see --help");
+    if (bare && (positional.empty() || typed.count(positional) > 0)) {
+      throw InputError("unexpected argument '" + printable(text) + "'; see --help");
     }
-    std::string typed = word.unregistered ? word.original_tokens[0] : word.string_key;
-    typed = typed.substr(0, typed.find('=')).erase(0, typed.find_first_not_of('-'));
-    const Option& option = option_named(bare ? positional : typed, "option");
-    if (word.unregistered) throw InputError("write that option as --" + option.name);
-    if (given(option.name) && values_[option.name].text != text) {
-      throw InputError("--" + option.name + " is given twice, with different values");
+    if (word.unregistered) {
+      std::string name = word.original_tokens[0];
+      name = name.substr(0, name.find('=')).erase(0, name.find_first_not_of('-'));
+      throw InputError("write that option as --" + declared(name, "option").long_name());
     }
-    values_[option.name] = {text, bare ? option.name : "--" + option.name};
+    const std::string name = bare ? positional : word.string_key;
+    if (typed.emplace(name, Given{text, bare ? name : "--" + name}).first->second.text != text) {
+      throw InputError("--" + name + " is given twice, with different values");
+    }
   }
+  store(typed);
 }
 
 void Arguments::merge_deck(const Communicator& comm, const std::string& path,
                            const std::vector<std::string>& skipped) {
-  const std::string bytes = read_text(comm, path, detail::max_deck_bytes);
-  std::map<std::string, Value> deck;
-  for (const auto& entry : detail::about_file(path, [&] { return detail::parse_deck(bytes); })) {
+  const std::string bytes = read_text(comm, path, max_deck_bytes);
+  Entries deck;
+  for (const DeckEntry& entry : about(path, [&] { return parse_deck(bytes); })) {
     if (std::count(skipped.begin(), skipped.end(), entry.section) > 0) continue;
     const std::string place = fmt::format("{}: line {}", path, entry.line);
-    detail::about_file(place, [&] {
-      const Option& option = option_named(entry.key, "key");
+    about(place, [&] {
+      const po::option_description& option = declared(entry.key, "key");
       std::string text = entry.value;
-      if (option.name == "input") throw InputError("a deck cannot include another");
-      if (text.empty() && !option.placeholder.empty())
+      if (entry.key == "input") throw InputError("a deck cannot include another");
+      if (text.empty() && option.semantic()->min_tokens() > 0) {
         throw InputError(entry.key + " has no value");
-      if (holds_path(option, text)) text = std::filesystem::path(path).parent_path() / text;
-      const auto earlier = deck.emplace(option.name, Value{text, place + ": " + option.name}).first;
-      if (earlier->second.text != text) {
-        throw InputError(option.name + " is given twice, with different values");
+      }
+      if (as_path(option, text) != nullptr) text = std::filesystem::path(path).parent_path() / text;
+      if (deck.emplace(entry.key, Given{text, place + ": " + entry.key}).first->second.text !=
+          text) {
+        throw InputError(entry.key + " is given twice, with different values");
       }
     });
   }
   if (deck.empty()) throw InputError(path + ": the deck has no keys for this command");
-
-  // --lattice alone may only give the size of the deck's file; with --beta it asks for a new field.
-  if (given("lattice") && given("beta")) deck.erase("gauge");
-  for (const auto& typed : values_) {
-    for (auto entry = deck.begin(); entry != deck.end();) {
-      entry = are_rivals(typed.first, entry->first) ? deck.erase(entry) : std::next(entry);
-    }
+  for (auto entry = deck.begin(); entry != deck.end();) {
+    entry = is_overruled(entry->first) ? deck.erase(entry) : std::next(entry);
   }
-  values_.merge(deck);
+  store(deck);
 }
 
-std::string Arguments::key_of(std::string name) {
-  std::replace(name.begin(), name.end(), '-', '_');
-  return name;
+/// Some options choose the same thing in different ways, and then the command line's way wins.
+bool Arguments::is_overruled(const std::string& deck_key) const {
+  // --lattice alone may only give the size of the deck's file; with --beta it asks for a new field.
+  if (deck_key == "gauge" && given("lattice") && given("beta")) return true;
+  std::map<std::string, std::vector<std::string>> rivals{
+      {"gauge", {"matrix"}},
+      {"matrix", {"gauge", "lattice"}},
+      {"lattice", {"gauge", "matrix", "size", "local-lattice"}},
+      {"size", {"lattice", "local-lattice"}},
+      {"local-lattice", {"lattice", "size"}},
+      {"tol", {"poles", "degree"}},
+      {"poles", {"tol"}},
+      {"degree", {"tol"}},
+      {"stopping", {"no-removal"}},
+      {"no-removal", {"stopping"}}};
+  const std::vector<std::string>& names = rivals[deck_key];
+  return std::any_of(names.begin(), names.end(), [&](const auto& name) { return given(name); });
 }
 
-const Option& Arguments::option_named(const std::string& name, const std::string& kind) const {
+/// Boost parses each value, keeps the first that it gets for an option, and adds the defaults.
+void Arguments::store(const Entries& entries) {
+  po::parsed_options one(&options_);
+  po::store(one, values_);
+  for (const auto& [name, entry] : entries) {
+    one.options = {po::option(name, {entry.text})};
+    about(entry.origin, [&] { po::store(one, values_); });
+    given_.emplace(name, entry);
+  }
+}
+
+void Arguments::check_files(const Communicator& comm) const {
+  const auto path_of = [&](const Entries::value_type& entry) {
+    return as_path(declared(entry.first, "option"), entry.second.text);
+  };
+  for (const auto& output : given_) {
+    if (path_of(output) == nullptr || path_of(output)->use != Path::Use::written) continue;
+    const std::string& file = output.second.text;
+    for (const auto& other : given_) {
+      if (&other == &output || path_of(other) == nullptr) continue;
+      if (other.first == path_of(output)->may_replace) continue;
+      if (!same_file(comm, file, other.second.text)) continue;
+      throw InputError(fmt::format("{}: {} is the same file as --{} {}, which would be lost",
+                                   output.second.origin, file, other.first, other.second.text));
+    }
+    check_writable(comm, file);
+  }
+}
+
+const po::option_description& Arguments::declared(const std::string& name,
+                                                  const std::string& kind) const {
   std::vector<std::string> names;
-  for (const Option& option : options_) {
-    if (option.name == name) return option;
-    names.push_back(option.name);
+  for (const auto& option : options_.options()) {
+    if (option->long_name() == name) return *option;
+    names.push_back(option->long_name());
   }
   const std::string dashes = kind == "option" ? "--" : "";
-  throw InputError(fmt::format("unknown {0} '{1}{2}'; did you mean '{1}{3}'?", kind, dashes,
-                               detail::printable(name), detail::nearest_name(name, names)));
+  const std::string advice = suggestion(name, names, dashes);
+  throw InputError(fmt::format("unknown {} '{}{}'{}", kind, dashes, printable(name),
+                               advice.empty() ? "; see --help" : advice));
 }
 
-Arguments::Value Arguments::value_of(const std::string& name) const {
-  if (given(name)) return values_.at(name);
-  const Option& option = option_named(name, "option");
-  if (option.placeholder.empty()) return {"false", "--" + name};
-  if (option.fallback.empty()) {
-    throw InputError(fmt::format("--{} {} is needed: {}", name, option.placeholder, option.help));
+const po::variable_value& Arguments::stored(const std::string& name) const {
+  if (values_.count(name) > 0) return values_[name];
+  const po::option_description& option = declared(name, "option");
+  throw InputError(
+      fmt::format("--{} {} is needed: {}", name, option.format_parameter(), option.description()));
+}
+
+std::string Arguments::origin(const std::string& name) const {
+  return given(name) ? given_.at(name).origin : "--" + name;
+}
+
+Json Arguments::resolved() const {
+  Json inputs = Json::object();
+  for (const auto& option : options_.options()) {
+    const auto found = read_.find(option->long_name());
+    if (found == read_.end()) continue;
+    std::string key = found->first;
+    std::replace(key.begin(), key.end(), '-', '_');
+    inputs[key] = found->second;
   }
-  return {option.fallback, "--" + name};
+  return inputs;
 }
 
 std::vector<std::string> Arguments::unused() const {
   std::vector<std::string> origins;
-  for (const auto& [name, value] : values_) {
-    if (!resolved_.contains(key_of(name))) origins.push_back(value.origin);
+  for (const auto& [name, entry] : given_) {
+    if (read_.count(name) == 0) origins.push_back(entry.origin);
   }
   return origins;
-}
-
-std::string Arguments::text(const std::string& name) {
-  return parsed(name, [](const std::string& value) {
-    if (value.empty()) throw InputError("the value is empty");
-    return value;
-  });
-}
-
-std::optional<std::string> Arguments::optional_text(const std::string& name) {
-  return given(name) ? std::optional(text(name)) : std::nullopt;
-}
-
-bool Arguments::flag(const std::string& name) {
-  return note(name, parsed(name, detail::parse_truth));
-}
-
-double Arguments::number(const std::string& name) {
-  return note(name, parsed(name, detail::parse_number));
-}
-
-double Arguments::tolerance(const std::string& name) {
-  parsed(name, [](const std::string& value) { check_tolerance(detail::parse_number(value)); });
-  return number(name);
-}
-
-Index Arguments::integer(const std::string& name, Index least, Index most) {
-  const auto parse = [&](const std::string& value) {
-    return detail::parse_integer(value, least, most);
-  };
-  return note(name, parsed(name, parse));
-}
-
-int Arguments::count(const std::string& name, int least, int most) {
-  return static_cast<int>(integer(name, least, most));
-}
-
-std::string Arguments::choice(const std::string& name, const std::vector<std::string>& names) {
-  const auto find = [&](const std::string& value) {
-    return names[detail::index_of_name(name == "what" ? "target" : name, value, names)];
-  };
-  return note(name, parsed(name, find));
-}
-
-Coordinates Arguments::extents(const std::string& name) {
-  const Coordinates value = parsed(name, detail::parse_extents);
-  note(name, to_string(value));
-  return value;
-}
-
-std::optional<Coordinates> Arguments::optional_extents(const std::string& name) {
-  return given(name) ? std::optional(extents(name)) : std::nullopt;
-}
-
-Interval Arguments::interval(const std::string& name) {
-  const Interval value = parsed(name, [](const std::string& both) {
-    const auto ends = detail::split(both, ",");
-    if (ends.size() != 2) {
-      throw InputError("'" + detail::printable(both) + "' is not two numbers a,b" +
-                       (ends.size() > 2 ? "; write a point for a decimal comma" : ""));
-    }
-    const Interval range{detail::parse_number(ends[0]), detail::parse_number(ends[1])};
-    check_interval(range);
-    return range;
-  });
-  note(name, Json{value.lower, value.upper});
-  return value;
 }
 
 }  // namespace minioverlap::cli

@@ -1,97 +1,79 @@
 #pragma once
 
+#include <boost/program_options/variables_map.hpp>
 #include <map>
-#include <nlohmann/json.hpp>
-#include <optional>
-#include <string>
-#include <vector>
 
-#include "minioverlap/approx/interval.hpp"
+#include "cli/json.hpp"
+#include "cli/values.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::cli {
 
-using Json = nlohmann::ordered_json;
-
-/// A command-line option, which is also a deck key.
-struct Option {
-  std::string name;
-  /// What help shows for the value; empty for a flag. FILE and DIR mark paths.
-  std::string placeholder;
-  /// The default, if there is one.
-  std::string fallback;
-  /// Empty for an option that help leaves out.
-  std::string help;
-};
-using Options = std::vector<Option>;
-
-Options operator+(Options first, const Options& second);
-
-/// The options of one run. Each getter throws an InputError that says where a bad value stands,
-/// and notes a good one for the report.
+/// The options of one run. A bad value is refused when it is stored, with the place where it
+/// stands. Reading a value notes it for the report, so one that is never read had no effect.
 class Arguments {
  public:
   /// A bare word on the command line is the value of the option `positional`.
-  Arguments(Options options, const std::vector<std::string>& words, const std::string& positional);
+  Arguments(const Options& options, const std::vector<std::string>& words,
+            const std::string& positional);
 
   /// Adds what the command line has not set. Sections named in `skipped` are left out.
   void merge_deck(const Communicator& comm, const std::string& path,
                   const std::vector<std::string>& skipped);
 
-  bool given(const std::string& name) const { return values_.count(name) > 0; }
+  /// Refuses an output that cannot be written, or that would replace an input or another output.
+  void check_files(const Communicator& comm) const;
 
-  std::string text(const std::string& name);
-  std::optional<std::string> optional_text(const std::string& name);
-  bool flag(const std::string& name);
-  double number(const std::string& name);
-  double tolerance(const std::string& name);
-  Index integer(const std::string& name, Index least, Index most);
-  int count(const std::string& name, int least, int most = 1000000000);
-  /// The option's value as it is spelled in `names`.
-  std::string choice(const std::string& name, const std::vector<std::string>& names);
-  Coordinates extents(const std::string& name);
-  std::optional<Coordinates> optional_extents(const std::string& name);
-  Interval interval(const std::string& name);
+  bool given(const std::string& name) const { return given_.count(name) > 0; }
+  /// "--name", or the deck's line, for a message.
+  std::string origin(const std::string& name) const;
 
-  /// Returns parse(value), and names the option in any InputError.
-  template <class Parse>
-  auto parsed(const std::string& name, const Parse& parse) {
-    const Value value = value_of(name);
-    resolved_[key_of(name)] = value.text;
-    try {
-      return parse(value.text);
-    } catch (const InputError& error) {
-      throw InputError(value.origin + ": " + error.what());
-    }
+  /// T is the type that the option was declared with. Throws InputError if it has no value.
+  template <class T>
+  T get(const std::string& name) {
+    const T& found = stored(name).as<T>();
+    note(name, shown(found));
+    return found;
   }
+  template <class T>
+  std::optional<T> if_given(const std::string& name) {
+    return given(name) ? std::optional(get<T>(name)) : std::nullopt;
+  }
+  bool flag(const std::string& name) { return get<bool>(name); }
+  int count(const std::string& name) { return get<int>(name); }
+  double number(const std::string& name) { return get<double>(name); }
+  std::string text(const std::string& name) { return get<std::string>(name); }
 
-  /// Every option that was asked for, defaults included.
-  const Json& resolved() const { return resolved_; }
-  /// The options that were given but never asked for.
+  /// Sets what the report gives as the option's value.
+  void note(const std::string& name, const Json& shown_value) { read_[name] = shown_value; }
+  /// Every option that was read, defaults included, with underscores for hyphens.
+  Json resolved() const;
+  /// The origins of those that were given but never read.
   std::vector<std::string> unused() const;
 
  private:
-  struct Value {
+  struct Given {
     std::string text;
     std::string origin;
   };
+  using Entries = std::map<std::string, Given>;
 
-  static std::string key_of(std::string name);
-  const Option& option_named(const std::string& name, const std::string& kind) const;
-  Value value_of(const std::string& name) const;
   template <class T>
-  T note(const std::string& name, T value) {
-    resolved_[key_of(name)] = value;
-    return value;
+  static Json shown(const T& found) {
+    return found;
   }
+  static Json shown(const Coordinates& extents) { return to_string(extents); }
+  static Json shown(const Interval& range) { return to_list(range); }
 
-  Options options_;
-  std::map<std::string, Value> values_;
-  Json resolved_ = Json::object();
+  const po::option_description& declared(const std::string& name, const std::string& kind) const;
+  const po::variable_value& stored(const std::string& name) const;
+  void store(const Entries& entries);
+  bool is_overruled(const std::string& deck_key) const;
+
+  po::options_description options_;
+  po::variables_map values_;
+  Entries given_;
+  std::map<std::string, Json> read_;
 };
-
-/// Whether the value of --source names a file rather than a kind of source.
-bool is_source_file(const std::string& source);
 
 }  // namespace minioverlap::cli

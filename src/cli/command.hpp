@@ -8,6 +8,8 @@ namespace minioverlap::cli {
 struct Context {
   Communicator comm;
   Arguments args;
+  bool as_json = false;
+  bool quiet = false;
   std::vector<std::string> warnings{};
 
   /// Prints the warning at once, and keeps it for the report.
@@ -45,14 +47,5 @@ Command gauge_generate_command();
 Command gauge_convert_command();
 Command reproduce_command();
 Command bench_command();
-
-/// The value, or null.
-template <class T>
-Json or_null(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
-
-inline Json to_list(const Coordinates& x) { return {x[0], x[1], x[2], x[3]}; }
-inline Json to_list(const Interval& range) { return {range.lower, range.upper}; }
 
 }  // namespace minioverlap::cli

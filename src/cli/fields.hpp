@@ -13,15 +13,14 @@ Option ignore_checks_option();
 /// --beta, --seed and --sweeps
 Options heatbath_options();
 
-std::uint64_t seed_of(Arguments& args);
 HeatbathOptions heatbath_of(Arguments& args);
 /// From --lattice and --rank-grid.
 Geometry geometry_of(Context& context);
 
-/// Reads the file that `option` names, and passes its warnings on.
-GaugeFile read_field(Context& context, const std::string& option);
+/// Reads the file of --gauge, and passes its warnings on.
+GaugeFile read_field(Context& context);
 
-/// Shows its progress.
-GaugeField generate_field(const Geometry& geometry, HeatbathOptions options);
+/// generate_quenched(), showing its progress.
+std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(const Context& context);
 
 }  // namespace minioverlap::cli

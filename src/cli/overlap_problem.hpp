@@ -10,7 +10,6 @@ Options overlap_options();
 /// --mass, --tol, --solver and --max-iterations
 Options solver_options();
 
-double mass_of(Arguments& args);
 SolveOptions solve_options_of(Arguments& args);
 
 /// The overlap operator that a command works on.

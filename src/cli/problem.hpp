@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/command.hpp"
+#include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/io/mode_file.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
 
@@ -11,9 +12,6 @@ Options wilson_options();
 Options matrix_options();
 Option output_option();
 
-/// Checks at once that the file of an option can be written.
-std::optional<std::string> output_path(Context& context, const std::string& option);
-
 /// The operator Q that a command works on.
 class Problem {
  public:
@@ -21,11 +19,13 @@ class Problem {
   /// least. Nothing slow happens before build().
   Problem(Context& context, int vectors);
   /// Generates the field if it must, and sets the operator up.
-  void build();
+  void build(const Context& context);
 
   /// Where this rank's components lie in a vector file.
   const ArrayPart& part() const { return part_; }
   bool is_matrix() const { return !geometry_; }
+  /// Unset for a matrix that is Q itself.
+  std::optional<double> kappa() const { return kappa_; }
 
   const HermitianOperator& q() const { return *q_; }
   const WilsonOperator& wilson() const { return dynamic_cast<const WilsonOperator&>(*q_); }
@@ -40,10 +40,13 @@ class Problem {
  private:
   void read_matrix(Context& context);
   void prepare_field(Context& context);
+  void check_memory(int vectors) const;
 
   bool needs_identity_;
   std::optional<Geometry> geometry_;
-  std::optional<GaugeField> field_;
+  /// Held from reading until build(), with its plaquette and survey.
+  std::optional<GaugeFile> file_;
+  std::optional<double> kappa_;
   HeatbathOptions heatbath_;
   WilsonOptions wilson_;
   ArrayPart part_;

@@ -7,17 +7,18 @@
 
 namespace minioverlap::cli {
 
-Progress::Progress(const Communicator& comm, std::string task)
-    : prints_(comm.rank() == 0), task_(std::move(task)) {}
+Progress::Progress(const Context& context, std::string task)
+    : prints_(context.comm.rank() == 0 && !context.quiet), task_(std::move(task)) {}
 
-void Progress::update(double fraction, const std::string& state) {
+void Progress::operator()(double fraction, const std::string& state) {
   const double elapsed =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  if (!first_) first_ = Mark{elapsed, fraction};
   if (!prints_ || elapsed < next_) return;
   next_ = elapsed + std::clamp(elapsed / 4, 2., 60.);
   std::string estimate;
-  if (fraction > 0.005) {
-    const double left = std::max(elapsed * (1 / fraction - 1), 1.);
+  if (const double gained = fraction - first_->fraction; gained > 0.005) {
+    const double left = std::max((elapsed - first_->seconds) * (1 - fraction) / gained, 1.);
     estimate = left < 120 ? fmt::format("; about {:.0f} s left", left)
                           : fmt::format("; about {:.0f} min left", left / 60);
   }

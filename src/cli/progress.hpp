@@ -1,9 +1,8 @@
 #pragma once
 
 #include <chrono>
-#include <string>
 
-#include "minioverlap/core/communicator.hpp"
+#include "cli/command.hpp"
 
 namespace minioverlap::cli {
 
@@ -11,16 +10,22 @@ namespace minioverlap::cli {
 /// A task of under two seconds prints nothing.
 class Progress {
  public:
-  Progress(const Communicator& comm, std::string task);
+  Progress(const Context& context, std::string task);
 
   /// `fraction` is the part of the work that is done.
-  void update(double fraction, const std::string& state);
+  void operator()(double fraction, const std::string& state);
 
  private:
+  struct Mark {
+    double seconds, fraction;
+  };
+
   bool prints_;
   std::string task_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   double next_ = 2;
+  /// The pace is taken from here on, so set-up and work that was resumed do not distort it.
+  std::optional<Mark> first_;
 };
 
 /// How far a residual has come on its way from 1 to `goal`, if it falls geometrically.

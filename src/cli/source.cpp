@@ -1,29 +1,38 @@
 #include "cli/source.hpp"
 
-#include "cli/fields.hpp"
-#include "core/names.hpp"
-#include "io/text.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap::cli {
+namespace {
+
+bool is_source_file(const std::string& source) {
+  const std::string kind = lower_case(source.substr(0, source.find(':')));
+  return kind != "point" && kind != "random";
+}
+
+}  // namespace
 
 Option source_option(const std::string& fallback) {
-  return {"source", "SOURCE", fallback,
+  auto* source = new Path(Path::Use::read, "SOURCE", fallback);
+  source->names_file = is_source_file;
+  return {"source", source,
           "point, point:x,y,z,t,spin,colour, random, or a .npy file; point:row for a matrix"};
 }
 
 std::vector<Index> parse_point(const std::string& text, const ArrayPart& part) {
   std::vector<Index> point(part.shape.size());
-  if (detail::lower_case(text) == "point") return point;
+  if (lower_case(text) == "point") return point;
   const bool lattice = point.size() > 1;
-  const auto indices = detail::split(std::string_view(text).substr(text.find(':') + 1), ",");
-  if (detail::lower_case(text).rfind("point:", 0) != 0 ||
+  const auto indices = split(std::string_view(text).substr(text.find(':') + 1), ",");
+  if (lower_case(text).rfind("point:", 0) != 0 ||
       (indices.size() != point.size() && !(lattice && indices.size() == 4))) {
-    throw InputError("'" + detail::printable(text) + "' is not of the form " +
+    throw InputError("'" + printable(text) + "' is not of the form " +
                      (lattice ? "point:x,y,z,t,spin,colour" : "point:row"));
   }
   for (std::size_t i = 0; i < indices.size(); ++i) {
     const std::size_t axis = lattice && i < 4 ? 3 - i : i;
-    point[axis] = detail::parse_integer(indices[i], 0, part.shape[axis] - 1);
+    point[axis] = parse_integer(indices[i], 0, part.shape[axis] - 1);
   }
   return point;
 }
@@ -32,11 +41,10 @@ Source::Source(Arguments& args, const ArrayPart& part) {
   const std::string text = args.text("source");
   if (is_source_file(text)) {
     components_ = read_npy(text, part);
-  } else if (detail::lower_case(text) == "random") {
-    seed_ = seed_of(args);
+  } else if (lower_case(text) == "random") {
+    seed_ = args.get<Index>("seed");
   } else {
-    const auto point =
-        args.parsed("source", [&](const std::string& value) { return parse_point(value, part); });
+    const auto point = about(args.origin("source"), [&] { return parse_point(text, part); });
     components_.resize(part.local_size());
     Index index = 0;
     for (std::size_t axis = 0; axis < point.size(); ++axis) {

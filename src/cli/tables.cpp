@@ -84,7 +84,7 @@ std::string readable(const Json& results) {
     } else if (value.is_array() &&
                mentions(key, {"weights", "shifts", "coefficients", "eigenvalues", "residuals"})) {
       for (std::size_t i = 0; i < value.size(); ++i) lists[i].update({{"i", i}, {key, value[i]}});
-    } else if (key != "message") {
+    } else {
       lines += fmt::format("{:<23} {}\n", key, cell_text(key, value));
     }
   }

@@ -2,7 +2,7 @@
 
 // Results as text. A table is a JSON array of objects that have the same keys.
 
-#include "cli/arguments.hpp"
+#include "cli/json.hpp"
 
 namespace minioverlap::cli {
 

@@ -1,28 +1,38 @@
-#include "core/names.hpp"
+#include "minioverlap/core/names.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
-#include <numeric>
-#include <utility>
 
 #include "minioverlap/core/error.hpp"
 
-namespace minioverlap::detail {
+namespace minioverlap {
 namespace {
 
-std::size_t edit_distance(const std::string& a, const std::string& b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j <= b.size(); ++j) {
-      const std::size_t replace = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = std::exchange(row[j], std::min({replace, row[j] + 1, row[j - 1] + 1}));
+/// The fewest slips that turn one into the other: a letter wrong, missing or extra, or two swapped.
+std::size_t slips_between(const std::string& a, const std::string& b) {
+  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      d[i][j] = i + j;
+      if (i == 0 || j == 0) continue;
+      const std::size_t replaced = d[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+      d[i][j] = std::min({replaced, d[i - 1][j] + 1, d[i][j - 1] + 1});
+      const bool swapped = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+      if (swapped) d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
     }
   }
-  return row.back();
+  return d.back().back();
+}
+
+/// Below 1 if `typed` is close to `name`: it has a slip for every three letters at most, or one of
+/// them is the other cut short.
+double remoteness(const std::string& typed, const std::string& name) {
+  const auto slips = static_cast<double>(slips_between(typed, name));
+  const std::size_t shorter = std::min(typed.size(), name.size());
+  if (shorter >= 3 && typed.compare(0, shorter, name, 0, shorter) == 0) return slips / (slips + 8);
+  return 3 * slips / static_cast<double>(std::max(typed.size(), name.size()) + 1);
 }
 
 }  // namespace
@@ -32,15 +42,18 @@ std::string lower_case(std::string text) {
   return text;
 }
 
-std::string nearest_name(const std::string& name, const std::vector<std::string>& candidates) {
-  const std::string typed = lower_case(name.substr(0, 60));
-  // An abbreviation, or a name spelled out further, is nearer than its missing letters make it.
-  const auto distance = [&](const std::string& candidate) {
-    const bool prefix = candidate.rfind(typed, 0) == 0 || typed.rfind(candidate, 0) == 0;
-    return static_cast<double>(edit_distance(typed, candidate)) / (prefix ? 4 : 1);
-  };
-  return *std::min_element(candidates.begin(), candidates.end(),
-                           [&](const auto& a, const auto& b) { return distance(a) < distance(b); });
+std::string suggestion(const std::string& typed, const std::vector<std::string>& names,
+                       const std::string& prefix) {
+  const std::string start = lower_case(typed.substr(0, 60));
+  std::string text;
+  double least = 1;
+  for (const std::string& name : names) {
+    const double distance = remoteness(start, lower_case(name));
+    if (distance >= least) continue;
+    least = distance;
+    text = fmt::format("; did you mean '{}{}'?", prefix, name);
+  }
+  return text;
 }
 
 std::size_t index_of_name(const std::string& kind, const std::string& name,
@@ -49,8 +62,8 @@ std::size_t index_of_name(const std::string& kind, const std::string& name,
     return lower_case(known) == lower_case(name);
   });
   if (found != names.end()) return found - names.begin();
-  throw InputError(fmt::format("unknown {} '{}'; did you mean '{}'? (valid: {})", kind,
-                               printable(name), nearest_name(name, names), fmt::join(names, ", ")));
+  throw InputError(fmt::format("unknown {} '{}'{} (valid: {})", kind, printable(name),
+                               suggestion(name, names), fmt::join(names, ", ")));
 }
 
 std::string printable(const std::string& text) {
@@ -60,4 +73,4 @@ std::string printable(const std::string& text) {
   return shown.size() < text.size() ? shown + "..." : shown;
 }
 
-}  // namespace minioverlap::detail
+}  // namespace minioverlap

@@ -1,38 +1,106 @@
 #include "minioverlap/core/runtime.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <cstdlib>
+#include <exception>
 
 #include "core/simd.hpp"
 #include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
 
 namespace minioverlap {
+namespace {
 
-Runtime::Runtime() {
+/// Returns whether it had to.
+bool start_mpi() {
 #if MINIOVERLAP_HAS_MPI
   int running = 0;
   MPI_Initialized(&running);
-  if (running == 0) {
-    // Spares a lone Open MPI process the start of a daemon.
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    owns_mpi_ = true;
-  }
+  if (running != 0) return false;
+  // Spares a lone Open MPI process the start of a daemon.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
 #endif
-  if (!Kokkos::is_initialized()) {
-    Kokkos::initialize();
-    owns_kokkos_ = true;
+  return MINIOVERLAP_HAS_MPI != 0;
+}
+
+void finish_mpi([[maybe_unused]] bool unwinding) {
+#if MINIOVERLAP_HAS_MPI
+  int ranks = 1;
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  if (!unwinding || ranks == 1) MPI_Finalize();
+#endif
+}
+
+bool is_kokkos_flag(const std::string& word) { return word.rfind("--kokkos-", 0) == 0; }
+
+/// Kokkos 3.7 renamed some flags.
+std::string in_linked_spelling(const std::string& word) {
+  const std::string name = word.substr(0, word.find('='));
+  for (const auto& [before, since] : {std::pair{"--kokkos-threads", "--kokkos-num-threads"},
+                                      {"--kokkos-tools-library", "--kokkos-tools-libs"}}) {
+    if (name != before && name != since) continue;
+    return (KOKKOS_VERSION < 30700 ? before : since) + word.substr(name.size());
   }
+  return name == "--kokkos-device" ? "--kokkos-device-id" + word.substr(name.size()) : word;
+}
+
+/// Kokkos would abort on these.
+void check_kokkos_count(const std::string& word) {
+  const std::string name = word.substr(0, word.find('='));
+  const bool threads = name == "--kokkos-num-threads" || name == "--kokkos-threads";
+  if (!threads && name != "--kokkos-device-id" && name != "--kokkos-device") return;
+  const std::string value = word.substr(std::min(name.size() + 1, word.size()));
+  const bool digits = !value.empty() && value.size() < 7 &&
+                      value.find_first_not_of("0123456789") == std::string::npos;
+  if (digits && (!threads || std::stoi(value) > 0)) return;
+  throw InputError("'" + printable(word) + "' is not of the form " + name + "=N, with N from " +
+                   (threads ? "1" : "0"));
+}
+
+/// Returns the flags that Kokkos did not know. It gets no other argument, since Kokkos 3 would
+/// also take --help, --threads and --device.
+std::vector<std::string> start_kokkos(std::vector<std::string> words) {
+  std::vector<char*> pointers(words.size() + 1, nullptr);
+  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+  int count = static_cast<int>(words.size());
+  Kokkos::initialize(count, pointers.data());
+  return {pointers.begin() + 1, pointers.begin() + count};
+}
+
+}  // namespace
+
+Runtime::Runtime() : owns_mpi_(start_mpi()), earlier_exceptions_(std::uncaught_exceptions()) {
+  owns_kokkos_ = !Kokkos::is_initialized();
+  if (owns_kokkos_) Kokkos::initialize();
+}
+
+Runtime::Runtime(int& argc, char** argv) : earlier_exceptions_(std::uncaught_exceptions()) {
+  std::vector<std::string> words{argc > 0 ? argv[0] : "minioverlap"};
+  for (int i = 1; i < argc; ++i) {
+    check_kokkos_count(argv[i]);
+    if (is_kokkos_flag(argv[i])) words.push_back(in_linked_spelling(argv[i]));
+  }
+  owns_mpi_ = start_mpi();
+  owns_kokkos_ = !Kokkos::is_initialized();
+  if (!owns_kokkos_) return;
+
+  const std::vector<std::string> unknown = start_kokkos(words);
+  const auto taken = [&](const char* word) {
+    return is_kokkos_flag(word) &&
+           std::count(unknown.begin(), unknown.end(), in_linked_spelling(word)) == 0;
+  };
+  char** const end = std::remove_if(argv, argv + argc, taken);
+  std::fill(end, argv + argc, nullptr);
+  argc = static_cast<int>(end - argv);
 }
 
 Runtime::~Runtime() {
   if (owns_kokkos_) Kokkos::finalize();
-  if (owns_mpi_) {
-#if MINIOVERLAP_HAS_MPI
-    MPI_Finalize();
-#endif
-  }
+  if (owns_mpi_) finish_mpi(std::uncaught_exceptions() > earlier_exceptions_);
 }
 
 int simd_lanes() { return detail::native_lanes<double>; }

@@ -1,14 +1,14 @@
-#include "io/deck.hpp"
+#include "minioverlap/io/deck.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "core/names.hpp"
-#include "io/text.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
-namespace minioverlap::detail {
+namespace minioverlap {
 namespace {
 
 /// A comment mark counts at the start or after a blank, so that a file name may hold one.
@@ -77,4 +77,4 @@ std::vector<DeckEntry> parse_deck(const std::string& bytes) {
   return entries;
 }
 
-}  // namespace minioverlap::detail
+}  // namespace minioverlap

@@ -1,50 +1,27 @@
 #pragma once
 
-// Files that all ranks read or write at offsets: through MPI-IO if there are several.
-// Errors are InputErrors that do not name the file; about_file() adds that.
+// Files that all ranks read or write at offsets.
+// Errors are InputErrors that do not name the file; about() adds that.
 
+#include <optional>
 #include <string>
 
-#include "minioverlap/core/communicator.hpp"
+#include "io/file_handle.hpp"
+#include "io/gzip.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap::detail {
 
-/// Runs `work`, putting the path before the message of any InputError.
-template <class Work>
-auto about_file(const std::string& path, const Work& work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    throw InputError(path + ": " + error.what());
-  }
-}
-
-/// Opening and closing are collective; transfers are not.
-class FileHandle {
- public:
-  FileHandle(const Communicator& comm, const std::string& path, bool writing);
-  ~FileHandle() { close(); }
-  FileHandle(const FileHandle&) = delete;
-  FileHandle& operator=(const FileHandle&) = delete;
-
-  void read(Index offset, char* bytes, Index count) const;
-  void write(Index offset, const char* bytes, Index count) const;
-  /// Returns whether all that was written has reached the disk.
-  bool close();
-
- private:
-  bool writing_;
-  int descriptor_ = -1;
-#if MINIOVERLAP_HAS_MPI
-  MPI_File shared_ = MPI_FILE_NULL;
-#endif
-};
+/// Where a write to `path` lands: a symbolic link stays, and the file behind it is replaced or
+/// made.
+std::string behind_links(const std::string& path);
 
 class InputFile {
  public:
+  enum class Content { unpacked, as_stored };
+
   /// Collective. Refuses what is not a regular file, or is empty.
-  InputFile(const Communicator& comm, const std::string& path);
+  InputFile(const Communicator& comm, const std::string& path, Content content = Content::unpacked);
 
   const Communicator& comm() const { return comm_; }
   Index size() const { return size_; }
@@ -52,6 +29,8 @@ class InputFile {
   std::string read(Index offset, Index count) const;
   /// The first `count` bytes, or all if there are fewer.
   std::string head(Index count) const { return read(0, std::min(count, size_)); }
+  /// Collective: each rank reads its own part in `reads`, and all share any InputError.
+  void in_parallel(const std::function<void()>& reads) const;
   /// Throws unless the file has exactly this size, which `reason` implies.
   void expect_size(Index bytes, const std::string& reason) const;
 
@@ -59,12 +38,13 @@ class InputFile {
   Communicator comm_;
   Index size_;
   FileHandle handle_;
+  std::optional<GzipReader> gzip_;
 };
 
 /// Written under a temporary name. The path keeps its earlier content until commit() succeeds.
 class OutputFile {
  public:
-  /// Collective, like commit() and the destructor.
+  /// Collective, like commit().
   OutputFile(const Communicator& comm, const std::string& path);
   ~OutputFile();
   OutputFile(const OutputFile&) = delete;
@@ -74,6 +54,8 @@ class OutputFile {
   void write(Index offset, const std::string& bytes) const;
   /// Collective: rank 0 writes.
   void write_once(Index offset, const std::string& bytes) const;
+  /// Collective: each rank writes its own part in `writes`, and all share any InputError.
+  void in_parallel(const std::function<void()>& writes) const { handle_.in_parallel(writes); }
   void commit();
 
  private:

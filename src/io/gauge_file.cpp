@@ -3,10 +3,11 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <filesystem>
 
-#include "core/names.hpp"
 #include "io/gauge_formats.hpp"
-#include "io/text.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -25,7 +26,6 @@ std::vector<GaugeHeader> recognise(const InputFile& file, const GaugeReadOptions
        {"\0\0\x4e\x87"sv, "\x87\x4e\0\0"sv, "\0\0\xe7\xda"sv, "\xda\xe7\0\0"sv}) {
     if (starts(magic)) return {parse_milc(file)};
   }
-  if (starts("\x1f\x8b")) throw InputError("it is compressed; unpack it with gunzip first");
   std::vector<GaugeHeader> readings = parse_openqcd(file);
   if (readings.empty()) {
     throw InputError(
@@ -51,8 +51,10 @@ void compare_with_header(const GaugeHeader& header, const Checksums& sums, Readi
           "its checksum is of the old variant with signed shifts, and matches as such");
     } else if (sums.value != *header.checksum) {
       file.checksum = Check::failed;
-      reading.failures.push_back(fmt::format("the checksum is {:x}, but the file states {:x}",
-                                             sums.value, *header.checksum));
+      const int digits = header.links.checksum_kind == ChecksumKind::nersc ? 8 : 16;
+      reading.failures.push_back(
+          fmt::format("the checksum is {0:0{2}x}, but the file states {1:0{2}x}", sums.value,
+                      *header.checksum, digits));
     }
   }
   const auto agrees = [&](const char* what, double found, double stated) {
@@ -117,6 +119,7 @@ Reading read_as(const InputFile& input, const GaugeHeader& header,
                      (damaged ? ", and the checksum is wrong" : ""));
   }
   reading.file.warnings = header.warnings;
+  reading.file.metadata = header.metadata;
   compare_with_header(header, sums, reading);
   judge_links(reading);
   return reading;
@@ -166,28 +169,37 @@ std::uint64_t parse_checksum(std::string_view text) {
 
 GaugeFile read_gauge(const Communicator& comm, const std::string& path,
                      const GaugeReadOptions& options) {
-  return detail::about_file(
-      path, [&] { return detail::read_checked(detail::InputFile(comm, path), options); });
+  return about(path, [&] { return detail::read_checked(detail::InputFile(comm, path), options); });
 }
 
 std::vector<std::string> writable_gauge_formats() { return {"nersc", "ildg", "milc", "openqcd"}; }
 
 void check_gauge_format(const std::string& format, const Coordinates& extents) {
-  detail::index_of_name("format", format, writable_gauge_formats());
+  index_of_name("format", format, writable_gauge_formats());
   for (int mu = 0; mu < 4; ++mu) {
-    if (detail::lower_case(format) == "openqcd" && extents[mu] % 2 != 0) {
+    if (lower_case(format) == "openqcd" && extents[mu] % 2 != 0) {
       throw InputError("the openQCD format needs even extents, not " + to_string(extents));
     }
   }
 }
 
-void write_gauge(const std::string& path, const GaugeField& field, const std::string& format) {
+std::optional<std::string> gauge_format_by_extension(const std::string& path) {
+  const std::string extension = lower_case(std::filesystem::path(path).extension());
+  if (extension == ".lime") return "ildg";
+  for (const std::string& format : writable_gauge_formats()) {
+    if (extension == "." + format) return format;
+  }
+  return std::nullopt;
+}
+
+void write_gauge(const std::string& path, const GaugeField& field, const std::string& format,
+                 const GaugeMetadata& metadata) {
   check_gauge_format(format, field.geometry().extents());
   constexpr std::array writers{detail::write_nersc, detail::write_ildg, detail::write_milc,
                                detail::write_openqcd};
-  detail::about_file(path, [&] {
+  about(path, [&] {
     detail::OutputFile file(field.geometry().comm(), path);
-    writers.at(detail::index_of_name("format", format, writable_gauge_formats()))(file, field);
+    writers.at(index_of_name("format", format, writable_gauge_formats()))(file, field, metadata);
     file.commit();
   });
 }

@@ -2,6 +2,7 @@
 
 // A format's own file parses or writes its header. The links all go through stored_links.hpp.
 
+#include "io/metadata.hpp"
 #include "io/stored_links.hpp"
 
 namespace minioverlap::detail {
@@ -20,6 +21,7 @@ struct GaugeHeader {
   /// A plaquette in a note that some writers get wrong.
   std::optional<double> plaquette_hint{};
   std::vector<std::string> warnings{};
+  GaugeMetadata metadata{};
 };
 
 // The parsers do not communicate. They make sure that the file is long enough for its links.
@@ -30,10 +32,10 @@ GaugeHeader parse_milc(const InputFile& file);
 /// meant; none if the file is neither.
 std::vector<GaugeHeader> parse_openqcd(const InputFile& file);
 
-void write_nersc(const OutputFile& file, const GaugeField& field);
-void write_ildg(const OutputFile& file, const GaugeField& field);
-void write_milc(const OutputFile& file, const GaugeField& field);
-void write_openqcd(const OutputFile& file, const GaugeField& field);
+void write_nersc(const OutputFile& file, const GaugeField& field, const GaugeMetadata& metadata);
+void write_ildg(const OutputFile& file, const GaugeField& field, const GaugeMetadata& metadata);
+void write_milc(const OutputFile& file, const GaugeField& field, const GaugeMetadata& metadata);
+void write_openqcd(const OutputFile& file, const GaugeField& field, const GaugeMetadata& metadata);
 
 /// At most eight hexadecimal digits. Throws InputError otherwise.
 std::uint64_t parse_checksum(std::string_view text);

@@ -2,37 +2,52 @@
 
 #include <fmt/core.h>
 
-#include "core/names.hpp"
+#include <array>
+#include <boost/algorithm/string/replace.hpp>
+
 #include "io/gauge_formats.hpp"
 #include "io/lime.hpp"
-#include "io/text.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap::detail {
 namespace {
+
+constexpr std::array text_records{
+    "scidac-private-file-xml", "scidac-file-xml", "scidac-private-record-xml",
+    "scidac-record-xml",       "scidac-checksum", "ildg-format",
+    "ildg-data-lfn",           "xlf-info"};
+
+// What is written where nothing is known.
+constexpr const char* no_date = "unknown";
+constexpr const char* no_lfn = "lfn://minioverlap";
 
 /// The text records that belong to the file's first field. Real files break XML's rules, so tags
 /// are searched for, not parsed.
 class Descriptions {
  public:
-  explicit Descriptions(const InputFile& file) : file_(file), records_(list_lime_records(file)) {
+  explicit Descriptions(const InputFile& file) {
+    const std::vector<LimeRecord> records = list_lime_records(file);
     const auto is_data = [](const LimeRecord& r) {
       return r.type == "ildg-binary-data" || r.type == "scidac-binary-data";
     };
-    const auto first = std::find_if(records_.begin(), records_.end(), is_data);
-    if (first == records_.end())
+    const auto first = std::find_if(records.begin(), records.end(), is_data);
+    if (first == records.end())
       throw InputError("it has no record of links: it is cut short, or not a gauge field");
     data = *first;
-    const auto second = std::find_if(first + 1, records_.end(), is_data);
-    holds_more = second != records_.end();
-    records_.erase(second, records_.end());
+    const auto second = std::find_if(first + 1, records.end(), is_data);
+    holds_more = second != records.end();
+    // Once each and in the file's order, since a step back in a gzipped file is slow.
+    for (auto r = records.begin(); r != second; ++r) {
+      const bool known = std::count(text_records.begin(), text_records.end(), r->type) > 0;
+      if (!known || r->length == 0 || has(r->type)) continue;
+      const std::string bytes = file.read(r->offset, std::min(r->length, max_header_bytes));
+      texts_[r->type] = bytes.substr(0, bytes.find_last_not_of('\0') + 1);
+    }
   }
 
-  std::string text(const std::string& type) const {
-    for (const LimeRecord& r : records_) {
-      if (r.type == type) return file_.read(r.offset, std::min(r.length, max_header_bytes));
-    }
-    return "";
-  }
+  bool has(const std::string& type) const { return texts_.count(type) > 0; }
+  std::string text(const std::string& type) const { return has(type) ? texts_.at(type) : ""; }
 
   /// Empty if there is no such record or tag.
   std::string tag(const std::string& type, const std::string& name) const {
@@ -47,8 +62,7 @@ class Descriptions {
   bool holds_more;
 
  private:
-  const InputFile& file_;
-  std::vector<LimeRecord> records_;
+  std::map<std::string, std::string> texts_;
 };
 
 void require_gauge_field(const Descriptions& lime) {
@@ -70,16 +84,48 @@ std::optional<Coordinates> stated_extents(const Descriptions& lime) {
   if (words(text).size() != 4) text = lime.tag("scidac-private-file-xml", "dims");
   if (text.empty()) return std::nullopt;
   if (words(text).size() != 4) throw InputError("its lattice does not have four dimensions");
-  return about_file("its extents", [&] { return parse_extents(text); });
+  return about("its extents", [&] { return parse_extents(text); });
 }
 
-std::optional<double> noted_plaquette(const std::string& note) {
+/// The value in the first line "name = value" of a note; empty if there is none.
+std::string noted(const std::string& note, const std::string& name) {
   for (const std::string_view line : split(note, "\n")) {
     const std::vector<std::string_view> sides = split(line, "=");
-    if (sides.size() == 2 && sides[0] == "plaquette")
-      return std::atof(std::string(sides[1]).c_str());
+    if (sides.size() == 2 && sides[0] == name && !sides[1].empty()) return std::string(sides[1]);
   }
-  return std::nullopt;
+  return "";
+}
+
+std::string xml_escaped(std::string text) {
+  boost::replace_all(text, "&", "&amp;");
+  boost::replace_all(text, "<", "&lt;");
+  return text;
+}
+
+std::string xml_unescaped(std::string text) {
+  boost::replace_all(text, "&lt;", "<");
+  boost::replace_all(text, "&amp;", "&");
+  return text;
+}
+
+GaugeMetadata lime_metadata(const Descriptions& lime) {
+  GaugeMetadata metadata;
+  for (const char* type : {"scidac-file-xml", "scidac-record-xml", "xlf-info"}) {
+    if (!lime.text(type).empty()) metadata.lime_records[type] = lime.text(type);
+  }
+  // MILC's habit, which write_ildg() follows.
+  const std::string info = xml_unescaped(lime.tag("scidac-record-xml", "info"));
+  for (const std::string_view line : split(info, "\n")) {
+    const std::size_t equals = line.find('=');
+    if (equals != std::string_view::npos) add_key(metadata, line, line.substr(equals + 1));
+  }
+  add_key(metadata, "SEQUENCE_NUMBER", noted(lime.text("xlf-info"), "trajectory nr"));
+  add_key(metadata, "CREATION_DATE", noted(lime.text("xlf-info"), "date"));
+  const std::string date = xml_unescaped(lime.tag("scidac-private-record-xml", "date"));
+  if (date != no_date) add_key(metadata, "CREATION_DATE", date);
+  const std::string lfn = lime.text("ildg-data-lfn");
+  if (lfn != no_lfn) add_key(metadata, "ILDG_LFN", lfn);
+  return metadata;
 }
 
 }  // namespace
@@ -102,22 +148,30 @@ GaugeHeader parse_lime(const InputFile& file, const std::optional<Coordinates>& 
         to_string(stored.extents), stored.bytes(), 2 * stored.bytes()));
   }
 
-  if (!lime.text("scidac-checksum").empty()) {
+  if (lime.has("scidac-checksum")) {
     header.checksum = parse_checksum(lime.tag("scidac-checksum", "suma")) << 32U |
                       parse_checksum(lime.tag("scidac-checksum", "sumb"));
   }
-  header.plaquette_hint = noted_plaquette(lime.text("xlf-info"));
+  const std::string plaquette_note = noted(lime.text("xlf-info"), "plaquette");
+  if (!plaquette_note.empty()) header.plaquette_hint = std::atof(plaquette_note.c_str());
+  header.metadata = lime_metadata(lime);
   if (lime.holds_more)
     header.warnings.emplace_back("it holds more than one field; the first is read");
   return header;
 }
 
-void write_ildg(const OutputFile& file, const GaugeField& field) {
+void write_ildg(const OutputFile& file, const GaugeField& field, const GaugeMetadata& metadata) {
   const Coordinates& n = field.geometry().extents();
   const auto xml = [](const char* type, const std::string& body,
                       LimeFlags flags = LimeFlags::none) {
     return lime_text_record(type, R"(<?xml version="1.0" encoding="UTF-8"?>)" + body, flags);
   };
+  const auto kept_or = [&](const char* type, const std::string& body, LimeFlags flags) {
+    const auto kept = metadata.lime_records.find(type);
+    return kept == metadata.lime_records.end() ? xml(type, body, flags)
+                                               : lime_text_record(type, kept->second, flags);
+  };
+  const std::string keys = xml_escaped(key_lines(metadata));
   std::string head =
       xml("scidac-private-file-xml",
           fmt::format(
@@ -125,32 +179,41 @@ void write_ildg(const OutputFile& file, const GaugeField& field) {
               "<volfmt>0</volfmt></scidacFile>",
               n[0], n[1], n[2], n[3]),
           LimeFlags::begins_message);
-  head += xml("scidac-file-xml", "<title>Gauge field written by minioverlap</title>",
-              LimeFlags::ends_message);
-  head += xml("scidac-private-record-xml",
-              "<scidacRecord><version>1.1</version><date>unknown</date><recordtype>0</recordtype>"
+  head += kept_or("scidac-file-xml", "<title>Gauge field written by minioverlap</title>",
+                  LimeFlags::ends_message);
+  head +=
+      xml("scidac-private-record-xml",
+          "<scidacRecord><version>1.1</version><date>" +
+              xml_escaped(key_or(metadata, "CREATION_DATE", no_date)) +
+              "</date><recordtype>0</recordtype>"
               "<datatype>QDP_D3_ColorMatrix</datatype><precision>D</precision><colors>3</colors>"
               "<spins>1</spins><typesize>144</typesize><datacount>4</datacount></scidacRecord>",
-              LimeFlags::begins_message);
-  head += xml("scidac-record-xml", "<info>SU(3) links</info>");
+          LimeFlags::begins_message);
+  head += kept_or("scidac-record-xml", "<info>SU(3) links\n" + keys + "</info>", LimeFlags::none);
   head += xml("ildg-format",
               fmt::format(R"(<ildgFormat xmlns="http://www.lqcd.org/ildg"><version>1.0</version>)"
                           "<field>su3gauge</field><precision>64</precision><lx>{}</lx><ly>{}</ly>"
                           "<lz>{}</lz><lt>{}</lt></ildgFormat>",
                           n[0], n[1], n[2], n[3]));
-  head += lime_text_record("ildg-data-lfn", "lfn://minioverlap", LimeFlags::none);
+  head += lime_text_record("ildg-data-lfn", key_or(metadata, "ILDG_LFN", no_lfn), LimeFlags::none);
+  file.comm().broadcast(head);
 
   const StoredLinks stored{
       n, static_cast<Index>(head.size()) + lime_header_bytes, {8, true}, ChecksumKind::scidac};
   file.write_once(0, head + lime_header("ildg-binary-data", stored.bytes(), LimeFlags::none));
   const std::uint64_t sums = write_links(file, stored, field).value;
-  file.write_once(
-      stored.end(),
+  std::string tail =
       xml("scidac-checksum",
-          fmt::format("<scidacChecksum><version>1.0</version><suma>{:x}</suma><sumb>{:x}</sumb>"
+          fmt::format("<scidacChecksum><version>1.0</version><suma>{:08x}</suma><sumb>{:08x}</sumb>"
                       "</scidacChecksum>",
                       sums >> 32U, sums & 0xffffffffU),
-          LimeFlags::ends_message));
+          LimeFlags::ends_message);
+  // QIO expects its own records first, while tmLQCD looks for this one anywhere.
+  if (const auto note = metadata.lime_records.find("xlf-info");
+      note != metadata.lime_records.end()) {
+    tail += lime_text_record(note->first, note->second, LimeFlags::whole_message);
+  }
+  file.write_once(stored.end(), tail);
 }
 
 }  // namespace minioverlap::detail

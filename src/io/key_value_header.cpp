@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "io/gauge_formats.hpp"
-#include "io/text.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap::detail {
 

@@ -16,6 +16,7 @@ class KeyValueHeader {
   bool has(const std::string& key) const {
     return values_.count(key) > 0 && !values_.at(key).empty();
   }
+  const std::map<std::string, std::string>& values() const { return values_; }
   /// Throws InputError if the key is missing.
   const std::string& text(const std::string& key) const;
 
@@ -23,7 +24,7 @@ class KeyValueHeader {
   template <class Parser>
   auto parse(const std::string& key, const Parser& parser) const {
     const std::string& value = text(key);
-    return about_file(key, [&] { return parser(value); });
+    return about(key, [&] { return parser(value); });
   }
 
  private:

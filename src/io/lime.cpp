@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "core/names.hpp"
 #include "io/records.hpp"
-#include "io/text.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap::detail {
 namespace {

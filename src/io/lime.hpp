@@ -19,7 +19,12 @@ struct LimeRecord {
 /// The message flags are ignored: real writers set them at will.
 std::vector<LimeRecord> list_lime_records(const InputFile& file);
 
-enum class LimeFlags { none = 0, begins_message = 0x8000, ends_message = 0x4000 };
+enum class LimeFlags {
+  none = 0,
+  begins_message = 0x8000,
+  ends_message = 0x4000,
+  whole_message = 0xc000
+};
 std::string lime_header(const std::string& type, Index length, LimeFlags flags);
 /// A whole record, with the closing NUL that QIO expects, and its padding.
 std::string lime_text_record(const std::string& type, const std::string& text, LimeFlags flags);

@@ -1,37 +1,24 @@
 #include "minioverlap/io/matrix_market.hpp"
 
 #include <fmt/core.h>
-#include <zlib.h>
 
-#include "core/names.hpp"
 #include "io/file.hpp"
-#include "io/text.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 namespace detail {
 namespace {
 
-/// Unpacks the file if it is gzipped.
-std::string read_unpacked(const std::string& path, double limit) {
-  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
-  if (!file) throw InputError("cannot open it");
-  std::string text;
-  std::string chunk(1 << 16, '\0');
-  for (int got = 0; (got = gzread(file.get(), chunk.data(), chunk.size())) > 0;) {
-    const bool first = text.empty();
-    text.append(chunk, 0, got);
-    if (first &&
-        lower_case(decode_text(text.substr(0, 4096))).find("%matrixmarket") == std::string::npos) {
-      throw InputError("it is not a Matrix Market file: it does not begin with %%MatrixMarket");
-    }
-    if (static_cast<double>(text.size()) > limit)
-      throw InputError("it is too large for the free memory");
+std::string matrix_text(const InputFile& file, double limit) {
+  if (lower_case(decode_text(file.head(4096))).find("%matrixmarket") == std::string::npos) {
+    throw InputError("it is not a Matrix Market file: it does not begin with %%MatrixMarket");
   }
-  int status = Z_OK;
-  gzerror(file.get(), &status);
-  if (status != Z_OK) throw InputError("its compressed data is cut short or damaged");
-  return text;
+  if (static_cast<double>(file.size()) > limit) {
+    throw InputError("it is too large for the free memory");
+  }
+  return decode_text(file.head(file.size()));
 }
 
 class MatrixMarketParser {
@@ -170,9 +157,8 @@ SparseMatrix read_matrix_market(const Communicator& comm, const std::string& pat
   const double free_bytes = available_bytes(comm);
   SparseMatrix matrix;
   comm.share_errors([&] {
-    detail::about_file(path, [&] {
-      const detail::InputFile readable(Communicator(), path);
-      const std::string text = detail::decode_text(detail::read_unpacked(path, free_bytes / 4));
+    about(path, [&] {
+      const std::string text = detail::matrix_text({Communicator(), path}, free_bytes / 4);
       matrix = detail::MatrixMarketParser(text).parse(free_bytes);
     });
   });

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
-#include "core/names.hpp"
 #include "io/gauge_formats.hpp"
 #include "io/key_value_header.hpp"
-#include "io/text.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -26,13 +26,18 @@ struct ModesHeader {
   std::vector<std::uint64_t> checksums;
 };
 
-ModesHeader parse_modes(const InputFile& file, const OperatorIdentity& identity, Index dimension) {
+KeyValueHeader mode_keys(const InputFile& file) {
   if (file.head(modes_magic.size()) != modes_magic) throw InputError("it is not a file of modes");
-  const KeyValueHeader keys(file);
+  KeyValueHeader keys(file);
   if (keys.text("VERSION") != std::to_string(modes_version)) {
     throw InputError("its version " + printable(keys.text("VERSION")) +
                      " needs a later minioverlap");
   }
+  return keys;
+}
+
+ModesHeader parse_modes(const InputFile& file, const OperatorIdentity& identity, Index dimension) {
+  const KeyValueHeader keys = mode_keys(file);
   for (const auto& [key, value] : identity) {
     if (keys.has(key) && keys.text(key) == value) continue;
     throw InputError(fmt::format("these modes belong to another operator: their {} is {}, not {}",
@@ -58,6 +63,23 @@ OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& optio
            options.time_boundary == TimeBoundary::periodic ? "periodic" : "antiperiodic"}};
 }
 
+OperatorIdentity identity_of(const SparseMatrix& matrix) {
+  static_assert(sizeof(SparseMatrix::Entry) == 24, "padding would enter the checksum");
+  const auto* bytes = reinterpret_cast<const unsigned char*>(matrix.entries.data());
+  const std::size_t size = matrix.entries.size() * sizeof(SparseMatrix::Entry);
+  return {{"MATRIX", fmt::format("{} rows, {} entries, CRC {:08x}", matrix.rows,
+                                 matrix.entries.size(), crc32_z(0, bytes, size))}};
+}
+
+int count_modes(const Communicator& comm, const std::string& path) {
+  return about(path, [&] {
+    const detail::InputFile file(comm, path);
+    std::size_t count = 0;
+    comm.share_errors([&] { count = words(detail::mode_keys(file).text("CHECKSUMS")).size(); });
+    return static_cast<int>(count);
+  });
+}
+
 void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                  const OperatorIdentity& identity, const LowModes& modes) {
   std::string header = fmt::format("{}VERSION = {}\n", detail::modes_magic, detail::modes_version);
@@ -70,7 +92,7 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
   const auto end =
       static_cast<Index>(header.size() + std::size_t{9} * modes.count() + closing.size());
 
-  detail::about_file(path, [&] {
+  about(path, [&] {
     detail::OutputFile file(part.comm, path);
     const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
     for (int j = 0; j < modes.count(); ++j) {
@@ -90,7 +112,7 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
 
 LowModes read_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                     const OperatorIdentity& identity, std::optional<int> count) {
-  return detail::about_file(path, [&] {
+  return about(path, [&] {
     const detail::InputFile file(part.comm, path);
     detail::ModesHeader header;
     part.comm.share_errors(

@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
-#include "core/names.hpp"
 #include "io/gauge_formats.hpp"
 #include "io/key_value_header.hpp"
-#include "io/text.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -52,6 +52,15 @@ double printed_precision(const std::string& text) {
   return std::clamp(std::pow(10., -static_cast<double>(text.size() - point - 1)), 1e-6, 1e-4);
 }
 
+/// Some readers insist on these.
+GaugeMetadata with_required_keys(GaugeMetadata metadata) {
+  for (int mu = 1; mu <= 4; ++mu) add_key(metadata, fmt::format("BOUNDARY_{}", mu), "PERIODIC");
+  add_key(metadata, "ENSEMBLE_ID", "minioverlap");
+  add_key(metadata, "SEQUENCE_NUMBER", "1");
+  add_key(metadata, "CREATOR", "minioverlap");
+  return metadata;
+}
+
 }  // namespace
 
 GaugeHeader parse_nersc(const InputFile& file) {
@@ -70,6 +79,7 @@ GaugeHeader parse_nersc(const InputFile& file) {
         });
   }
   find_encoding(file, keys, header);
+  for (const auto& [key, value] : keys.values()) add_key(header.metadata, key, value);
   if (keys.has("CHECKSUM")) header.checksum = keys.parse("CHECKSUM", parse_checksum);
   for (const auto& [key, value] :
        {std::pair{"PLAQUETTE", &header.plaquette}, {"LINK_TRACE", &header.link_trace}}) {
@@ -82,17 +92,14 @@ GaugeHeader parse_nersc(const InputFile& file) {
   return header;
 }
 
-void write_nersc(const OutputFile& file, const GaugeField& field) {
+void write_nersc(const OutputFile& file, const GaugeField& field, const GaugeMetadata& metadata) {
   const Coordinates& n = field.geometry().extents();
   std::string keys =
       "BEGIN_HEADER\nHDR_VERSION = 1.0\nDATATYPE = 4D_SU3_GAUGE_3x3\nSTORAGE_FORMAT = 1.0\n";
   for (int mu = 0; mu < 4; ++mu) keys += fmt::format("DIMENSION_{} = {}\n", mu + 1, n[mu]);
-  for (int mu = 0; mu < 4; ++mu) keys += fmt::format("BOUNDARY_{} = PERIODIC\n", mu + 1);
   keys += fmt::format("LINK_TRACE = {:.12f}\n", link_trace(field));
   keys += fmt::format("PLAQUETTE = {:.12f}\n", plaquette(field));
-  keys +=
-      "ENSEMBLE_ID = minioverlap\nSEQUENCE_NUMBER = 1\nCREATOR = minioverlap\nFLOATING_POINT = "
-      "IEEE64BIG\n";
+  keys += key_lines(with_required_keys(metadata)) + "FLOATING_POINT = IEEE64BIG\n";
   file.comm().broadcast(keys);
   const auto header = [&](std::uint64_t sum) {
     return fmt::format("{}CHECKSUM = {:08x}\nEND_HEADER\n", keys, sum);

@@ -4,9 +4,9 @@
 
 #include <numeric>
 
-#include "core/names.hpp"
 #include "io/gauge_formats.hpp"
-#include "io/text.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -16,11 +16,20 @@ constexpr std::string_view npy_magic = "\x93NUMPY";
 
 struct NpyHeader {
   Index end = 0;
-  Encoding number;
-  bool complex = true;
+  /// NumPy's letter: complex, float, int, unsigned or bool.
+  char kind = 'c';
+  Encoding number{};
   bool fortran_order = false;
 
-  Index element_bytes() const { return Index{number.bytes} * (complex ? 2 : 1); }
+  Index element_bytes() const { return Index{number.bytes} * (kind == 'c' ? 2 : 1); }
+  Complex element(const char* at) const {
+    if (kind == 'c') return {number.real(at), number.real(at + number.bytes)};
+    if (kind == 'f') return number.real(at);
+    const std::uint64_t bits = number.bits(at);
+    const std::uint64_t sign = kind == 'i' ? std::uint64_t{1} << (8 * number.bytes - 1) : 0;
+    if ((bits & sign) == 0) return static_cast<double>(bits);
+    return -static_cast<double>((~bits & (sign - 1)) + 1);
+  }
 };
 
 std::string shape_text(const std::vector<Index>& shape) {
@@ -34,6 +43,19 @@ std::string_view npy_value(std::string_view dictionary, const std::string& key) 
   return trim(dictionary.substr(colon + 1));
 }
 
+/// `type` is as in "<c16" or "|u1".
+void parse_npy_type(const std::string& type, NpyHeader& header) {
+  const std::vector<std::string> known{"c8", "c16", "f4", "f8", "i1", "i2", "i4",
+                                       "i8", "u1",  "u2", "u4", "u8", "b1"};
+  if (type.find_first_of("<>|") != 0 ||
+      std::count(known.begin(), known.end(), type.substr(1)) == 0) {
+    throw InputError("its type is " + printable(type) +
+                     ", not an integer, float32, float64, complex64 or complex128");
+  }
+  header.kind = type[1];
+  header.number = {std::stoi(type.substr(2)) / (header.kind == 'c' ? 2 : 1), type[0] == '>'};
+}
+
 NpyHeader parse_npy(const InputFile& file, const ArrayPart& part) {
   if (file.head(6) != npy_magic) throw InputError("it is not a NumPy .npy file");
   const std::string start = file.read(0, 12);
@@ -44,24 +66,20 @@ NpyHeader parse_npy(const InputFile& file, const ArrayPart& part) {
   const std::string dictionary = file.read(8 + length_field.bytes, length);
 
   const std::vector<std::string_view> quoted = split(npy_value(dictionary, "descr"), "'\"");
-  const std::string type(quoted.size() > 2 && quoted[0].empty() ? quoted[1] : "a structure");
-  const std::string kind = type.empty() ? "" : type.substr(1);
-  if ((kind != "f4" && kind != "f8" && kind != "c8" && kind != "c16") ||
-      (type[0] != '<' && type[0] != '>')) {
-    throw InputError("its type is " + printable(type) +
-                     ", not float32, float64, complex64 or complex128");
-  }
-  const NpyHeader header{8 + length_field.bytes + length,
-                         {kind == "f4" || kind == "c8" ? 4 : 8, type[0] == '>'},
-                         kind[0] == 'c',
-                         npy_value(dictionary, "fortran_order").substr(0, 4) == "True"};
+  NpyHeader header{8 + length_field.bytes + length};
+  parse_npy_type(std::string(quoted.size() > 2 && quoted[0].empty() ? quoted[1] : "a structure"),
+                 header);
 
   const std::string_view tuple = npy_value(dictionary, "shape");
   std::vector<Index> shape;
   for (const std::string_view extent : split(tuple.substr(0, tuple.find(')')), "(,L")) {
     if (!extent.empty()) shape.push_back(parse_integer(extent, 0, Index{1} << 60));
   }
-  if (shape != part.shape) {
+  // A flat array or a column lists the components in their natural order, whatever its flag says.
+  const bool flat = shape == std::vector<Index>{part.global_size()} ||
+                    shape == std::vector<Index>{part.global_size(), 1};
+  header.fortran_order = !flat && npy_value(dictionary, "fortran_order").substr(0, 4) == "True";
+  if (!flat && shape != part.shape) {
     throw InputError(fmt::format("its shape is {}, but {} is expected",
                                  printable(shape_text(shape)), shape_text(part.shape)));
   }
@@ -100,16 +118,15 @@ Index ArrayPart::place_of(Index i, bool fortran_order) const {
 }
 
 std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part) {
-  return detail::about_file(path, [&] {
+  return about(path, [&] {
     const detail::InputFile file(part.comm, path);
     detail::NpyHeader header;
     part.comm.share_errors([&] { header = detail::parse_npy(file, part); });
     std::vector<Complex> values(part.local_size());
     const detail::RecordMap map(part.local_size(),
                                 [&](Index i) { return part.place_of(i, header.fortran_order); });
-    const detail::Encoding& number = header.number;
     map.read(file, header.end, header.element_bytes(), [&](const char* at, Index place, Index i) {
-      values[i] = {number.real(at), header.complex ? number.real(at + number.bytes) : 0};
+      values[i] = header.element(at);
       if (!std::isfinite(values[i].real()) || !std::isfinite(values[i].imag())) {
         throw InputError(fmt::format("element {} is NaN or infinite", place));
       }
@@ -130,7 +147,7 @@ void write_npy(const std::string& path, const ArrayPart& part, const std::vector
   header[7] = 0;
   detail::Encoding{2, false}.put_bits(&header[8], header.size() - 10);
 
-  detail::about_file(path, [&] {
+  about(path, [&] {
     detail::OutputFile file(part.comm, path);
     file.write_once(0, header);
     const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });

@@ -34,7 +34,8 @@ std::vector<GaugeHeader> parse_openqcd(const InputFile& file) {
   return readings;
 }
 
-void write_openqcd(const OutputFile& file, const GaugeField& field) {
+void write_openqcd(const OutputFile& file, const GaugeField& field,
+                   const GaugeMetadata& /*metadata*/) {
   const Coordinates& n = field.geometry().extents();
   std::string header(openqcd_header_bytes, '\0');
   for (int i = 0; i < 4; ++i) openqcd_integer.put_bits(&header[std::size_t{4} * i], n[(i + 3) % 4]);

@@ -60,7 +60,7 @@ class RecordMap {
   /// Collective.
   template <class Use>
   void read(const InputFile& file, Index offset, Index record_bytes, const Use& use) const {
-    for_each_run(file.comm(), [&](Index first, Index count) {
+    for_each_run(file, [&](Index first, Index count) {
       const std::string bytes =
           file.read(offset + places_[first].first * record_bytes, count * record_bytes);
       for (Index i = 0; i < count; ++i) {
@@ -72,7 +72,7 @@ class RecordMap {
   /// As read(), but fill() sets the bytes.
   template <class Fill>
   void write(const OutputFile& file, Index offset, Index record_bytes, const Fill& fill) const {
-    for_each_run(file.comm(), [&](Index first, Index count) {
+    for_each_run(file, [&](Index first, Index count) {
       std::string bytes(count * record_bytes, '\0');
       for (Index i = 0; i < count; ++i) {
         fill(&bytes[i * record_bytes], places_[first + i].first, places_[first + i].second);
@@ -83,11 +83,11 @@ class RecordMap {
 
  private:
   /// Neighbours in the file are moved together.
-  template <class Move>
-  void for_each_run(const Communicator& comm, const Move& move) const {
+  template <class File, class Move>
+  void for_each_run(const File& file, const Move& move) const {
     constexpr Index longest_run = 1 << 15;
     const auto size = static_cast<Index>(places_.size());
-    comm.share_errors([&] {
+    file.in_parallel([&] {
       for (Index first = 0, count = 1; first < size; first += count) {
         count = 1;
         while (count < longest_run && first + count < size &&

@@ -1,4 +1,4 @@
-#include "io/text.hpp"
+#include "minioverlap/io/text.hpp"
 
 #include <fmt/core.h>
 
@@ -6,10 +6,10 @@
 #include <charconv>
 #include <cmath>
 
-#include "core/names.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
 
-namespace minioverlap::detail {
+namespace minioverlap {
 namespace {
 
 constexpr std::string_view blanks = " \t\r\n\f\v";
@@ -109,6 +109,12 @@ double parse_number(std::string_view text) {
   }
   std::replace_if(
       plain.begin(), plain.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  // Fortran drops the letter from an exponent of three digits: 1.0-100.
+  const std::size_t sign = plain.find_last_of("+-");
+  if (sign != std::string::npos && sign + 4 == plain.size() && plain.find('.') < sign &&
+      plain.find_first_of("eE") == std::string::npos) {
+    plain.insert(sign, 1, 'e');
+  }
   char* end = nullptr;
   const double value = std::strtod(plain.c_str(), &end);
   const bool decimal = plain.find_first_of("xX") == std::string::npos;
@@ -163,4 +169,4 @@ Coordinates parse_extents(std::string_view text) {
   return {{extents[0], extents[1], extents[2], extents[3]}};
 }
 
-}  // namespace minioverlap::detail
+}  // namespace minioverlap

@@ -27,6 +27,22 @@ class Vectors(ProgramTest):
             self.assert_close(self.answer(*SMALL, "--source=v.npy", ranks=ranks), phase * plain,
                               1e-11 * np.linalg.norm(values))
 
+    def test_flat_sources_and_integers(self):
+        values = np.random.default_rng(1).integers(-128, 128, SMALL_SHAPE)
+        for array in (values, values.ravel().astype("i1"), values.reshape(-1, 1).astype(">i4"),
+                      (values + 128).astype("u1", order="F"), values > 0):
+            np.save("v.npy", array)
+            np.save("plain.npy", array.reshape(SMALL_SHAPE).astype(complex))
+            self.assert_close(self.answer(*SMALL, "--source=v.npy", ranks=2),
+                              self.answer(*SMALL, "--source=plain.npy"),
+                              1e-11 * np.linalg.norm(array))
+
+    def test_a_matrix_and_a_column_as_fortran_writes_them(self):
+        Path("m").write_text("%%MatrixMarket matrix array real symmetric\n2 2\n"
+                             "3.0-100\n0.4-099\n-3.0-100\n")
+        np.save("v.npy", np.array([[1], [0]]))
+        self.assert_close(self.answer("--matrix=m", "--source=v.npy"), [0.6, 0.8], 1e-10)
+
     def test_a_moved_point(self):
         point = np.zeros(SMALL_SHAPE)
         point[5, 0, 3, 1, 2, 1] = 1
@@ -36,7 +52,7 @@ class Vectors(ProgramTest):
 
     def test_wrong_sources(self):
         for array, naming in ((np.ones((2, 4, 2, 6, 4, 3)), str(SMALL_SHAPE)),
-                              (np.ones(SMALL_SHAPE, int), "type"),
+                              (np.full(SMALL_SHAPE, "1"), "type"),
                               (np.full(SMALL_SHAPE, np.nan), "NaN")):
             np.save("v.npy", array)
             self.refused("sign", *SMALL, "--source=v.npy", naming=["v.npy: ", naming])

@@ -1,6 +1,7 @@
-#include "core/names.hpp"
 #include "core/random.hpp"
+#include "minioverlap/core/job.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/names.hpp"
 #include "support/catch.hpp"
 #include "support/dense.hpp"
 
@@ -21,6 +22,33 @@ TEST_CASE("An error on one rank reaches all", "[core][ranks]") {
   }));
 }
 
+TEST_CASE("Long messages go in pieces", "[core][ranks]") {
+  const Communicator& comm = world();
+  constexpr std::size_t length = (1U << 22U) + 3;
+  const std::string sent = std::string(length - 1, 'a') + "z";
+  std::string text = comm.rank() == 0 ? sent : "";
+  comm.broadcast(text);
+  CHECK((text == sent));
+  std::vector<double> values(length, 1);
+  comm.sum(values.data(), length);
+  CHECK(std::all_of(values.begin(), values.end(), [&](double x) { return x == comm.size(); }));
+}
+
+TEST_CASE("A job's failure is told once, and gives every rank its code", "[core][ranks]") {
+  const Communicator& comm = world();
+  std::string told;
+  const auto tell = [&](int /*exit_code*/, const std::string& message) { told += message; };
+  const auto fail_everywhere = []() -> int { throw InputError("everywhere"); };
+  CHECK(run_job(comm, fail_everywhere, tell) == exit_bad_input);
+  CHECK(told == (comm.rank() == 0 ? "everywhere" : ""));
+
+  told.clear();
+  const bool last = comm.rank() == comm.size() - 1;
+  const auto fail_on_the_last = [&] { return last ? throw std::bad_alloc() : 0; };
+  CHECK(run_job(comm, fail_on_the_last, tell) == exit_failed);
+  CHECK(mentions(told, "out of memory") == last);
+}
+
 TEST_CASE("Too much memory is refused with the estimate", "[core]") {
   CHECK(refuses("1e+09 GB", [] { require_memory(world(), 1e18, "this"); }));
   CHECK_NOTHROW(require_memory(world(), 1e3, "this"));
@@ -28,8 +56,11 @@ TEST_CASE("Too much memory is refused with the estimate", "[core]") {
 
 TEST_CASE("A misspelt name finds the nearest", "[core]") {
   const std::vector<std::string> names{"zolotarev", "lanczos", "lanczos-stored"};
-  CHECK(detail::index_of_name("method", "LANCZOS", names) == 1);
-  CHECK(refuses("mean 'zolotarev'", [&] { detail::index_of_name("method", "zolotarov", names); }));
+  CHECK(index_of_name("method", "LANCZOS", names) == 1);
+  CHECK(refuses("mean 'zolotarev'", [&] { index_of_name("method", "zolotarov", names); }));
+  CHECK(mentions(suggestion("lancz", names), "'lanczos'"));
+  CHECK(mentions(suggestion("sing", {"sign", "solve"}), "'sign'"));
+  for (const char* far : {"", "l", "fast", "chebyshev"}) CHECK(suggestion(far, names).empty());
 }
 
 TEST_CASE("Gaussian numbers have the moments of a Gaussian", "[core]") {

@@ -3,13 +3,13 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "io/deck.hpp"
-#include "io/text.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/runtime.hpp"
+#include "minioverlap/io/deck.hpp"
 #include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/io/matrix_market.hpp"
 #include "minioverlap/io/mode_file.hpp"
+#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 namespace {
@@ -44,10 +44,10 @@ struct Target {
     attempt([&] { read_modes(path, q, part, identity); });
     attempt([&] { wilson_from_hopping(read_matrix_market(comm, path), 0.2); });
     attempt([&] {
-      for (const detail::DeckEntry& entry : detail::parse_deck(bytes.substr(0, 600))) {
-        attempt([&] { detail::parse_number(entry.value); });
-        attempt([&] { detail::parse_extents(entry.value); });
-        attempt([&] { detail::parse_truth(entry.value); });
+      for (const DeckEntry& entry : parse_deck(bytes.substr(0, 600))) {
+        attempt([&] { parse_number(entry.value); });
+        attempt([&] { parse_extents(entry.value); });
+        attempt([&] { parse_truth(entry.value); });
       }
     });
   }

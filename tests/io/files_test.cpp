@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "io/records.hpp"
 #include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/io/mode_file.hpp"
 #include "support/catch.hpp"
@@ -60,6 +61,22 @@ TEST_CASE("A cut or overwritten field is refused on all ranks", "[io][ranks]") {
         std::string(whole).replace(whole.size() / 4 + random() % (whole.size() / 2), 16, 16, '?'));
     CHECK(refuses(file.path, read));
   }
+}
+
+TEST_CASE("Records beyond 4 GiB come back", "[io][ranks]") {
+  // The file is sparse, so it takes no room.
+  constexpr Index start = Index{5} << 30;
+  const ScratchFile file;
+  const detail::RecordMap map(1, [](Index /*i*/) { return world().rank(); });
+  detail::OutputFile output(world(), file.path);
+  map.write(output, start, 1,
+            [](char* at, Index place, Index /*i*/) { *at = static_cast<char>(1 + place); });
+  output.commit();
+  const detail::InputFile input(world(), file.path);
+  CHECK(input.size() == start + world().size());
+  char found = 0;
+  map.read(input, start, 1, [&](const char* at, Index /*place*/, Index /*i*/) { found = *at; });
+  CHECK(found == 1 + world().rank());
 }
 
 TEST_CASE("NaN under a right checksum is refused", "[io][ranks]") {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "minioverlap/io/files.hpp"
 #include "minioverlap/lattice/observables.hpp"
 
@@ -16,6 +18,15 @@ struct GaugeReadOptions {
 
 enum class Check { absent, passed, failed };
 
+/// What a file says about the origin of its field.
+struct GaugeMetadata {
+  /// Under NERSC's names where it has them: ENSEMBLE_ID, SEQUENCE_NUMBER, CREATION_DATE and so on.
+  /// ILDG's logical file name is ILDG_LFN.
+  std::map<std::string, std::string> keys{};
+  /// The free text of a LIME file, by record type.
+  std::map<std::string, std::string> lime_records{};
+};
+
 struct GaugeFile {
   /// The links exactly as stored, with the third row rebuilt if the file has two.
   GaugeField field;
@@ -30,6 +41,7 @@ struct GaugeFile {
   Check header_plaquette = Check::absent;
   /// What the user should know about this file.
   std::vector<std::string> warnings{};
+  GaugeMetadata metadata{};
 };
 
 /// Recognises the format by the content, and verifies what the file allows. Each rank reads its own
@@ -41,8 +53,11 @@ GaugeFile read_gauge(const Communicator& comm, const std::string& path,
 std::vector<std::string> writable_gauge_formats();
 /// Throws InputError if there is no such format, or it cannot hold such a lattice.
 void check_gauge_format(const std::string& format, const Coordinates& extents);
+/// The writable format that the path's extension stands for, if any.
+std::optional<std::string> gauge_format_by_extension(const std::string& path);
 
+/// Of the metadata, NERSC holds the keys, ILDG everything, MILC the date, and openQCD nothing.
 void write_gauge(const std::string& path, const GaugeField& field,
-                 const std::string& format = "nersc");
+                 const std::string& format = "nersc", const GaugeMetadata& metadata = {});
 
 }  // namespace minioverlap

@@ -5,6 +5,7 @@
 #include "minioverlap/io/npy.hpp"
 #include "minioverlap/krylov/low_modes.hpp"
 #include "minioverlap/lattice/wilson.hpp"
+#include "minioverlap/linalg/sparse_operator.hpp"
 
 namespace minioverlap {
 
@@ -13,6 +14,11 @@ using OperatorIdentity = std::map<std::string, std::string>;
 
 /// The lattice, a hash of the links, kappa and the boundary.
 OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options);
+/// The size and a hash of the entries, which compress() has put in order.
+OperatorIdentity identity_of(const SparseMatrix& matrix);
+
+/// How many modes a file holds, by its header.
+int count_modes(const Communicator& comm, const std::string& path);
 
 /// `part` says where the operator's components lie. The file does not depend on ranks or lanes.
 void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,

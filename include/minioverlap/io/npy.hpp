@@ -21,8 +21,8 @@ struct ArrayPart {
   Index place_of(Index i, bool fortran_order = false) const;
 };
 
-/// This rank's part of a NumPy file: real or complex, single or double, of either byte order and
-/// either memory order. Refuses another shape, and NaN.
+/// This rank's part of a NumPy file: integer, real or complex, of either byte order and either
+/// memory order. It has the part's shape, or is flat or one column. Refuses any other, and NaN.
 std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part);
 
 /// As complex128 in C order.

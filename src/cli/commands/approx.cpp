@@ -36,12 +36,9 @@ Report run_approx(Context& context) {
   Arguments& args = context.args;
   const std::map<std::string, RationalFamily> families{
       {"zolotarev", zolotarev}, {"neuberger", neuberger}, {"ehn", ehn}};
-  const std::string method = args.choice("method", {"zolotarev", "neuberger", "ehn", "chebyshev"});
+  const std::string method = args.text("method");
   const bool rational = families.count(method) > 0;
-  const Interval interval = args.interval("interval");
-  if (interval.lower < 1e-100 || interval.upper > 1e100) {
-    throw InputError("--interval: its ends must lie between 1e-100 and 1e100; scale it");
-  }
+  const auto interval = args.get<Interval>("interval");
   if (args.given(rational ? "degree" : "poles")) {
     throw InputError(method +
                      (rational ? " takes --poles, not --degree" : " takes --degree, not --poles"));
@@ -50,9 +47,9 @@ Report run_approx(Context& context) {
   std::optional<int> size;
   if (args.given(size_option)) {
     if (args.given("tol")) throw InputError("give --tol or --" + size_option + ", not both");
-    size = args.count(size_option, 1, rational ? max_poles : max_chebyshev_degree);
+    size = args.count(size_option);
   }
-  const double tolerance = size ? 0 : args.tolerance("tol");
+  const double tolerance = size ? 0 : args.number("tol");
 
   Report report{{{"method", method}}};
   report.results.update(
@@ -73,11 +70,15 @@ Command approx_command() {
   return {"approx",
           "print the coefficients and the true error of a scalar approximation",
           "approx --interval 0.025,2.5 --tol 1e-10",
-          {{"method", "NAME", "zolotarev", "zolotarev, neuberger, ehn or chebyshev"},
-           {"interval", "a,b", "", "the moduli for which it must hold"},
-           {"tol", "TOL", "1e-10", "the largest error; the fewest poles that reach it are taken"},
-           {"poles", "N", "", "fix the number of poles instead"},
-           {"degree", "N", "", "fix the degree in t^2 of the Chebyshev series instead"}},
+          {{"method",
+            value::choice("method", {"zolotarev", "neuberger", "ehn", "chebyshev"}, "zolotarev"),
+            "zolotarev, neuberger, ehn or chebyshev"},
+           {"interval", value::interval(), "the moduli for which it must hold"},
+           {"tol", value::tolerance("1e-10"),
+            "the largest error; the fewest poles that reach it are taken"},
+           {"poles", value::count({}, 1, max_poles), "fix the number of poles instead"},
+           {"degree", value::count({}, 1, max_chebyshev_degree),
+            "fix the degree in t^2 of the Chebyshev series instead"}},
           run_approx};
 }
 

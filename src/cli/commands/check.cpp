@@ -6,7 +6,7 @@ namespace minioverlap::cli {
 namespace {
 
 Report run_check(Context& context) {
-  const double tolerance = context.args.tolerance("tol");
+  const double tolerance = context.args.number("tol");
   OverlapProblem overlap(context);
   const Source source(context.args, overlap.problem().part());
   OverlapOperator& d = overlap.build(context, 0);
@@ -37,8 +37,8 @@ Report run_check(Context& context) {
 Command check_command() {
   return {"check", "measure sign^2 = 1, the Ginsparg-Wilson relation and normality",
           "check --lattice 6 --tol 1e-8",
-          overlap_options() +
-              Options{source_option("random"), {"tol", "TOL", "1e-10", "of each sign function"}},
+          overlap_options() + Options{source_option("random"),
+                                      {"tol", value::tolerance("1e-10"), "of each sign function"}},
           run_check};
 }
 

@@ -11,6 +11,9 @@ const char* verdict_of(Check check) {
 }
 
 Json describe_file(const GaugeFile& file) {
+  const auto stated = [&keys = file.metadata.keys](const char* key) {
+    return keys.count(key) > 0 ? Json(keys.at(key)) : Json();
+  };
   return {{"format", file.format},
           {"dims", to_list(file.field.geometry().extents())},
           {"precision", file.precision},
@@ -19,19 +22,25 @@ Json describe_file(const GaugeFile& file) {
           {"unitarity_deviation", file.survey.unitarity_deviation},
           {"checksum", verdict_of(file.checksum)},
           {"header_plaquette", verdict_of(file.header_plaquette)},
-          {"time_sign_in_links", file.survey.holds_time_sign}};
+          {"time_sign_in_links", file.survey.holds_time_sign},
+          {"ensemble", stated("ENSEMBLE_ID")},
+          {"sequence_number", stated("SEQUENCE_NUMBER")}};
 }
 
-/// The file to write, checked before any work.
+/// The file to write, and its format.
 struct GaugeOutput {
-  explicit GaugeOutput(Context& context)
-      : path(context.args.text("output")),
-        format(context.args.choice("format", writable_gauge_formats())) {
-    check_writable(context.comm, path);
+  explicit GaugeOutput(Context& context) : path(context.args.text("output")) {
+    const std::optional<std::string> implied = gauge_format_by_extension(path);
+    format = context.args.if_given<std::string>("format").value_or(implied.value_or("nersc"));
+    context.args.note("format", format);
+    if (implied && *implied != format) {
+      context.warn(path + ": its name suggests " + *implied + ", but --format makes it " + format);
+    }
   }
 
-  void write(Context& context, const GaugeField& field, int precision) const {
-    write_gauge(path, field, format);
+  void write(Context& context, const GaugeField& field, int precision,
+             const GaugeMetadata& metadata = {}) const {
+    write_gauge(path, field, format, metadata);
     if (format == "milc" && precision > 32) {
       context.warn(path + ": the MILC format holds 32 bits, so the links are rounded");
     }
@@ -42,23 +51,30 @@ struct GaugeOutput {
 };
 
 Options reading_options() {
-  return {{"gauge", "FILE", "", "NERSC, ILDG, SciDAC, MILC, openQCD or DD-alphaAMG"},
+  return {{"gauge", value::input_file(),
+           "NERSC, ILDG, SciDAC, MILC, openQCD or DD-alphaAMG, gzipped or not"},
           ignore_checks_option(),
-          {"lattice", "XxYxZxT", "", "the size of a file that states none"},
+          {"lattice", value::extents(), "the size of a file that states none"},
           rank_grid_option()};
 }
 
 Options writing_options() {
-  return {{"output", "FILE", "", "where to write the field"},
-          {"format", "NAME", "nersc", "nersc, ildg, milc or openqcd"}};
+  return {{"output", value::output_file("FILE", "gauge"), "where to write the field"},
+          {"format", value::choice("format", writable_gauge_formats()),
+           "nersc, ildg, milc or openqcd (default: by the output's extension, or else nersc)"}};
 }
 
-Report run_gauge_info(Context& context) { return {describe_file(read_field(context, "gauge"))}; }
+Report run_gauge_info(Context& context) { return {describe_file(read_field(context))}; }
 
 Report run_gauge_convert(Context& context) {
   const GaugeOutput output(context);
-  const GaugeFile file = read_field(context, "gauge");
-  output.write(context, file.field, file.precision);
+  const GaugeFile file = read_field(context);
+  const bool holds_keys = output.format == "nersc" || output.format == "ildg";
+  if (same_file(context.comm, output.path, context.args.text("gauge")) && !holds_keys &&
+      file.format != output.format && !file.metadata.keys.empty()) {
+    context.warn(output.path + ": " + output.format + " has no room for the metadata that it had");
+  }
+  output.write(context, file.field, file.precision, file.metadata);
   Report report{describe_file(file)};
   report.results.update({{"output", output.path}, {"output_format", output.format}});
   return report;
@@ -78,7 +94,7 @@ Report run_gauge_generate(Context& context) {
   if (!output) context.warn("without --output the field is not kept");
 
   const double start = wall_seconds();
-  const GaugeField field = generate_field(geometry, options);
+  const GaugeField field = field_generator(context)(geometry, options);
   Report report{{{"dims", to_list(geometry.extents())},
                  {"plaquette", plaquette(field)},
                  {"link_trace", link_trace(field)},
@@ -99,7 +115,7 @@ Command gauge_info_command() {
 }
 
 Command gauge_generate_command() {
-  const Options size{{"lattice", "XxYxZxT", "", "the size; also 16 or 16^3x32"},
+  const Options size{{"lattice", value::extents(), "the size; also 16 or 16^3x32"},
                      rank_grid_option()};
   return {"gauge generate", "make a quenched SU(3) field by heatbath",
           "gauge generate --lattice 8 --beta 6.0 --output field.nersc",
@@ -109,7 +125,7 @@ Command gauge_generate_command() {
 Command gauge_convert_command() {
   return {"gauge convert",
           "write a gauge file in another format",
-          "gauge convert field.nersc --format ildg --output field.lime",
+          "gauge convert field.nersc --output field.lime",
           reading_options() + writing_options(),
           run_gauge_convert,
           "gauge"};

@@ -10,17 +10,17 @@ namespace {
 
 Report run_index(Context& context) {
   IndexOptions options;
-  options.tolerance = context.args.tolerance("tol");
-  options.max_steps = context.args.count("max-iterations", 1);
+  options.tolerance = context.args.number("tol");
+  options.max_steps = context.args.count("max-iterations");
   check_index_options(options);
   OverlapProblem overlap(context);
   OverlapOperator& d = overlap.build(context, 0);
 
-  Progress progress(context.comm, "index");
+  Progress progress(context, "index");
   options.observer = [&](int chirality, int zero_modes, double residual, double goal) {
-    progress.update((converged_fraction(residual, goal) + (chirality < 0 ? 1 : 0)) / 2,
-                    fmt::format("chirality {:+}, {} zero modes so far, residual {:.1e}", chirality,
-                                zero_modes, residual));
+    progress((converged_fraction(residual, goal) + (chirality < 0 ? 1 : 0)) / 2,
+             fmt::format("chirality {:+}, {} zero modes so far, residual {:.1e}", chirality,
+                         zero_modes, residual));
   };
   const IndexResult result = find_index(d, options);
 
@@ -45,11 +45,11 @@ Report run_index(Context& context) {
 }  // namespace
 
 Command index_command() {
-  const Options own{{"tol", "TOL", "1e-8", "of each sign function; at most 1e-5"},
-                    {"max-iterations", "N", std::to_string(IndexOptions().max_steps),
+  const Options own{{"tol", value::tolerance("1e-8"), "of each sign function; at most 1e-5"},
+                    {"max-iterations", value::count(IndexOptions().max_steps, 1),
                      "give up after this many steps of one Lanczos run"},
-                    {"source", "SOURCE", "", ""},
-                    {"output", "FILE", "", ""}};
+                    {"source", value::text()},
+                    {"output", value::text()}};
   return {"index", "count the zero modes of D(0) by chirality", "index --lattice 4 --beta 5.8",
           overlap_options() + own, run_index};
 }

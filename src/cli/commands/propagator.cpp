@@ -10,24 +10,32 @@
 namespace minioverlap::cli {
 namespace {
 
-Report run_propagator(Context& context) {
-  const double mass = mass_of(context.args);
-  SolveOptions options = solve_options_of(context.args);
-  const auto output = output_path(context, "output");
-  OverlapProblem overlap(context);
-  const std::vector<Index> point = context.args.parsed("source", [&](const std::string& text) {
-    return parse_point(text, overlap.problem().part());
-  });
+Coordinates source_site(Context& context, const Problem& problem) {
+  const std::string text = context.args.text("source");
+  const std::string origin = context.args.origin("source");
+  const std::vector<Index> point = about(origin, [&] { return parse_point(text, problem.part()); });
+  if (std::count(text.begin(), text.end(), ',') > 3) {
+    context.warn(origin + ": its spin and colour had no effect, since all twelve are solved for");
+  }
   Coordinates site;
   for (int mu = 0; mu < 4; ++mu) site[mu] = static_cast<int>(point[3 - mu]);
+  return site;
+}
+
+Report run_propagator(Context& context) {
+  const double mass = context.args.number("mass");
+  SolveOptions options = solve_options_of(context.args);
+  const auto output = context.args.if_given<std::string>("output");
+  OverlapProblem overlap(context);
+  const Coordinates site = source_site(context, overlap.problem());
   OverlapOperator& d = overlap.build(context, mass);
 
-  Progress progress(context.comm, "propagator");
+  Progress progress(context, "propagator");
   int started = 0;
   options.observer = [&](const SolveProgress& now) {
     if (now.iteration == 1) ++started;
-    progress.update((started - 1 + converged_fraction(now.residual, options.tolerance)) / 12,
-                    fmt::format("source {} of 12, residual {:.1e}", started, now.residual));
+    progress((started - 1 + converged_fraction(now.residual, options.tolerance)) / 12,
+             fmt::format("source {} of 12, residual {:.1e}", started, now.residual));
   };
   const PionCorrelator pion = pion_correlator(d, site, options);
 
@@ -42,8 +50,12 @@ Report run_propagator(Context& context) {
     rows.push_back({{"t", t}, {"correlator", pion.values[t]}});
   }
   Report report{overlap.problem().description(), pion.solves.back().message};
-  report.results.update(
-      {{"certified", pion.certified()}, {"residual_bound", worst}, {"pion", rows}});
+  report.results.update({{"certified", pion.certified()},
+                         {"residual_bound", worst},
+                         {"source_site", to_list(site)},
+                         {"time_origin", fmt::format("t counts from the source, on time slice {}",
+                                                     site[time_direction])},
+                         {"pion", rows}});
   report.results.update(overlap.costs(preconditioner_matvecs));
   if (output && pion.certified()) write_text(context.comm, *output, as_csv(rows));
   return report;
@@ -52,8 +64,9 @@ Report run_propagator(Context& context) {
 }  // namespace
 
 Command propagator_command() {
-  const Options own{{"source", "POINT", "point", "point or point:x,y,z,t"},
-                    {"output", "FILE.csv", "", "where to write the correlator"}};
+  const Options own{{"source", value::text("POINT", "point"), "point or point:x,y,z,t"},
+                    {"output", value::output_file("FILE.csv"),
+                     "where to write the correlator; its t counts from the source"}};
   return {"propagator", "solve for twelve point sources and form the pion correlator",
           "propagator --lattice 4x4x4x8 --deflate 8 --output pion.csv",
           overlap_options() + own + solver_options(), run_propagator};

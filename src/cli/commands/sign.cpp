@@ -12,7 +12,7 @@ namespace minioverlap::cli {
 namespace {
 
 StoppingRule stopping_rule_of(Arguments& args) {
-  const std::string rule = args.choice("stopping", {"bound", "first-residual", "removal"});
+  const std::string rule = args.text("stopping");
   const bool no_removal = args.flag("no-removal");
   if (no_removal && args.given("stopping") && rule != "first-residual") {
     throw InputError("--no-removal contradicts --stopping " + rule);
@@ -23,14 +23,14 @@ StoppingRule stopping_rule_of(Arguments& args) {
 
 SignOptions sign_options_of(Arguments& args) {
   SignOptions options;
-  options.tolerance = args.tolerance("tol");
-  if (args.given("interval")) options.interval = args.interval("interval");
-  if (args.given("shift-window")) options.shift_window = args.count("shift-window", 1, 1024);
+  options.tolerance = args.number("tol");
+  options.interval = args.if_given<Interval>("interval");
+  options.shift_window = args.if_given<int>("shift-window").value_or(0);
   options.stopping = stopping_rule_of(args);
   options.single_precision = !args.flag("double-only");
   options.reorthogonalise = args.flag("reorthogonalise");
   options.check_singularity = args.flag("check-singularity") || args.given("matrix");
-  options.max_matvecs = args.count("max-matvecs", 1);
+  options.max_matvecs = args.count("max-matvecs");
   return options;
 }
 
@@ -59,24 +59,40 @@ Json describe_result(const SignResult& result, Index mode_matvecs) {
   return facts;
 }
 
+/// x = sign(Q) x. The modes have taken `spent` of the applications of Q that the options allow.
+SignResult apply_within_limit(SignFunction& sign, const Vector& x, SignOptions options,
+                              Index spent) {
+  const Index limit = std::exchange(options.max_matvecs, options.max_matvecs - spent);
+  SignResult result;
+  result.failure = SignFailure::iteration_limit;
+  result.message = "nothing is left for the sign function";
+  if (spent < limit) result = sign.apply(x, x, options);
+  if (spent > 0 && result.failure == SignFailure::iteration_limit) {
+    result.message +=
+        fmt::format("; the low modes took {} of the limit of {} applications of Q", spent, limit);
+  }
+  return result;
+}
+
 Report run_sign(Context& context) {
-  const std::string method = context.args.choice("method", strategy_names());
+  const std::string method = context.args.text("method");
   SignOptions options = sign_options_of(context.args);
-  const auto output = output_path(context, "output");
-  const auto history_path = output_path(context, "history");
+  const auto output = context.args.if_given<std::string>("output");
+  const auto history_path = context.args.if_given<std::string>("history");
   Modes modes(context, "deflate");
   Problem problem(context, 8 + modes.vectors_needed());
   const Source source(context.args, problem.part());
-  problem.build();
-  modes.obtain(context, problem);
+  problem.build(context);
+  // The default limit is meant for the sign function alone: many modes may well need more.
+  const std::optional<Index> budget = context.args.if_given<int>("max-matvecs");
+  modes.obtain(context, problem, budget);
   const Vector x = source.vector(problem.q());
 
-  Progress progress(context.comm, "sign");
+  Progress progress(context, "sign");
   Json history = Json::array();
   options.observer = [&](const SignProgress& now) {
-    progress.update(
-        converged_fraction(now.residual, options.tolerance),
-        fmt::format("{} applications of Q, residual {:.1e}", now.matvecs, now.residual));
+    progress(converged_fraction(now.residual, options.tolerance),
+             fmt::format("{} applications of Q, residual {:.1e}", now.matvecs, now.residual));
     if (!history_path) return;
     history.push_back({{"iteration", now.iteration},
                        {"matvecs", now.matvecs},
@@ -86,7 +102,7 @@ Report run_sign(Context& context) {
   const double start = wall_seconds();
   SignFunction sign(problem.q(), method);
   if (modes.found()) sign.deflate(*modes.found());
-  const SignResult result = sign.apply(x, x, options);
+  const SignResult result = apply_within_limit(sign, x, options, budget ? modes.matvecs() : 0);
   const double setup_seconds = problem.seconds() + modes.seconds();
   const double seconds = wall_seconds() - start + setup_seconds;
 
@@ -111,20 +127,24 @@ Command sign_command() {
   const Options own{
       source_option(),
       output_option(),
-      {"method", "NAME", strategy_names()[0], fmt::format("{}", fmt::join(strategy_names(), ", "))},
-      {"tol", "TOL", "1e-10", "for the error, relative to the norm of the source"},
-      {"interval", "a,b", "", "the least and greatest modulus of Q's eigenvalues, if known"},
-      {"shift-window", "S", "",
+      {"method", value::choice("method", strategy_names(), strategy_names()[0]),
+       fmt::format("{}", fmt::join(strategy_names(), ", "))},
+      {"tol", value::tolerance("1e-10"), "for the error, relative to the norm of the source"},
+      {"interval", value::interval(),
+       "the least and greatest modulus of Q's eigenvalues, if known"},
+      {"shift-window", value::count({}, 1, 1024),
        "iterations between updates of the shifts; 1 is the paper's (default: by free memory)"},
-      {"stopping", "RULE", "bound", "for PFE/CG: bound, or the paper's first-residual or removal"},
-      {"no-removal", "", "", "keep converged shifts; the same as --stopping first-residual"},
-      {"double-only", "", "", "never go over to single precision"},
-      {"reorthogonalise", "", "", "for borici, van-der-vorst and harmonic; stores the basis"},
-      {"check-singularity", "", "",
+      {"stopping", value::choice("stopping rule", {"bound", "first-residual", "removal"}, "bound"),
+       "for PFE/CG: bound, or the paper's first-residual or removal"},
+      {"no-removal", value::flag(), "keep converged shifts; the same as --stopping first-residual"},
+      {"double-only", value::flag(), "never go over to single precision"},
+      {"reorthogonalise", value::flag(),
+       "for borici, van-der-vorst and harmonic; stores the basis"},
+      {"check-singularity", value::flag(),
        "also look for zero eigenvalues that the source misses; always on for a matrix"},
-      {"max-matvecs", "N", std::to_string(SignOptions().max_matvecs),
-       "give up after this many applications of Q"},
-      {"history", "FILE", "", "write bound and residual of each iteration as CSV"}};
+      {"max-matvecs", value::count(static_cast<int>(SignOptions().max_matvecs), 1),
+       "give up after this many applications of Q; if it is given, low modes count too"},
+      {"history", value::output_file(), "write bound and residual of each iteration as CSV"}};
   return {"sign", "compute sign(Q)v with an error bound",
           "sign --lattice 8 --source random --output answer.npy",
           wilson_options() + matrix_options() + own + deflation_options(), run_sign};

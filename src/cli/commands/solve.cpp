@@ -8,19 +8,19 @@ namespace minioverlap::cli {
 namespace {
 
 Report run_solve(Context& context) {
-  const double mass = mass_of(context.args);
+  const double mass = context.args.number("mass");
   SolveOptions options = solve_options_of(context.args);
-  const auto output = output_path(context, "output");
+  const auto output = context.args.if_given<std::string>("output");
   OverlapProblem overlap(context);
   const Problem& problem = overlap.problem();
   const Source source(context.args, problem.part());
   OverlapOperator& d = overlap.build(context, mass);
 
-  Progress progress(context.comm, "solve");
+  Progress progress(context, "solve");
   options.observer = [&](const SolveProgress& now) {
-    progress.update(converged_fraction(now.residual, options.tolerance),
-                    fmt::format("iteration {}, {} applications of Q, residual {:.1e}",
-                                now.iteration, now.matvecs, now.residual));
+    progress(converged_fraction(now.residual, options.tolerance),
+             fmt::format("iteration {}, {} applications of Q, residual {:.1e}", now.iteration,
+                         now.matvecs, now.residual));
   };
   const Vector x = d.space().zeros();
   const SolveResult result = solve(d, x, source.vector(problem.q()), options);

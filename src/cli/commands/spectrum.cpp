@@ -20,13 +20,13 @@ void write_eigenvectors(const std::string& path, const Problem& problem, const L
 }
 
 Report run_spectrum(Context& context) {
-  const auto output = output_path(context, "output");
-  Modes modes(context, "modes");
-  if (output && modes.vectors_needed() == 0 && !context.args.given("load-modes")) {
+  const auto output = context.args.if_given<std::string>("output");
+  if (output && context.args.if_given<int>("modes") == 0) {
     throw InputError("--output needs --modes N");
   }
+  Modes modes(context, "modes");
   Problem problem(context, 4 + modes.vectors_needed());
-  problem.build();
+  problem.build(context);
   modes.obtain(context, problem);
   const std::optional<LowModes>& found = modes.found();
 
@@ -53,9 +53,10 @@ Report run_spectrum(Context& context) {
 
 Command spectrum_command() {
   const Options own{
-      {"modes", "N", "1", "eigenpairs nearest zero; 0 finds only the two extreme moduli, faster"},
-      {"output", "FILE.npy", "", "write the eigenvectors, one after the other"},
-      {"source", "SOURCE", "", ""}};
+      mode_count_option("modes", 1,
+                        "eigenpairs nearest zero; 0 finds only the two extreme moduli, faster"),
+      {"output", value::output_file("FILE.npy"), "write the eigenvectors, one after the other"},
+      {"source", value::text()}};
   return {"spectrum", "find the extreme moduli and the low modes of Q",
           "spectrum --lattice 6 --modes 8 --save-modes low.modes",
           wilson_options() + matrix_options() + own + mode_options(), run_spectrum};

@@ -4,9 +4,9 @@
 
 #include <functional>
 
-#include "cli/bench/sparse_baseline.hpp"
+#include "bench/sparse_baseline.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::bench {
 
 /// Per site and application of Q: the hopping term's customary count, and one spinor read, one
 /// written and four two-row links.
@@ -36,4 +36,4 @@ Timing time_halo(const WilsonOperator& q);
 Timing time_global_sum(const Communicator& comm);
 Timing time_shift_update(const VectorSpace& space);
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::bench

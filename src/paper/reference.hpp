@@ -3,7 +3,7 @@
 #include "minioverlap/lattice/wilson.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::paper {
 
 /// sign(Q) on a point source, nearly as accurate as can be certified: by Lanczos on Q^2, which
 /// needs no interval.
@@ -26,4 +26,4 @@ struct Reference {
   double error_bound = 0;
 };
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::paper

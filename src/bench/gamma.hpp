@@ -2,7 +2,7 @@
 
 #include "minioverlap/lattice/colour_matrix.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::bench {
 
 /// The one non-zero entry in a row of a gamma matrix of the paper's appendix. The stencil does not
 /// use this table, so it serves to check it.
@@ -23,4 +23,4 @@ struct GammaEntry {
   ComplexOf<double> value{};
 };
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::bench

@@ -1,11 +1,11 @@
-#include "cli/bench/verification.hpp"
+#include "bench/verification.hpp"
 
 #include <array>
 
-#include "cli/bench/gamma.hpp"
+#include "bench/gamma.hpp"
 #include "lattice/su3_update.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::bench {
 namespace {
 
 using SpinVector = std::array<Complex, 4>;
@@ -111,4 +111,4 @@ double hermiticity_error(const HermitianOperator& q) {
          std::sqrt(static_cast<double>(space.dimension));
 }
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::bench

@@ -8,7 +8,7 @@
 
 #include "minioverlap/lattice/geometry.hpp"
 
-namespace minioverlap::detail {
+namespace minioverlap {
 
 /// From UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, to UTF-8 with plain line feeds
 /// and plain blanks. Other 8-bit text passes unchanged.
@@ -22,11 +22,11 @@ std::vector<std::string_view> words(std::string_view text);
 /// Removes the first line from `text` and returns it, trimmed.
 std::string_view take_line(std::string_view& text);
 
-/// A finite number, perhaps with a Fortran exponent.
+/// A finite number, perhaps with a Fortran exponent: 1.0D-10 or 1.0-100.
 double parse_number(std::string_view text);
 Index parse_integer(std::string_view text, Index least, Index most);
 bool parse_truth(std::string_view text);
 /// 16x16x16x32, 16.16.16.32, 16^3x32, or 16 for all four.
 Coordinates parse_extents(std::string_view text);
 
-}  // namespace minioverlap::detail
+}  // namespace minioverlap

@@ -1,4 +1,4 @@
-#include "cli/bench/kernels.hpp"
+#include "bench/kernels.hpp"
 
 #include <algorithm>
 
@@ -8,7 +8,7 @@
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/linalg/workspace.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::bench {
 namespace {
 
 /// Drops the first call, then times 5 to 200 more, for about half a second.
@@ -128,4 +128,4 @@ Timing time_shift_update(const VectorSpace& space) {
                 [&] { update.run(); });
 }
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::bench

@@ -3,7 +3,7 @@
 #include "linalg/crs_matrix.hpp"
 #include "minioverlap/lattice/wilson.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::bench {
 
 /// This rank's rows of the Wilson operator as a stored sparse matrix, with one fixed input vector.
 /// That vector includes the neighbours' sites, so a product needs no communication.
@@ -29,4 +29,4 @@ class SparseBaseline {
   std::vector<Complex> own_input_;
 };
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::bench

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-namespace minioverlap::detail {
+namespace minioverlap {
 
 inline constexpr int max_deck_bytes = 1 << 20;
 
@@ -19,4 +19,4 @@ struct DeckEntry {
 /// Throws InputError, naming the line.
 std::vector<DeckEntry> parse_deck(const std::string& bytes);
 
-}  // namespace minioverlap::detail
+}  // namespace minioverlap

@@ -4,7 +4,7 @@
 
 #include "minioverlap/lattice/wilson.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::bench {
 
 /// Passes products through to an operator, and spoils them if asked to. That shows that the checks
 /// can fail.
@@ -37,4 +37,4 @@ double hermiticity_error(const HermitianOperator& q);
 /// |x - y| / |y|; overwrites x.
 double relative_distance(const VectorSpace& space, const Vector& x, const Vector& y);
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::bench

@@ -1,8 +1,9 @@
-#include "cli/reproduce/study.hpp"
+#include "minioverlap/approx/rational.hpp"
+#include "paper/paper.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::paper {
 
-Report reproduce_table1(Study& study) {
+Exhibit table1() {
   struct Printed {
     int ratio, neuberger, ehn, zolotarev;
   };
@@ -21,16 +22,16 @@ Report reproduce_table1(Study& study) {
                     {"zolotarev_paper", paper.zolotarev},
                     {"zolotarev_error", fewest(zolotarev).max_error}});
   }
-  study.write_csv("table1", rows);
-  study.write_markdown(
-      "table1", "Table 1: poles for an error of 0.01", rows,
+  return {
+      "Table 1: poles for an error of 0.01",
+      rows,
       "Each count is the least at which the sign function's error is at most 0.01. `ehn` minimises "
       "the absolute error of the inverse square root, and `ehn relative` its relative error. The "
-      "paper quotes its EHN column from another paper; both measures need fewer poles than that.");
-  return {rows};
+      "paper quotes its EHN column from another paper; both measures need fewer poles than that.",
+      {{"table1", rows}}};
 }
 
-Report reproduce_table2(Study& study) {
+Exhibit table2() {
   struct Printed {
     Interval interval;
     int neuberger, zolotarev;
@@ -52,12 +53,12 @@ Report reproduce_table2(Study& study) {
          {"zolotarev_paper", paper.zolotarev},
          {"zolotarev_error", best.max_error}});
   }
-  study.write_csv("table2", rows);
-  study.write_markdown("table2", "Table 2: poles for a tolerance of 1e-10", rows,
-                       "The intervals are the paper's. Each count is the least at which the error "
-                       "is at most 5e-11, half the tolerance. The paper prints one Zolotarev pole "
-                       "more than that needs.");
-  return {rows};
+  return {"Table 2: poles for a tolerance of 1e-10",
+          rows,
+          "The intervals are the paper's. Each count is the least at which the error "
+          "is at most 5e-11, half the tolerance. The paper prints one Zolotarev pole "
+          "more than that needs.",
+          {{"table2", rows}}};
 }
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::paper

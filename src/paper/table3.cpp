@@ -1,21 +1,18 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <array>
 
-#include "cli/machine.hpp"
-#include "cli/progress.hpp"
-#include "cli/reproduce/reference.hpp"
-#include "cli/reproduce/study.hpp"
-#include "cli/tables.hpp"
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/machine.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/io/files.hpp"
 #include "minioverlap/krylov/extremes.hpp"
+#include "paper/paper.hpp"
+#include "paper/reference.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::paper {
 namespace {
-
-constexpr int field_count = 5;
 
 /// A row of the paper's table 3, with its figures on the paper's own fields; 0 where it has none.
 struct Contender {
@@ -48,19 +45,18 @@ constexpr std::array<Contender, 6> contenders{{
 /// times from two machines do not belong in one table.
 class Ledger {
  public:
-  explicit Ledger(const Study& study) : study_(study), file_(study.path("table3.state.json")) {
-    const Communicator& comm = study.context.comm;
-    const Json machine = machine_record(comm);
+  explicit Ledger(const Study& study)
+      : comm_(study.geometry.comm()), file_(study.folder + "/table3.state.json") {
+    const Machine machine = inspect_machine(comm_);
     std::string setting =
-        fmt::format("{}, {} sweeps, {}, ranks {}, threads {}",
-                    to_string(study.geometry().extents()), study.sweeps(),
-                    machine["cpu"].get<std::string>(), comm.size(), machine["threads"].get<int>());
-    comm.broadcast(setting);
+        fmt::format("{}, {} sweeps, {}, ranks {}, threads {}", to_string(study.geometry.extents()),
+                    study.sweeps, machine.cpu, comm_.size(), machine.binding.threads);
+    comm_.broadcast(setting);
     const Json fresh{
         {"version", 1}, {"setting", setting}, {"fields", Json::array()}, {"runs", Json::array()}};
     state_ = fresh;
-    if (!comm.any(access(file_.c_str(), F_OK) == 0)) return;
-    state_ = Json::parse(read_text(comm, file_, 1 << 20), nullptr, false);
+    if (!file_exists(comm_, file_)) return;
+    state_ = Json::parse(read_text(comm_, file_, 1 << 20), nullptr, false);
     if (!state_.is_object() || state_["version"] != 1 || !state_["runs"].is_array() ||
         !state_["fields"].is_array()) {
       throw InputError(file_ + ": it is damaged; remove it to start the table again");
@@ -76,11 +72,11 @@ class Ledger {
   int count(const char* list) const { return static_cast<int>(state_[list].size()); }
   void append(const char* list, const Json& row) {
     state_[list].push_back(row);
-    write_text(study_.context.comm, file_, state_.dump(1));
+    write_text(comm_, file_, state_.dump(1));
   }
 
  private:
-  const Study& study_;
+  Communicator comm_;
   std::string file_;
   Json state_;
 };
@@ -136,7 +132,7 @@ Json run_contender(const Contender& contender, const WilsonOperator& q, const Re
       {"seconds", if_certified(seconds * share)},
       {"paper_seconds", if_printed(contender.paper_seconds.at(column))},
       {"error", if_certified(error)},
-      {"error_bound", or_null(result.error_bound())},
+      {"error_bound", result.error_bound() ? Json(*result.error_bound()) : Json()},
       {"verified", if_certified(error <= result.error_bound().value_or(0) + reference.error_bound)},
       {"note", result.message}};
 }
@@ -163,43 +159,42 @@ Json side_by_side(const Json& runs) {
 
 }  // namespace
 
-Report reproduce_table3(Study& study) {
+Exhibit table3(const Study& study, const Observer& observer) {
   constexpr int per_field = contenders.size();
+  std::vector<std::string> warnings;
   Ledger ledger(study);
-  Progress progress(study.context.comm, "table3");
-  const int resumed = ledger.count("runs");
-  for (int number = resumed / per_field + 1; number <= field_count; ++number) {
-    const WilsonOperator q(study.field(number));
+  for (int number = ledger.count("runs") / per_field + 1; number <= field_count; ++number) {
+    const WilsonOperator q(study.field(number, warnings));
     if (ledger.count("fields") < number) ledger.append("fields", survey_field(q, number));
     const Reference reference(q);
     for (int run = ledger.count("runs"); run < number * per_field; ++run) {
       const Contender& contender = contenders.at(run % per_field);
-      progress.update(1. * (run - resumed) / (field_count * per_field - resumed),
-                      fmt::format("field {} of {}, {}", number, field_count, contender.label));
+      observer(1. * run / (field_count * per_field),
+               fmt::format("field {} of {}, {}", number, field_count, contender.label));
       ledger.append("runs", run_contender(contender, q, reference, ledger["fields"][number - 1]));
     }
   }
 
-  study.write_csv("table3", ledger["runs"]);
-  study.write_csv("table3_fields", ledger["fields"]);
-  study.write_markdown(
-      "table3", "Table 3: the methods on five fields", side_by_side(ledger["runs"]),
+  Exhibit exhibit{
+      "Table 3: the methods on five fields",
+      ledger["runs"],
       "In brackets are the paper's figures, for its own five fields on 16 processors. The error is "
       "the distance from a more accurate answer; x marks a run that could not be certified. The "
-      "fields:\n\n" +
-          as_markdown(ledger["fields"]));
-  study.plot("table3");
-
-  Report report{ledger["runs"]};
-  for (Json& run : report.results) {
+      "fields:",
+      {{"table3", ledger["runs"]}, {"table3_fields", ledger["fields"]}},
+      side_by_side(ledger["runs"]),
+      ledger["fields"],
+      warnings};
+  for (Json& run : exhibit.rows) {
     const std::string name =
         fmt::format("{} on field {}", run["method"].get<std::string>(), run["field"].dump());
     if (run["verified"] == false)
-      report.failure = name + " is further from the reference than its bound";
-    if (run["verified"].is_null()) study.context.warn(name + ": " + run["note"].get<std::string>());
+      exhibit.failure = name + " is further from the reference than its bound";
+    if (run["verified"].is_null())
+      exhibit.warnings.push_back(name + ": " + run["note"].get<std::string>());
     run.erase("note");
   }
-  return report;
+  return exhibit;
 }
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::paper

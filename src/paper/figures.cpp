@@ -1,14 +1,13 @@
 #include <fmt/core.h>
 
-#include "cli/progress.hpp"
-#include "cli/reproduce/reference.hpp"
-#include "cli/reproduce/study.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/krylov/extremes.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 #include "minioverlap/sign/error_curves.hpp"
+#include "paper/paper.hpp"
+#include "paper/reference.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::paper {
 namespace {
 
 /// The curves of one figure: every point for the plot, and a summary for the report.
@@ -33,15 +32,11 @@ class Figure {
     summary_.push_back(row);
   }
 
-  Report write(const Study& study, const std::string& name, const std::string& title) const {
-    study.write_csv(name, points_);
-    study.write_markdown(
-        name, title, summary_,
-        fmt::format(
-            "Entries are the least {1} at which a curve reaches each error.\n\n![{0}]({0}.png)",
-            name, axis_));
-    study.plot(name);
-    return {summary_};
+  Exhibit exhibit(const std::string& name, const std::string& title) const {
+    return {title,
+            summary_,
+            fmt::format("Entries are the least {} at which a curve reaches each error.", axis_),
+            {{name, points_}}};
   }
 
  private:
@@ -53,7 +48,7 @@ class Figure {
 
 }  // namespace
 
-Report reproduce_figure1(Study& study) {
+Exhibit figure1() {
   std::vector<double> diagonal;
   std::vector<Complex> signs;
   for (int value = -30; value <= 100; ++value) {
@@ -78,13 +73,14 @@ Report reproduce_figure1(Study& study) {
     }
     figure.add(panel, gmres_lower_bound(q, source, exact, size, floor));
   }
-  return figure.write(study, "figure1", "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)");
+  return figure.exhibit("figure1", "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)");
 }
 
-Report reproduce_figure2(Study& study) {
-  const WilsonOperator q(study.field(study.figure_field()));
-  const Communicator& comm = study.context.comm;
-  Progress progress(comm, "figure2");
+Exhibit figure2(const Study& study, int field, const Observer& observer) {
+  std::vector<std::string> warnings;
+  const WilsonOperator q(study.field(field, warnings));
+  const Communicator& comm = study.geometry.comm();
+  observer(0, "the reference answer");
   const Reference reference(q);
   const Interval interval = find_extremes(q, {1e-4}).range;
 
@@ -92,23 +88,24 @@ Report reproduce_figure2(Study& study) {
   constexpr int wanted = 1000;
   const double room = 0.85 * available_bytes(comm) / comm.max(q.space().bytes_per_vector()) - 16;
   const int degree = static_cast<int>(std::min<double>(wanted, room));
-  if (degree < wanted) study.context.warn(fmt::format("memory ends figure 2 at degree {}", degree));
+  if (degree < wanted) warnings.push_back(fmt::format("memory ends figure 2 at degree {}", degree));
 
   Figure figure("degree", &ErrorCurve::Point::degree);
-  const std::string panel =
-      fmt::format("{} field {}", to_string(study.geometry().extents()), study.figure_field());
-  progress.update(0.15, "Lanczos on Q, and the optimal curve");
+  const std::string panel = fmt::format("{} field {}", to_string(study.geometry.extents()), field);
+  observer(0.15, "Lanczos on Q, and the optimal curve");
   int reached = 1;
   for (const ErrorCurve& curve : lanczos_curves(q, reference.source, reference.exact, degree, true,
                                                 4 * reference.error_bound)) {
     if (curve.name == "optimal" || curve.name == "van-der-vorst") figure.add(panel, curve);
     if (!curve.points.empty()) reached = std::max(reached, curve.points.back().degree);
   }
-  progress.update(0.75, "Lanczos on Q^2, and Chebyshev");
+  observer(0.75, "Lanczos on Q^2, and Chebyshev");
   figure.add(panel, squared_lanczos_curve(q, reference.source, reference.exact, reached,
                                           1 + reached / 200));
   figure.add(panel, chebyshev_curve(q, reference.source, reference.exact, interval, reached));
-  return figure.write(study, "figure2", "Figure 2: error against degree on a quenched field");
+  Exhibit exhibit = figure.exhibit("figure2", "Figure 2: error against degree on a quenched field");
+  exhibit.warnings = warnings;
+  return exhibit;
 }
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::paper

@@ -1,11 +1,11 @@
-#include "cli/bench/sparse_baseline.hpp"
+#include "bench/sparse_baseline.hpp"
 
-#include "cli/bench/gamma.hpp"
-#include "cli/bench/verification.hpp"
+#include "bench/gamma.hpp"
+#include "bench/verification.hpp"
 #include "core/random.hpp"
 #include "minioverlap/core/memory.hpp"
 
-namespace minioverlap::cli {
+namespace minioverlap::bench {
 
 /// Writes one row of Q = g5 (1 - kappa H). Columns number the sites of the bordered box.
 struct WilsonRow {
@@ -95,4 +95,4 @@ double SparseBaseline::distance_from(const WilsonOperator& q) const {
                            q.from_components(q.HermitianOperator::components(out_)));
 }
 
-}  // namespace minioverlap::cli
+}  // namespace minioverlap::bench

@@ -1,0 +1,37 @@
+#include <fmt/core.h>
+
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/memory.hpp"
+#include "minioverlap/io/gauge_file.hpp"
+#include "minioverlap/lattice/wilson.hpp"
+#include "paper/paper.hpp"
+
+namespace minioverlap::paper {
+
+void Study::check_memory() const {
+  constexpr double least_vectors = 64;
+  require_memory(geometry.comm(),
+                 GaugeField::bytes(geometry) + WilsonOperator::bytes(geometry) +
+                     least_vectors * 24 * 8 * static_cast<double>(geometry.local().volume()),
+                 "the lattice " + to_string(geometry.extents()));
+}
+
+GaugeField Study::field(int seed, std::vector<std::string>& warnings) const {
+  const std::string file = fmt::format("{}/quenched_b6.0_{}_sweeps{}_seed{}.nersc", folder,
+                                       to_string(geometry.extents()), sweeps, seed);
+  if (file_exists(geometry.comm(), file)) {
+    try {
+      return read_gauge(geometry.comm(), file, {geometry.extents(), geometry.grid()}).field;
+    } catch (const InputError& error) {
+      warnings.push_back(std::string(error.what()) + "; it is generated again");
+    }
+  }
+  HeatbathOptions options;
+  options.seed = seed;
+  options.sweeps = sweeps;
+  GaugeField made = generate(geometry, options);
+  write_gauge(file, made);
+  return made;
+}
+
+}  // namespace minioverlap::paper

@@ -1,4 +1,5 @@
 """What the tests of the program share."""
+import contextlib
 import json
 import os
 import subprocess
@@ -51,6 +52,15 @@ class ProgramTest(unittest.TestCase):
             env["OMP_NUM_THREADS"] = "1"
         return subprocess.run(command, capture_output=True, text=True, errors="replace", env=env,
                               timeout=600, **how)
+
+    @contextlib.contextmanager
+    def started(self, *words):
+        """A run whose standard error can be read as it goes. It is killed afterwards."""
+        with subprocess.Popen([PROGRAM, *words], stderr=subprocess.PIPE, text=True) as run:
+            try:
+                yield run
+            finally:
+                run.kill()
 
     def report(self, *words, code=0, **how):
         done = self.launch(*words, "--json", **how)

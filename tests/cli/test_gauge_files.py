@@ -1,4 +1,7 @@
 """Gauge files written by other codes."""
+import bz2
+import gzip
+import lzma
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +56,36 @@ class GaugeFiles(ProgramTest):
             order = "<u4" if written[:4] == original[:4] else ">u4"
             self.assertTrue(np.array_equal(np.frombuffer(written[start:], order),
                                            np.frombuffer(original[start:], "<u4")))
+
+    def test_gzipped_files_are_read(self):
+        for name in ("nersc_2row_f64be_rbc_4x4x4x8.nersc", "ildg_f64_tmlqcd_4x4x4x4.lime",
+                     "milc_be_4x4x4x8.milc", "ddalphaamg_b6.0_4x4x4x4.cnfg"):
+            Path("f").write_bytes(gzip.compress((DATA / "gauge" / name).read_bytes(), 1))
+            dims = self.report("gauge", "convert", DATA / "gauge" / name, "--output=plain")["dims"]
+            self.report("gauge", "convert", "f", "--output=unpacked", ranks=2)
+            self.assert_close(nersc_links("unpacked", dims), nersc_links("plain", dims), 0)
+
+    def test_other_compressors_are_named(self):
+        content = (DATA / "gauge/ildg_f64_minimal_2x2x2x2.lime").read_bytes()
+        for packed, naming in ((bz2.compress(content), "bzip2"), (lzma.compress(content), "xz"),
+                               (b"\x28\xb5\x2f\xfd" + content, "zstd"),
+                               (gzip.compress(content)[:-9], "cut short")):
+            Path("f").write_bytes(packed)
+            for option in ("--gauge", "--matrix"):
+                self.refused("sign", option, "f", naming=["f: ", naming])
+
+    def test_other_codes_metadata_is_kept(self):
+        for name, output, kept in (
+                ("nersc_2row_f64be_rbc_4x4x4x8.nersc", "g.nersc",
+                 [b"ENSEMBLE_ID = 141\n", b"SEQUENCE_NUMBER = 630\n", b"CREATOR = RBC\n"]),
+                ("ildg_f64_tmlqcd_4x4x4x4.lime", "g.nersc", [b"SEQUENCE_NUMBER = 230\n"]),
+                ("ildg_f64_tmlqcd_4x4x4x4.lime", "g.lime", [b"hmcversion = 5.2.0"]),
+                ("ildg_f32_milc_4x4x4x4.lime", "g.lime",
+                 [b"lfn://USQCD/MILC/test/lat.sample.l4444\0", b"gauge.beta11 = 7.000000"])):
+            self.report("gauge", "convert", DATA / "gauge" / name, "--output", output)
+            self.assertEqual(self.report("gauge", "info", output)["checksum"], "verified")
+            for text in kept:
+                self.assertTrue(text in Path(output).read_bytes(), text)
 
     def test_a_missing_checksum_is_said(self):
         path = DATA / "gauge/ildg_f64_minimal_2x2x2x2.lime"

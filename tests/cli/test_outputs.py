@@ -1,0 +1,88 @@
+"""No output costs the user a file, or what a file says about itself."""
+import os
+from pathlib import Path
+
+from program import SMALL, ProgramTest, main
+
+
+def header_of(path):
+    lines = Path(path).read_bytes().split(b"END_HEADER")[0].decode().splitlines()[1:]
+    return dict(line.split(" = ", 1) for line in lines)
+
+
+class Outputs(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        self.report("gauge", "generate", *SMALL, "--output=f")
+
+    def test_no_spelling_lets_an_output_replace_an_input(self):
+        before = Path("f").read_bytes()
+        Path("sub").mkdir()
+        os.symlink("f", "soft")
+        os.symlink("..", "sub/up")
+        os.link("f", "hard")
+        for name in ("f", "./f", "sub/../f", os.path.abspath("f"), "soft", "hard", "sub/up/f"):
+            self.refused("sign", "--gauge=f", "--output", name, naming=["--output", "--gauge f"])
+        self.refused("sign", "--gauge=soft", "--output=f", ranks=2, naming="same file")
+        self.assertEqual(Path("f").read_bytes(), before)
+
+    def test_every_command_guards_every_file(self):
+        Path("deck").write_text("gauge = f\nhistory = deck\n")
+        for words in (["sign", "--input=deck"],
+                      ["sign", "--matrix=f", "--history=f"],
+                      ["sign", *SMALL, "--source=f", "--output=f"],
+                      ["solve", *SMALL, "--load-modes=f", "--output=f"],
+                      ["spectrum", "--gauge=f", "--output=f"],
+                      ["propagator", "--gauge=f", "--output=f"],
+                      ["index", "--gauge=f", "--deflate=1", "--save-modes=f"],
+                      ["check", *SMALL, "--source=f", "--deflate=1", "--save-modes=f"],
+                      ["gauge", "generate", "--input=g", "--output=g"],
+                      ["gauge", "convert", "f", "--input=g", "--output=g"]):
+            Path("g").write_text("lattice = 2x4x2x6\n")
+            with self.subTest(words):
+                self.refused(*words, naming="same file")
+
+    def test_two_outputs_need_two_files(self):
+        os.symlink("a", "dangling")
+        for name in ("a", "./a", "dangling"):
+            self.refused("sign", *SMALL, "--output=a", "--history", name, naming="same file")
+        self.assertFalse(Path("a").exists())
+        self.report("sign", *SMALL, "--source=random", "--output=random", "--history=dangling")
+        self.assertTrue(Path("dangling").is_symlink() and Path("a").exists())
+
+    def test_fields_and_modes_may_be_rewritten_in_place(self):
+        self.report("gauge", "convert", "f", "--output=f", "--format=ildg")
+        self.assertEqual(self.report("gauge", "info", "f")["format"], "ildg")
+        self.report("spectrum", "--gauge=f", "--modes=2", "--save-modes=m")
+        words = ("spectrum", "--gauge=f", "--load-modes=m", "--save-modes=m")
+        self.refused(*words, "--modes=1", naming="lose")
+        self.assertEqual(len(self.report(*words)["eigenvalues"]), 2)
+        report = self.report("gauge", "convert", "f", "--output=f", "--format=openqcd")
+        self.assertIn("metadata", report["warnings"][0])
+
+    def test_the_extension_chooses_the_format(self):
+        for name, kind in (("g.lime", "ildg"), ("g.ILDG", "ildg"), ("g.milc", "milc"),
+                           ("g.openqcd", "openqcd"), ("g.nersc", "nersc"), ("g.100", "nersc")):
+            report = self.report("gauge", "convert", "f", "--output", name)
+            self.assertEqual(report["inputs"]["format"], kind)
+            self.assertEqual(self.report("gauge", "info", name)["format"], kind)
+        report = self.report("gauge", "generate", *SMALL, "--output=h.lime", "--format=nersc")
+        self.assertIn("suggests ildg", report["warnings"][0])
+        self.assertIn("DATATYPE", header_of("h.lime"))
+
+    def test_metadata_travels_as_far_as_the_formats_hold_it(self):
+        keys = {"ENSEMBLE_ID": "141", "SEQUENCE_NUMBER": "630", "ENSEMBLE_LABEL": "a<b & c=d",
+                "CREATION_DATE": "Thu Jan  1 13:42:15 1970", "BOUNDARY_4": "ANTIPERIODIC"}
+        lines = "".join(f"{key} = {value}\n" for key, value in keys.items())
+        Path("f").write_bytes(Path("f").read_bytes().replace(b"\n", b"\n" + lines.encode(), 1))
+        for via, kept in (("nersc", keys), ("lime", keys), ("milc", ["CREATION_DATE"])):
+            self.report("gauge", "convert", "f", "--output=g." + via, ranks=2)
+            self.report("gauge", "convert", "g." + via, "--output=back")
+            for key in kept:
+                self.assertEqual(header_of("back")[key], keys[key], via)
+        report = self.report("gauge", "info", "g.lime")
+        self.assertEqual((report["ensemble"], report["sequence_number"]), ("141", "630"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""Every file that a release has stored still opens, and means the same."""
+import json
+from pathlib import Path
+
+import numpy as np
+
+from program import DATA, ProgramTest, main
+
+
+def stored(path):
+    return json.loads(path.read_text())
+
+
+class Released(ProgramTest):
+    def open_field(self, path):
+        report = self.report("gauge", "info", path)
+        self.assertEqual((report["format"], report["warnings"]), (path.suffix[1:], []))
+        self.assertAlmostEqual(report["plaquette"], stored(path.parent / "sign.json")["plaquette"],
+                               6 if report["precision"] == 32 else 13)
+
+    def open_modes(self, path):
+        listed = next(line for line in path.read_bytes().splitlines() if b"EIGENVALUES" in line)
+        report = self.report("spectrum", "--gauge", path.with_suffix(".nersc"),
+                             "--load-modes", path, ranks=2)
+        self.assert_close(report["eigenvalues"], [float(x) for x in listed.split()[2:]], 1e-12)
+
+    def open_vector(self, path):
+        self.report("sign", "--gauge", path.parent / "field.nersc", "--source", path,
+                    "--output=back.npy")
+        self.assert_close(np.linalg.norm(np.load("back.npy")), np.linalg.norm(np.load(path)), 1e-10)
+
+    def open_sign_report(self, path):
+        """Its inputs, as a deck, give the stored answer, and a report with every key."""
+        old = stored(path)
+        inputs = {**old["inputs"], "output": "x.npy"}
+        for key in ("gauge", "load_modes"):
+            inputs[key] = path.parent / inputs[key]
+        Path("deck").write_text("".join(f'{key} = "{value}"\n' for key, value in inputs.items()))
+        new = self.report("sign", "--input=deck")
+        self.assert_close(np.load("x.npy"), np.load(path.parent / old["inputs"]["output"]),
+                          old["error_bound"] + new["error_bound"])
+        self.assert_keys_remain(old, new)
+
+    def open_bench_report(self, path):
+        self.assertIn("stencil", self.tool("roofline.py", path, "--peak-gflops=100"))
+
+    def open_table3_state(self, path):
+        """A table resumes only on the machine that began it, so it is moved to this one."""
+        state = stored(path)
+        machine = self.report("approx", "--interval=1,2")["machine"]
+        lattice, sweeps = state["setting"].split(", ")[:2]
+        state["setting"] = (f"{lattice}, {sweeps}, {machine['cpu']}, ranks 1, "
+                            f"threads {machine['threads']}")
+        Path(path.name).write_text(json.dumps(state))
+        runs = self.report("reproduce", "table3", "--quick", "--output-dir=.")["table3"]
+        self.assertEqual([run["seconds"] for run in runs[:len(state["runs"])]],
+                         [run["seconds"] for run in state["runs"]])
+
+    def assert_keys_remain(self, old, new):
+        for key, value in old.items():
+            self.assertIn(key, new)
+            if value is not None:
+                self.assertIs(type(new[key]), type(value), key)
+            if isinstance(value, dict):
+                self.assert_keys_remain(value, new[key])
+
+    def test_every_file(self):
+        openers = {".modes": self.open_modes, ".npy": self.open_vector,
+                   "sign.json": self.open_sign_report, "bench.json": self.open_bench_report,
+                   "table3.state.json": self.open_table3_state,
+                   **dict.fromkeys((".nersc", ".ildg", ".milc", ".openqcd"), self.open_field)}
+        paths = sorted((DATA / "released").glob("*/*"))
+        self.assertTrue(paths)
+        for path in paths:
+            with self.subTest(path):
+                opener = openers.get(path.name) or openers.get(path.suffix)
+                self.assertTrue(opener, "this test does not know that kind of file")
+                opener(path)
+
+
+if __name__ == "__main__":
+    main(needs_data=True)

@@ -1,5 +1,7 @@
 #include "support/plain_lattice.hpp"
 
+#include <algorithm>
+
 namespace minioverlap::test {
 namespace {
 
@@ -15,6 +17,19 @@ Link product_of(const Link& a, const Link& b) {
   return c;
 }
 
+/// The product of the links along a path from x. A step is +-(mu + 1).
+Link path_product(const PlainField& field, Coordinates x, const std::array<int, 4>& steps) {
+  Link product{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  for (const int step : steps) {
+    const int mu = std::abs(step) - 1;
+    const Coordinates next = field.extents.neighbour(x, mu, step > 0 ? 1 : -1);
+    const Link& u = field.links[4 * field.extents.index_of(step > 0 ? x : next) + mu];
+    product = product_of(product, step > 0 ? u : adjoint_of(u));
+    x = next;
+  }
+  return product;
+}
+
 /// Calls add(row, column, value) for the entries of Q.
 template <class Add>
 void for_each_entry(const PlainField& field, const WilsonOptions& options, const Add& add) {
@@ -25,6 +40,10 @@ void for_each_entry(const PlainField& field, const WilsonOptions& options, const
     };
     for (int i = 0; i < 12; ++i) add_to_m(i, 12 * n + i, 1);
     const Coordinates x = extents.site_at(n);
+    if (options.csw != 0) {
+      const DenseMatrix a = field.clover_term(x, options.kappa * options.csw);
+      for (int i = 0; i < 144; ++i) add_to_m(i / 12, 12 * n + i % 12, a(i / 12, i % 12));
+    }
     for (int hop = 0; hop < 8; ++hop) {
       const int mu = hop / 2;
       const int step = 1 - 2 * (hop % 2);
@@ -101,6 +120,32 @@ PlainField PlainField::with_flux(int side) {
     field.links[i][1][1] = std::polar(1., -angle);
   }
   return field;
+}
+
+DenseMatrix PlainField::clover_term(const Coordinates& x, double coefficient) const {
+  DenseMatrix term(12, 12);
+  for (int mu = 1; mu < 4; ++mu) {
+    for (int nu = 0; nu < mu; ++nu) {
+      Link leaves{};
+      std::array<int, 4> steps{mu + 1, nu + 1, -mu - 1, -nu - 1};
+      for (int leaf = 0; leaf < 4; ++leaf) {
+        const Link loop = path_product(*this, x, steps);
+        for (int c = 0; c < 9; ++c) leaves[c / 3][c % 3] += loop[c / 3][c % 3];
+        std::rotate(steps.begin(), steps.begin() + 1, steps.end());
+      }
+      for (int st = 0; st < 16; ++st) {
+        const int s = st / 4;
+        const int t = st % 4;
+        Complex spin = 0;
+        for (int k = 0; k < 4; ++k) spin += gamma_matrix(mu)[s][k] * gamma_matrix(nu)[k][t];
+        for (int c = 0; c < 9 && spin != 0.; ++c) {
+          const Complex colour = leaves[c / 3][c % 3] - std::conj(leaves[c % 3][c / 3]);
+          term(3 * s + c / 3, 3 * t + c % 3) -= coefficient / 8 * spin * colour;
+        }
+      }
+    }
+  }
+  return term;
 }
 
 Values PlainField::apply_q(const Values& psi, const WilsonOptions& options) const {

@@ -28,6 +28,8 @@ struct PlainField {
   std::size_t dimension() const { return 12 * extents.volume(); }
   Link& link(const Coordinates& x, int mu) { return links[4 * extents.index_of(x) + mu]; }
 
+  /// The 12x12 matrix that the clover term adds to M at a site; `coefficient` is kappa csw.
+  DenseMatrix clover_term(const Coordinates& x, double coefficient) const;
   Values apply_q(const Values& psi, const WilsonOptions& options = {}) const;
   DenseMatrix dense_q(const WilsonOptions& options = {}) const;
   /// U_mu(n) becomes g(n) U_mu(n) g(n + mu)^+, and psi(n) becomes g(n) psi(n).

@@ -15,6 +15,8 @@ struct WilsonOptions {
   TimeBoundary time_boundary = TimeBoundary::antiperiodic;
   /// The most SIMD lanes to use in double precision; 0 for as many as the target has.
   int max_lanes = 0;
+  /// The coefficient of the clover term.
+  double csw = 0;
 };
 
 /// Throws InputError unless kappa is a number of modest size.

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "minioverlap/lattice/gauge_field.hpp"
+
+namespace minioverlap::detail {
+
+/// (C - C^+) / 8, where C is the sum of the four plaquettes in the mu-nu plane that start and end
+/// at x, each oriented like U_mu U_nu U_mu^+ U_nu^+. A boundary sign in the links cancels.
+KOKKOS_INLINE_FUNCTION ColourMatrix field_strength(const LinkView& u, const Coordinates& x, int mu,
+                                                   int nu) {
+  const Coordinates ahead = u.neighbour(x, mu, 1);
+  const Coordinates behind = u.neighbour(x, mu, -1);
+  const Coordinates above = u.neighbour(x, nu, 1);
+  const Coordinates below = u.neighbour(x, nu, -1);
+  const Coordinates behind_below = u.neighbour(behind, nu, -1);
+  // A leaf may give way to minus its adjoint, so that two leaves share their link along mu.
+  const ColourMatrix from_ahead =
+      u(ahead, nu) * (u(x, nu) * u(above, mu)).adjoint() +
+      ((u(below, mu) * u(u.neighbour(ahead, nu, -1), nu)).adjoint() * u(below, nu)).scaled(-1);
+  const ColourMatrix to_behind =
+      u(x, nu) * (u(behind, nu) * u(u.neighbour(behind, nu, 1), mu)).adjoint() +
+      ((u(behind_below, mu) * u(below, nu)).adjoint() * u(behind_below, nu)).scaled(-1);
+  const ColourMatrix leaves = u(x, mu) * from_ahead + to_behind * u(behind, mu);
+  return (leaves + leaves.adjoint().scaled(-1)).scaled(1. / 8);
+}
+
+inline constexpr int clover_block_reals = 36;
+inline constexpr int clover_reals = 2 * clover_block_reals;
+
+/// A = -kappa csw sum_{mu > nu} g_mu g_nu (C - C^+) / 8, in M = 1 - kappa H + A. It commutes with
+/// g5, so over spins (0, 1 | 2, 3) it is [[P, R], [R, P]], with index 3 spin + colour in a block.
+struct CloverTerm {
+  /// For each local site, x running fastest, the Hermitian 6x6 matrices P + R and P - R. Each is
+  /// its 6 real diagonal entries, then the 15 below the diagonal by rows, real part first.
+  Kokkos::View<double*> blocks;
+  /// At least the 2-norm of the stored A, over all ranks, and at most 6% more.
+  double norm_bound = 0;
+};
+
+/// `coefficient` is kappa csw. Collective.
+CloverTerm clover_term(const GaugeField& field, double coefficient);
+
+}  // namespace minioverlap::detail

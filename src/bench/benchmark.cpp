@@ -31,7 +31,9 @@ class Benchmark {
     verify({"free_field", free_field_error(geometry_, settings_.fault), rounding});
     timings_.push_back(time_triad(geometry_.comm()));
     std::optional<GaugeField> field = settings_.generate(geometry_, bench_field());
-    const WilsonOperator q(*field);
+    WilsonOptions options;
+    options.tuning = settings_.tuning;
+    const WilsonOperator q(*field, options);
     result_.plaquette = q.plaquette();
     result_.lanes = q.lanes();
     verify({"hermiticity", hermiticity_error(SpoiledOperator(q, settings_.fault)), rounding});
@@ -40,6 +42,11 @@ class Benchmark {
     settings_.observer(0, "timing the kernels");
     timings_.push_back(time_stencil(q));
     timings_.push_back(time_single_stencil(q));
+    if (settings_.sources > 1) {
+      timings_.push_back(time_batched_stencil(q, std::min(settings_.sources, q.best_batch())));
+    }
+    result_.tuning = q.tuning();
+    result_.tuning_seconds = q.tuning_seconds();
     if (SparseBaseline::fits(geometry_)) {
       const SparseBaseline sparse(*field, q.options().kappa);
       verify({"sparse_matrix", sparse.distance_from(q), rounding});
@@ -64,35 +71,61 @@ class Benchmark {
                                   check.measured, check.allowed);
   }
 
-  /// The first evaluation, x = sign(v), is not timed. Each timed one must give v back from x.
-  void time_sign(const HermitianOperator& q) {
-    const VectorSpace& space = q.space();
-    const Vector v = space.zeros();
-    const Vector x = space.zeros();
-    const Vector y = space.zeros();
-    q.fill_random(v, 1);
-    SignFunction sign(q);
-    const SignResult first = sign.apply(x, v);
-    SignResult last = first;
-    Timing timing{"sign"};
-    double worst = 0;
-    const int signs = settings_.repeats + 1;
-    for (int done = 1; done < signs && last.certified(); ++done) {
-      settings_.observer(1. * done / signs, fmt::format("sign {} of {}", done + 1, signs));
-      timing.add(space.comm, [&] { last = sign.apply(y, x); });
-      worst = std::max(relative_distance(space, y, v), worst);
+  /// Whether all are certified; notes the failure if not.
+  bool accept(const std::vector<SignResult>& results) {
+    for (const SignResult& result : results) {
+      if (!result.certified())
+        result_.failure = "the sign function is not certified: " + result.message;
     }
-    if (!last.certified()) {
-      result_.failure = "the sign function is not certified: " + last.message;
-      return;
-    }
-    verify({"sign_squared", worst, *first.error_bound() + *last.error_bound()});
-    const auto matvecs = static_cast<double>(last.matvecs);
+    return result_.failure.empty();
+  }
+
+  void add_timing(Timing timing, const SignResult& work) {
+    const auto matvecs = static_cast<double>(work.matvecs);
     timing.flops = flops_per_site * sites() * matvecs;
     timing.bytes =
-        bytes_per_site * sites() * (matvecs - 0.5 * static_cast<double>(last.single_matvecs));
+        bytes_per_site * sites() * (matvecs - 0.5 * static_cast<double>(work.single_matvecs));
     timings_.push_back(timing);
-    result_.sign = last;
+  }
+
+  /// The first evaluation, x = sign(v), is not timed. Each timed one must give v back from x. With
+  /// several sources, the first also takes its turn alone.
+  void time_sign(const HermitianOperator& q) {
+    const VectorSpace& space = q.space();
+    std::vector<Vector> x;
+    std::vector<Vector> y;
+    for (int i = 0; i < settings_.sources; ++i) {
+      x.push_back(space.zeros());
+      y.push_back(space.zeros());
+      q.fill_random(x.back(), 1 + i);
+    }
+    SignFunction sign(q);
+    const std::vector<SignResult> first = sign.apply_batch(x, x);
+    std::vector<SignResult> last = first;
+    SignResult lone;
+    Timing together{"sign"};
+    Timing alone{"sign_alone"};
+    Verification worst{"sign_squared", 0, 1};
+    const Vector v = space.zeros();
+    const int signs = settings_.repeats + 1;
+    for (int done = 1; done < signs && accept(last); ++done) {
+      settings_.observer(1. * done / signs, fmt::format("sign {} of {}", done + 1, signs));
+      if (x.size() > 1) alone.add(space.comm, [&] { lone = sign.apply(y[0], x[0]); });
+      together.add(space.comm, [&] { last = sign.apply_batch(y, x); });
+      for (int i = 0; i < settings_.sources && accept(last); ++i) {
+        q.fill_random(v, 1 + i);
+        const Verification check{worst.name, relative_distance(space, y[i], v),
+                                 *first[i].error_bound() + *last[i].error_bound()};
+        if (!(check.measured / check.allowed < worst.measured / worst.allowed) && worst.passed())
+          worst = check;
+      }
+    }
+    if (!accept(last)) return;
+    verify(worst);
+    for (const SignResult& one : last) result_.error_bounds.push_back(*one.error_bound());
+    result_.sign = summarise(last);
+    if (x.size() > 1) add_timing(alone, lone);
+    add_timing(together, *result_.sign);
   }
 
   /// The triad was timed first, and the sign function last.
@@ -104,7 +137,7 @@ class Benchmark {
                                  timing.seconds.back(), timing.flops / median / 1e9,
                                  timing.bytes / median / 1e9, timing.bytes / median / triad});
     }
-    result_.fom = sites() / timings_.back().median();
+    result_.fom = settings_.sources * sites() / timings_.back().median();
   }
 
   Geometry geometry_;
@@ -140,12 +173,12 @@ Geometry weak_scaling_geometry(const Communicator& comm, const Coordinates& loca
   return {comm, local * *grid, grid};
 }
 
-void check_memory(const Geometry& geometry) {
-  constexpr double least_vectors = 40;
-  require_memory(geometry.comm(),
-                 GaugeField::bytes(geometry) + WilsonOperator::bytes(geometry) +
-                     least_vectors * 24 * 8 * static_cast<double>(geometry.local().volume()),
-                 "the benchmark on " + to_string(geometry.extents()));
+void check_memory(const Geometry& geometry, const Settings& settings) {
+  constexpr int least_vectors = 38;
+  require_memory(
+      geometry.comm(),
+      WilsonOperator::footprint(geometry, {}, least_vectors + 2 * settings.sources, true),
+      "the benchmark on " + to_string(geometry.extents()));
 }
 
 Result run(const Geometry& geometry, const Settings& settings) {

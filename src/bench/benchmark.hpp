@@ -15,6 +15,8 @@ struct Settings {
   std::function<GaugeField(const Geometry&, const HeatbathOptions&)> generate = generate_quenched;
   /// Called with the part of the evaluations that is done, and what comes next.
   std::function<void(double, const std::string&)> observer = [](double, const std::string&) {};
+  int sources = 1;
+  StencilTuning tuning{};
 };
 
 struct Verification {
@@ -35,12 +37,16 @@ struct Result {
   double plaquette = 0;
   int lanes = 0;
   std::vector<Verification> checks{};
-  /// The last timed evaluation, if all were certified.
+  StencilTuning tuning{};
+  double tuning_seconds = 0;
+  /// The last timed evaluation, if all were certified: the greatest bound, and the work for all
+  /// sources.
   std::optional<SignResult> sign{};
+  std::vector<double> error_bounds{};
   /// Why the run is not valid. Only a valid one has kernels and a figure of merit.
   std::string failure{};
   std::vector<KernelSpeed> kernels{};
-  /// Sites per second of a certified sign function.
+  /// Sites per second of a certified sign function, times the sources.
   double fom = 0;
 };
 
@@ -54,7 +60,7 @@ Geometry weak_scaling_geometry(const Communicator& comm, const Coordinates& loca
                                std::optional<Coordinates> grid);
 
 /// Throws InputError if the benchmark does not fit in memory.
-void check_memory(const Geometry& geometry);
+void check_memory(const Geometry& geometry, const Settings& settings);
 
 Result run(const Geometry& geometry, const Settings& settings = {});
 

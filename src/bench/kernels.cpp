@@ -74,6 +74,17 @@ Timing time_stencil(const WilsonOperator& q) {
                 [&] { q.apply(out, in); });
 }
 
+Timing time_batched_stencil(const WilsonOperator& q, int columns) {
+  const double sites = columns * sites_of(q.geometry());
+  const Scalars norms(q.space().comm, columns);
+  Batch<double> batch;
+  for (int c = 0; c < columns; ++c) {
+    batch.emplace_back(q.space().zeros(), 1, noise_for(q), Terms<double>{}, norms.address(c));
+  }
+  return repeat(q.space().comm, {"stencil_batch", flops_per_site * sites, bytes_per_site * sites},
+                [&] { q.queue(batch); });
+}
+
 Timing time_single_stencil(const WilsonOperator& q) {
   const double sites = sites_of(q.geometry());
   const SinglePrecisionOperator& single = *q.single_precision();

@@ -75,6 +75,12 @@ void warn_about_timing(Context& context) {
         "threads are unbound, so timings may vary: use mpirun --bind-to core, or "
         "OMP_PROC_BIND=spread OMP_PLACES=cores");
   }
+  if (machine.asynchronous_allocator && context.comm.size() > 1 && machine.gpu_aware_mpi == false) {
+    context.warn(
+        "halos pass through the host, since this Kokkos allocates asynchronously: build it with "
+        "Kokkos_ENABLE_IMPL_CUDA_MALLOC_ASYNC=OFF or its HIP twin, or set "
+        "MINIOVERLAP_GPU_AWARE_MPI=1");
+  }
   const std::string type = build_settings::build_type;
   if (type != "Release" && type != "RelWithDebInfo") {
     context.warn("this is a debug build (type '" + type + "'), so its timings mean nothing");

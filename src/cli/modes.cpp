@@ -8,7 +8,7 @@
 namespace minioverlap::cli {
 
 Option mode_count_option(const char* name, int fallback, const std::string& help) {
-  return {name, value::count(fallback, 0, 4096), help};
+  return {name, value::count(fallback, 0, max_modes), help};
 }
 
 Options mode_options() {

@@ -15,10 +15,6 @@ bool has_zero_diagonal(const SparseMatrix& matrix) {
                       [](const auto& e) { return e.row == e.column && e.value != 0.; });
 }
 
-void check_kappa(double kappa) {
-  if (!(std::abs(kappa) < 1e6)) throw InputError("its modulus must be below 1e6");
-}
-
 /// Among the inputs it is a string, which scripts rely on.
 double kappa_of(Arguments& args) {
   const double kappa = args.number("kappa");
@@ -41,7 +37,22 @@ Options wilson_options() {
                   value::choice("time-boundary", {"antiperiodic", "periodic"}, "antiperiodic"),
                   "antiperiodic or periodic"},
                  rank_grid_option(),
-                 {"lanes", value::count(0, 0, 64), "the most SIMD lanes to use; 0 for all"}};
+                 {"lanes", value::count(0, 0, 64), "the most SIMD lanes to use; 0 for all"}} +
+         tuning_options();
+}
+
+Options tuning_options() {
+  return {{"slice-kb", value::count(0, 0),
+           "a CPU sweeps in columns whose time slices have this size; 0 measures the best"},
+          {"batch", value::count(0, 0, max_batch),
+           "how many sources are multiplied together; 0 measures the best"}};
+}
+
+StencilTuning tuning_of(Arguments& args) { return {args.count("slice-kb"), args.count("batch")}; }
+
+Json describe_tuning(const StencilTuning& tuning, double seconds) {
+  return {
+      {"slice_kb", tuning.slice_kb}, {"batch", std::max(tuning.batch, 1)}, {"seconds", seconds}};
 }
 
 Options matrix_options() {
@@ -65,11 +76,11 @@ Problem::Problem(Context& context, int vectors)
   check_memory(vectors);
 }
 
-void Problem::check_memory(int vectors) const {
-  const double field_bytes = geometry_ && !file_ ? GaugeField::bytes(*geometry_) : 0;
-  const double operator_bytes = geometry_ ? WilsonOperator::bytes(*geometry_) : 0;
-  const double vector_bytes = 16. * vectors * static_cast<double>(part_.local_size());
-  require_memory(part_.comm, field_bytes + operator_bytes + vector_bytes,
+void Problem::check_memory(int vectors, int on_host) const {
+  const double each = 16. * static_cast<double>(part_.local_size());
+  const Footprint own = geometry_ ? WilsonOperator::footprint(*geometry_, wilson_, vectors, !file_)
+                                  : Footprint{vectors * each};
+  require_memory(part_.comm, own + Footprint{0, 2 * on_host * each},
                  geometry_ ? "the lattice " + to_string(geometry_->extents()) : "the matrix");
 }
 
@@ -80,6 +91,7 @@ void Problem::prepare_field(Context& context) {
     wilson_.time_boundary = TimeBoundary::periodic;
   }
   wilson_.max_lanes = args.count("lanes");
+  wilson_.tuning = tuning_of(args);
   if (args.given("gauge")) {
     file_ = read_field(context);
     if (file_->checksum == Check::absent && file_->header_plaquette == Check::absent) {
@@ -120,7 +132,8 @@ void Problem::build(const Context& context) {
   const GaugeField field = file_ ? file_->field : field_generator(context)(*geometry_, heatbath_);
   if (needs_identity_) identity_ = identity_of(field, wilson_);
   const double start = wall_seconds();
-  q_ = std::make_unique<WilsonOperator>(field, wilson_);
+  q_ = file_ ? std::make_unique<WilsonOperator>(field, wilson_, file_->survey, file_->plaquette)
+             : std::make_unique<WilsonOperator>(field, wilson_);
   file_.reset();
   seconds_ = wall_seconds() - start;
 }
@@ -134,13 +147,25 @@ Json Problem::description() const {
     facts.update({{"dims", to_list(geometry_->extents())},
                   {"plaquette", wilson().plaquette()},
                   {"rank_grid", to_list(geometry_->grid())},
-                  {"lanes", wilson().lanes()}});
+                  {"lanes", wilson().lanes()},
+                  {"tuning", describe_tuning(wilson().tuning(), wilson().tuning_seconds())}});
   }
   return facts;
 }
 
-void Problem::write(const std::string& path, const Vector& x) const {
-  write_npy(path, part_, q_->components(x));
+void Problem::write(const std::string& path, const Vector& x) const { write(path, {x}, {}); }
+
+void Problem::write(const std::string& path, const std::vector<Vector>& all,
+                    const std::vector<Index>& axes) const {
+  ArrayPart part = part_;
+  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) part = part.stacked(*axis);
+  std::vector<Complex> values;
+  values.reserve(part.local_size());
+  for (const Vector& x : all) {
+    const std::vector<Complex> one = q_->components(x);
+    values.insert(values.end(), one.begin(), one.end());
+  }
+  write_npy(path, part, values);
 }
 
 }  // namespace minioverlap::cli

@@ -11,6 +11,10 @@ namespace minioverlap::cli {
 Options wilson_options();
 Options matrix_options();
 Option output_option();
+/// --slice-kb and --batch, which wilson_options() has too.
+Options tuning_options();
+StencilTuning tuning_of(Arguments& args);
+Json describe_tuning(const StencilTuning& tuning, double seconds);
 
 /// The operator Q that a command works on.
 class Problem {
@@ -18,6 +22,8 @@ class Problem {
   /// Reads and checks the operator's files and options. `vectors` is how many the command needs at
   /// least. Nothing slow happens before build().
   Problem(Context& context, int vectors);
+  /// Throws InputError unless so many vectors will fit, with as many on the host for a file.
+  void check_memory(int vectors, int on_host = 0) const;
   /// Generates the field if it must, and sets the operator up.
   void build(const Context& context);
 
@@ -33,14 +39,17 @@ class Problem {
   const OperatorIdentity& identity() const { return identity_; }
   /// What the set-up took, without reading or generating.
   double seconds() const { return seconds_; }
+  double tuning_seconds() const { return is_matrix() ? 0 : wilson().tuning_seconds(); }
   /// A few facts for the report.
   Json description() const;
   void write(const std::string& path, const Vector& x) const;
+  /// Several, along these axes in front.
+  void write(const std::string& path, const std::vector<Vector>& all,
+             const std::vector<Index>& axes) const;
 
  private:
   void read_matrix(Context& context);
   void prepare_field(Context& context);
-  void check_memory(int vectors) const;
 
   bool needs_identity_;
   std::optional<Geometry> geometry_;

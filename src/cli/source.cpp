@@ -1,10 +1,15 @@
 #include "cli/source.hpp"
 
+#include <fmt/core.h>
+
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap::cli {
 namespace {
+
+constexpr int most_sources = 100000;
 
 bool is_source_file(const std::string& source) {
   const std::string kind = lower_case(source.substr(0, source.find(':')));
@@ -18,6 +23,11 @@ Option source_option(const std::string& fallback) {
   source->names_file = is_source_file;
   return {"source", source,
           "point, point:x,y,z,t,spin,colour, random, or a .npy file; point:row for a matrix"};
+}
+
+Option source_count_option() {
+  return {"sources", value::count({}, 1, most_sources),
+          "with --source random, so many; a file holds several along one more axis in front"};
 }
 
 std::vector<Index> parse_point(const std::string& text, const ArrayPart& part) {
@@ -37,13 +47,31 @@ std::vector<Index> parse_point(const std::string& text, const ArrayPart& part) {
   return point;
 }
 
-Source::Source(Arguments& args, const ArrayPart& part) {
+void Source::read(const std::string& path, const ArrayPart& part, bool several) {
+  const std::optional<Index> count = several ? arrays_in_npy(path, part) : std::nullopt;
+  if (count > most_sources) {
+    throw InputError(fmt::format("{}: it holds more than {} sources", path, most_sources));
+  }
+  const ArrayPart whole = count ? part.stacked(*count) : part;
+  // The values, and as much again for their places in the file.
+  require_memory(part.comm, Footprint{0, 32. * static_cast<double>(whole.local_size())}, path);
+  components_ = read_npy(path, whole);
+  if (count) count_ = static_cast<int>(*count);
+}
+
+Source::Source(Arguments& args, const ArrayPart& part, bool several) {
   const std::string text = args.text("source");
-  if (is_source_file(text)) {
-    components_ = read_npy(text, part);
-  } else if (lower_case(text) == "random") {
+  const std::optional<int> asked = several ? args.if_given<int>("sources") : std::nullopt;
+  if (is_source_file(text)) read(text, part, several);
+  if (lower_case(text) == "random") count_ = asked;
+  if (asked && *asked != count()) {
+    throw InputError(
+        fmt::format("{}: --source {} gives {}, not {}; --source random makes any number",
+                    args.origin("sources"), printable(text), count(), *asked));
+  }
+  if (lower_case(text) == "random") {
     seed_ = args.get<Index>("seed");
-  } else {
+  } else if (!is_source_file(text)) {
     const auto point = about(args.origin("source"), [&] { return parse_point(text, part); });
     components_.resize(part.local_size());
     Index index = 0;
@@ -56,13 +84,24 @@ Source::Source(Arguments& args, const ArrayPart& part) {
   }
 }
 
-Vector Source::vector(const HermitianOperator& q) const {
-  if (!seed_) return q.from_components(components_);
+Vector Source::vector(const HermitianOperator& q, int which) const {
+  if (!seed_) {
+    const auto each = static_cast<Index>(components_.size()) / count();
+    const auto first = components_.begin() + which * each;
+    return q.from_components({first, first + each});
+  }
   Vector noise = q.space().zeros();
-  // The library's own probes use small seeds, and must be independent of the source.
-  q.fill_random(noise, ~*seed_);
+  // The library's own probes use small seeds, and must be independent of the source. The large odd
+  // step keeps the sources of neighbouring seeds apart.
+  q.fill_random(noise, ~*seed_ - 0x9e3779b97f4a7c15U * static_cast<std::uint64_t>(which));
   scale(1 / q.space().norm(noise), noise);
   return noise;
+}
+
+std::vector<Vector> Source::vectors(const HermitianOperator& q) const {
+  std::vector<Vector> all(count());
+  for (int i = 0; i < count(); ++i) all[i] = vector(q, i);
+  return all;
 }
 
 }  // namespace minioverlap::cli

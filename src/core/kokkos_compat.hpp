@@ -26,6 +26,10 @@
 #define MINIOVERLAP_NO_UNROLL _Pragma("GCC unroll 1")
 #endif
 
+/// After the parameters of a lambda inside a kernel.
+#define MINIOVERLAP_INLINED __attribute__((always_inline))
+#define MINIOVERLAP_RARELY(condition) (__builtin_expect(static_cast<long>(condition), 0) != 0)
+
 namespace minioverlap::detail {
 
 #if KOKKOS_VERSION >= 30700

@@ -99,6 +99,7 @@ Machine inspect_machine(const Communicator& comm) {
   if (detail::on_device) {
     machine.device = device_name();
     machine.gpu_aware_mpi = detail::mpi_takes_device_buffers();
+    machine.asynchronous_allocator = detail::allocates_asynchronously;
   }
   return machine;
 }

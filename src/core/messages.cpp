@@ -28,10 +28,14 @@ bool mpi_takes_device_buffers() {
 Messages::Messages(const Communicator& comm, Index piece)
     : comm_(comm), piece_(piece), staged_(!mpi_takes_device_buffers()) {}
 
+void Messages::reserve(Index bytes) {
+  if (staged_) grow(staging_, "minioverlap::core::staging", 2 * bytes);
+}
+
 void Messages::prepare(const Queue& queue, const Bytes& outgoing) {
   if (!staged_) return;
   const auto size = static_cast<Index>(outgoing.size());
-  grow(staging_, "minioverlap::core::staging", 2 * size);
+  reserve(size);
   Kokkos::deep_copy(queue, part_of(staging_, 0, size), outgoing);
 }
 

@@ -31,6 +31,8 @@ class Messages {
     return Bytes(reinterpret_cast<char*>(view.data()), count * sizeof(T));
   }
 
+  /// Makes room for buffers of so many bytes, which prepare() would do otherwise.
+  void reserve(Index bytes);
   /// Call when the kernels that fill `outgoing` are on the queue. It does not wait.
   void prepare(const Queue& queue, const Bytes& outgoing);
   /// Waits for the queue and for the other ranks. What is queued next finds `incoming` complete.

@@ -41,10 +41,6 @@ struct PackType<Real, 1> {
 template <class Real, int Lanes>
 using Pack = typename PackType<Real, Lanes>::type;
 
-/// An integer as wide as Real, to name lanes in a permutation.
-template <class Real>
-using LaneIndex = std::conditional_t<sizeof(Real) == 8, std::int64_t, std::int32_t>;
-
 template <int Lanes, class Real>
 KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Lanes> load(const Real* address) {
   return *reinterpret_cast<const typename PackType<Real, Lanes>::unaligned*>(address);
@@ -67,27 +63,59 @@ KOKKOS_FORCEINLINE_FUNCTION double lane_sum(const P& pack) {
   }
 }
 
-/// Lane i of the result is lane source[i] of the pack.
-template <int Lanes, class P, class LaneIndexType>
-KOKKOS_FORCEINLINE_FUNCTION P permute(const P& pack, const LaneIndexType* source) {
+/// Word i of the result is word source[i] of the pack. Words have 32 bits whatever the lanes have,
+/// since AVX2 has no other permutation that is chosen at run time.
+template <class P>
+KOKKOS_FORCEINLINE_FUNCTION P permute_words(const P& pack, const std::int32_t* source) {
+  constexpr int count = sizeof(P) / 4;
+  const auto words = reinterpret_cast<Pack<float, count>>(pack);
 #if defined(__GNUC__) && !defined(__clang__) && !MINIOVERLAP_ON_DEVICE
-  return __builtin_shuffle(pack, load<Lanes>(source));
+  return reinterpret_cast<P>(__builtin_shuffle(words, load<count>(source)));
 #else
-  P result = pack;
-  for (int lane = 0; lane < Lanes; ++lane) result[lane] = pack[source[lane]];
-  return result;
+  auto result = words;
+  for (int i = 0; i < count; ++i) result[i] = words[source[i]];
+  return reinterpret_cast<P>(result);
 #endif
 }
 
-/// Asks the CPU to bring Count values towards its second-level cache. A GPU hides latency with
-/// threads instead.
-template <int Count, class Real>
+/// Asks the CPU to bring Count values towards its second-level cache, or only one of so many Parts
+/// of them. A GPU hides latency with threads instead.
+template <int Count, int Part = 0, int Parts = 1, class Real>
 KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const Real* address) {
 #if !MINIOVERLAP_ON_DEVICE
-  constexpr int per_cache_line = 64 / sizeof(Real);
+  constexpr int per_line = 64 / sizeof(Real);
+  constexpr int lines = (Count + per_line - 1) / per_line;
   MINIOVERLAP_UNROLL
-  for (int i = 0; i < Count; i += per_cache_line) __builtin_prefetch(address + i, 0, 2);
+  for (int line = lines * Part / Parts; line < lines * (Part + 1) / Parts; ++line) {
+    __builtin_prefetch(address + line * per_line, 0, 2);
+  }
 #endif
+}
+
+// With only sixteen SIMD registers, compilers misjudge what to keep in them. These two functions
+// return their argument, in a way that the compiler cannot see through.
+#if !MINIOVERLAP_ON_DEVICE && defined(__AVX2__) && !defined(__AVX512F__)
+#define MINIOVERLAP_FEW_REGISTERS 1
+#else
+#define MINIOVERLAP_FEW_REGISTERS 0
+#endif
+
+/// What lies at the address is loaded again, not kept from an earlier load and copied to the stack.
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION T* read_again(T* address) {
+#if MINIOVERLAP_FEW_REGISTERS
+  asm volatile("" : "+r"(address));
+#endif
+  return address;
+}
+
+/// The pack is kept, not loaded again for each use.
+template <class P>
+KOKKOS_FORCEINLINE_FUNCTION P in_register(P pack) {
+#if MINIOVERLAP_FEW_REGISTERS
+  if constexpr (sizeof(P) >= 16) asm("" : "+x"(pack));
+#endif
+  return pack;
 }
 
 /// Calls f(std::integral_constant<int, lanes>) for a power of two up to the native width.

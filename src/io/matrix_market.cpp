@@ -154,7 +154,7 @@ class MatrixMarketParser {
 }  // namespace detail
 
 SparseMatrix read_matrix_market(const Communicator& comm, const std::string& path) {
-  const double free_bytes = available_bytes(comm);
+  const double free_bytes = available_host_bytes(comm);
   SparseMatrix matrix;
   comm.share_errors([&] {
     about(path, [&] {

@@ -20,6 +20,7 @@ struct NpyHeader {
   char kind = 'c';
   Encoding number{};
   bool fortran_order = false;
+  std::vector<Index> shape{};
 
   Index element_bytes() const { return Index{number.bytes} * (kind == 'c' ? 2 : 1); }
   Complex element(const char* at) const {
@@ -56,7 +57,7 @@ void parse_npy_type(const std::string& type, NpyHeader& header) {
   header.number = {std::stoi(type.substr(2)) / (header.kind == 'c' ? 2 : 1), type[0] == '>'};
 }
 
-NpyHeader parse_npy(const InputFile& file, const ArrayPart& part) {
+NpyHeader parse_npy_header(const InputFile& file) {
   if (file.head(6) != npy_magic) throw InputError("it is not a NumPy .npy file");
   const std::string start = file.read(0, 12);
   if (start[6] < 1 || start[6] > 3) throw InputError("its .npy version is not 1, 2 or 3");
@@ -71,14 +72,20 @@ NpyHeader parse_npy(const InputFile& file, const ArrayPart& part) {
                  header);
 
   const std::string_view tuple = npy_value(dictionary, "shape");
-  std::vector<Index> shape;
   for (const std::string_view extent : split(tuple.substr(0, tuple.find(')')), "(,L")) {
-    if (!extent.empty()) shape.push_back(parse_integer(extent, 0, Index{1} << 60));
+    if (!extent.empty()) header.shape.push_back(parse_integer(extent, 0, Index{1} << 60));
   }
+  header.fortran_order = npy_value(dictionary, "fortran_order").substr(0, 4) == "True";
+  return header;
+}
+
+NpyHeader parse_npy(const InputFile& file, const ArrayPart& part) {
+  NpyHeader header = parse_npy_header(file);
+  const std::vector<Index>& shape = header.shape;
   // A flat array or a column lists the components in their natural order, whatever its flag says.
   const bool flat = shape == std::vector<Index>{part.global_size()} ||
                     shape == std::vector<Index>{part.global_size(), 1};
-  header.fortran_order = !flat && npy_value(dictionary, "fortran_order").substr(0, 4) == "True";
+  header.fortran_order = header.fortran_order && !flat;
   if (!flat && shape != part.shape) {
     throw InputError(fmt::format("its shape is {}, but {} is expected",
                                  printable(shape_text(shape)), shape_text(part.shape)));
@@ -102,6 +109,14 @@ ArrayPart ArrayPart::of_spinors(const Geometry& geometry) {
           axes(geometry.local(), 4, 3)};
 }
 
+ArrayPart ArrayPart::stacked(Index count) const {
+  ArrayPart part = *this;
+  part.shape.insert(part.shape.begin(), count);
+  part.origin.insert(part.origin.begin(), 0);
+  part.extents.insert(part.extents.begin(), count);
+  return part;
+}
+
 Index ArrayPart::local_size() const { return detail::product_of(extents); }
 Index ArrayPart::global_size() const { return detail::product_of(shape); }
 
@@ -115,6 +130,23 @@ Index ArrayPart::place_of(Index i, bool fortran_order) const {
     i /= extents[axis];
   }
   return place;
+}
+
+std::optional<Index> arrays_in_npy(const std::string& path, const ArrayPart& part) {
+  return about(path, [&] {
+    const detail::InputFile file(part.comm, path);
+    std::optional<Index> count;
+    part.comm.share_errors([&] {
+      const detail::NpyHeader header = detail::parse_npy_header(file);
+      if (header.shape.empty() || header.shape != part.stacked(header.shape[0]).shape) return;
+      count = header.shape[0];
+      if (*count == 0) throw InputError("it holds no arrays");
+      if (*count > file.size() / part.global_size()) {
+        throw InputError(fmt::format("the file is cut short: it cannot hold {} arrays", *count));
+      }
+    });
+    return count;
+  });
 }
 
 std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part) {

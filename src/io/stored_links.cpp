@@ -78,7 +78,7 @@ class ChecksumOfLinks {
 std::pair<GaugeField, Checksums> read_links(const InputFile& file, const StoredLinks& stored,
                                             const std::optional<Coordinates>& grid) {
   const Geometry geometry(file.comm(), stored.extents, grid);
-  require_memory(file.comm(), 3 * GaugeField::bytes(geometry),
+  require_memory(file.comm(), GaugeField::footprint_with_file(geometry),
                  fmt::format("reading a {} field", to_string(stored.extents)));
   std::vector<ColourMatrix> links(4 * geometry.local().volume());
   ChecksumOfLinks checksum(stored);

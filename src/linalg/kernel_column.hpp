@@ -34,14 +34,24 @@ struct KernelColumn {
   int term_count;
   const Real* terms[max_terms];
   KernelCoefficient coefficients[max_terms];
+  /// A term that is neither `in` nor `out`, and so worth a prefetch of its own; or null.
+  const Real* streamed;
 
   static KernelColumn of(const Column<Real>& column) {
-    KernelColumn plain{
-        column.out.data(), column.in.data(), KernelCoefficient::of(column.factor), 0, {}, {}};
+    KernelColumn plain{column.out.data(),
+                       column.in.data(),
+                       KernelCoefficient::of(column.factor),
+                       0,
+                       {},
+                       {},
+                       nullptr};
     for (const auto& term : column.terms) {
       if (term.coefficient.value == 0) continue;
       plain.coefficients[plain.term_count] = KernelCoefficient::of(term.coefficient);
       plain.terms[plain.term_count++] = term.vector.data();
+      if (term.vector.data() != plain.in && term.vector.data() != plain.out) {
+        plain.streamed = term.vector.data();
+      }
     }
     return plain;
   }

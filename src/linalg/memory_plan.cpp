@@ -17,6 +17,7 @@ constexpr double bytes_beside_vector = 4096;
 constexpr int best_window = 32;
 /// Below this, the shift updates lose more than a wider batch gains.
 constexpr int least_window_in_batch = 16;
+constexpr int usual_poles = 24;
 
 }  // namespace
 
@@ -31,6 +32,11 @@ int MemoryPlan::vectors(Index wanted) const {
 
 int MemoryPlan::vectors_beside_signs(Index wanted) const {
   return vectors(std::min(wanted, static_cast<Index>(share_beside_signs * vectors_)));
+}
+
+int MemoryPlan::sources(int wanted) const {
+  constexpr int each = least_window_in_batch + usual_poles;
+  return std::max(vectors(Index{wanted} * each) / each, 1);
 }
 
 int MemoryPlan::most_for_multishift(int sources, int others, int window) {

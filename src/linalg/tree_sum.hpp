@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "core/kokkos_compat.hpp"
 #include "minioverlap/linalg/batch.hpp"
 
@@ -26,6 +28,14 @@ struct SumTargets {
   /// Those that are nowhere are not summed.
   std::vector<ScalarAddress> addresses;
   bool square_root;
+
+  bool any() const {
+    return std::any_of(addresses.begin(), addresses.end(), [](auto a) { return a.pointer; });
+  }
+  bool any_on_host() const {
+    return std::any_of(addresses.begin(), addresses.end(),
+                       [](auto a) { return a.pointer && !a.on_device; });
+  }
 };
 
 /// Adds up what the items of a kernel have left, for each column of a batch. The order is fixed and

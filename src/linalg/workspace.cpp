@@ -45,10 +45,13 @@ void Workspace::reserve(int slots) {
   detail::grow(uploaded_, "minioverlap::linalg::uploaded", usual_upload_bytes);
 }
 
+int Workspace::held() const {
+  return static_cast<int>(slots_.size() - std::count(slots_.begin(), slots_.end(), nullptr));
+}
+
 int Workspace::affordable(int wanted) {
   if (wanted <= known_to_fit_) return wanted;
-  const auto held = slots_.size() - std::count(slots_.begin(), slots_.end(), nullptr);
-  known_to_fit_ = MemoryPlan(space_, static_cast<int>(held)).vectors(wanted);
+  known_to_fit_ = MemoryPlan(space_, held()).vectors(wanted);
   return known_to_fit_;
 }
 

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "core/names.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
 #include "minioverlap/overlap/index.hpp"
 #include "overlap/iteration.hpp"
 
@@ -13,7 +13,7 @@ namespace {
 detail::SolverPass pass_of(const std::string& solver) {
   constexpr std::array<detail::SolverPass, 3> passes{detail::gcr_pass, detail::sumr_pass,
                                                      detail::cgne_pass};
-  return passes.at(detail::index_of_name("solver", solver, solver_names()));
+  return passes.at(index_of_name("solver", solver, solver_names()));
 }
 
 std::string no_progress(const OverlapOperator& d, double residual) {

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "minioverlap/core/memory.hpp"
 #include "minioverlap/krylov/extremes.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 #include "minioverlap/sign/error_curves.hpp"
 #include "paper/paper.hpp"
@@ -79,15 +79,14 @@ Exhibit figure1() {
 Exhibit figure2(const Study& study, int field, const Observer& observer) {
   std::vector<std::string> warnings;
   const WilsonOperator q(study.field(field, warnings));
-  const Communicator& comm = study.geometry.comm();
   observer(0, "the reference answer");
   const Reference reference(q);
   const Interval interval = find_extremes(q, {1e-4}).range;
 
   // The optimal curve keeps one vector for each degree.
   constexpr int wanted = 1000;
-  const double room = 0.85 * available_bytes(comm) / comm.max(q.space().bytes_per_vector()) - 16;
-  const int degree = static_cast<int>(std::min<double>(wanted, room));
+  constexpr int beside_basis = 16;
+  const int degree = MemoryPlan(q.space()).vectors(wanted + beside_basis) - beside_basis;
   if (degree < wanted) warnings.push_back(fmt::format("memory ends figure 2 at degree {}", degree));
 
   Figure figure("degree", &ErrorCurve::Point::degree);

@@ -9,10 +9,8 @@
 namespace minioverlap::paper {
 
 void Study::check_memory() const {
-  constexpr double least_vectors = 64;
-  require_memory(geometry.comm(),
-                 GaugeField::bytes(geometry) + WilsonOperator::bytes(geometry) +
-                     least_vectors * 24 * 8 * static_cast<double>(geometry.local().volume()),
+  constexpr int least_vectors = 64;
+  require_memory(geometry.comm(), WilsonOperator::footprint(geometry, {}, least_vectors, true),
                  "the lattice " + to_string(geometry.extents()));
 }
 

@@ -22,9 +22,6 @@ constexpr double single_precision_share = 1;
 /// The forecast takes the residual to fall by a factor between these in each step.
 constexpr double fastest_rate = 0.95;
 constexpr double slowest_rate = 0.999;
-/// The rounding error of a product in single precision, relative to the norm of Q. The operator is
-/// not asked, since it would then set its single precision up, perhaps in vain.
-constexpr double single_noise = 16 * unit_roundoff<float>;
 
 /// One source in a run.
 class Member {
@@ -39,10 +36,13 @@ class Member {
   /// Whether the rounding allowance of all later steps in single precision should fit in a small
   /// part of the tolerance. This is a forecast; the bound uses what then happens.
   bool can_go_single() const {
+    if (!job_.plan.single_precision || job_.problem->q.single() == nullptr) return false;
+    const ScaledOperator& q = job_.problem->q;
+    const double single_noise = q.rounding_error<float>() / q.norm_bound();
     const double rate = std::clamp(cg.scalars().recent_rate(), fastest_rate, slowest_rate);
     const double allowance =
         single_noise * cg.scalars().residual() / ((1 - rate * rate) * (1 - rate));
-    return job_.plan.single_precision && allowance <= single_precision_share * options_.tolerance;
+    return allowance <= single_precision_share * options_.tolerance;
   }
 
   /// Call after each step.
@@ -134,7 +134,7 @@ std::vector<PfeOutcome> run_together(const std::vector<PfeJob>& jobs, int window
       go_single = go_single && member.can_go_single();
       useful = std::min(useful, member.monitor.useful_steps(member.cg.scalars()));
     }
-    if (go_single && first.q.single() != nullptr) {
+    if (go_single) {
       for (const int i : running) members[i].cg.lower_precision();
       lanczos.use_single_precision();
       single = true;

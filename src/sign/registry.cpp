@@ -1,7 +1,7 @@
 #include "minioverlap/sign/registry.hpp"
 
-#include "core/names.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
 #include "sign/strategies.hpp"
 
 namespace minioverlap {
@@ -26,7 +26,7 @@ std::vector<std::pair<std::string, StrategyFactory>>& registry() {
 
 void register_strategy(const std::string& name, StrategyFactory factory) {
   for (const std::string& known : strategy_names()) {
-    if (detail::lower_case(known) == detail::lower_case(name)) {
+    if (lower_case(known) == lower_case(name)) {
       throw InputError("there already is a method '" + known + "'");
     }
   }
@@ -40,7 +40,7 @@ std::vector<std::string> strategy_names() {
 }
 
 std::unique_ptr<SignStrategy> make_strategy(const std::string& name) {
-  return registry()[detail::index_of_name("method", name, strategy_names())].second();
+  return registry()[index_of_name("method", name, strategy_names())].second();
 }
 
 }  // namespace minioverlap

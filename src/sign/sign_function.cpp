@@ -28,8 +28,8 @@ constexpr double unasked_mode_tolerance = 2e-14;
 /// They help only if b/a is at least this, and the tolerance so many times a product's rounding.
 constexpr double least_ratio_for_modes = 100;
 constexpr double least_tolerance_for_modes = 100;
-/// A source is not worth a place in a batch without about so many vectors for the strategy.
-constexpr int least_vectors_for_source = 32;
+/// What the eigensolver holds beside twice the modes.
+constexpr int eigensolver_vectors = 32;
 
 void check_vectors(const VectorSpace& space, const std::vector<Vector>& out,
                    const std::vector<Vector>& in) {
@@ -99,8 +99,7 @@ int SignFunction::group_size(int sources, const SignOptions& options) {
   int widest = std::min(sources, options.batch > 0 ? options.batch : max_batch);
   if (widest > 1 && options.batch == 0) widest = std::min(widest, q_.best_batch());
   if (widest > std::max(sources_.columns(), 1)) {
-    const int fit = workspace_.affordable(widest * least_vectors_for_source);
-    widest = std::clamp(fit / least_vectors_for_source, 1, widest);
+    widest = MemoryPlan(q_.space(), workspace_.held()).sources(widest);
   }
   const int groups = (sources + widest - 1) / widest;
   return (sources + groups - 1) / groups;
@@ -191,8 +190,7 @@ void SignFunction::evaluate(const Tasks& tasks) {
 bool SignFunction::find_more_modes(SignTask& task) {
   const int dimension = static_cast<int>(std::min<Index>(q_.space().dimension, max_modes));
   const int count = std::min(std::max(first_modes, first_modes * modes()), dimension);
-  // The eigensolver holds about twice the modes, and some vectors of its own.
-  const int vectors = 2 * count + least_vectors_for_source;
+  const int vectors = 2 * count + eigensolver_vectors;
   LowModeOptions options;
   options.tolerance = unasked_mode_tolerance;
   options.max_matvecs = task.options.max_matvecs - task.q.products() - count;

@@ -31,6 +31,8 @@ struct Machine {
   /// Both are unset unless the kernels run on a device.
   std::optional<std::string> device{};
   std::optional<bool> gpu_aware_mpi{};
+  /// Kokkos takes device memory from a pool that many MPI libraries cannot share.
+  bool asynchronous_allocator = false;
 };
 
 /// Collective.

@@ -14,6 +14,8 @@ struct ArrayPart {
 
   /// Of shape (T, Z, Y, X, 4, 3).
   static ArrayPart of_spinors(const Geometry& geometry);
+  /// So many such arrays, along one more axis in front.
+  ArrayPart stacked(Index count) const;
 
   Index local_size() const;
   Index global_size() const;
@@ -24,6 +26,9 @@ struct ArrayPart {
 /// This rank's part of a NumPy file: integer, real or complex, of either byte order and either
 /// memory order. It has the part's shape, or is flat or one column. Refuses any other, and NaN.
 std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part);
+
+/// The length of the first axis of a file that has one more than the part; unset for any other.
+std::optional<Index> arrays_in_npy(const std::string& path, const ArrayPart& part);
 
 /// As complex128 in C order.
 void write_npy(const std::string& path, const ArrayPart& part, const std::vector<Complex>& values);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
@@ -40,6 +41,10 @@ class GaugeField {
   void update_border(int mu) const;
 
   static double bytes(const Geometry& geometry);
+  /// With the copies that it takes to read or write it.
+  static Footprint footprint_with_file(const Geometry& geometry) {
+    return {2 * bytes(geometry), bytes(geometry)};
+  }
 
  private:
   Geometry geometry_;

@@ -2,12 +2,22 @@
 
 #include <memory>
 
-#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/core/memory.hpp"
+#include "minioverlap/lattice/observables.hpp"
 #include "minioverlap/linalg/operator.hpp"
 
 namespace minioverlap {
 
 enum class TimeBoundary { antiperiodic, periodic };
+
+/// Settings that change the speed of the stencil. Those left at zero are chosen by a short
+/// measurement.
+struct StencilTuning {
+  /// A CPU sweeps the lattice in columns along t. This is the size of a column's time slice.
+  int slice_kb = 0;
+  /// How many sources are multiplied together, up to max_batch.
+  int batch = 0;
+};
 
 struct WilsonOptions {
   double kappa = 0.208;
@@ -17,6 +27,7 @@ struct WilsonOptions {
   int max_lanes = 0;
   /// The coefficient of the clover term.
   double csw = 0;
+  StencilTuning tuning{};
 };
 
 /// Throws InputError unless kappa is a number of modest size.
@@ -26,12 +37,15 @@ void check_kappa(double kappa);
 ///
 ///   (H psi)(n) = sum_mu (1 - g_mu) U_mu(n) psi(n + mu) + (1 + g_mu) U_mu(n - mu)^+ psi(n - mu),
 ///
-/// in the gamma basis of the paper's appendix, where g5 swaps spins 0, 1 with 2, 3.
-/// The natural order of a rank's components is t, z, y, x, spin, colour, with colour fastest.
+/// plus any clover term, in the gamma basis of the paper's appendix, where g5 swaps spins 0, 1 with
+/// 2, 3. The natural order of a rank's components is t, z, y, x, spin, colour, with colour fastest.
 class WilsonOperator : public HermitianOperator {
  public:
   /// Copies the links. Throws InputError if one of them, or kappa, is not finite.
   explicit WilsonOperator(const GaugeField& field, const WilsonOptions& options = {});
+  /// The same for a caller who has survey_links() and plaquette() of this very field.
+  WilsonOperator(const GaugeField& field, const WilsonOptions& options, const LinkSurvey& survey,
+                 double mean_plaquette);
   ~WilsonOperator() override;
 
   const VectorSpace& space() const override;
@@ -40,6 +54,9 @@ class WilsonOperator : public HermitianOperator {
   using HermitianOperator::apply;
   double apply(const Vector& out, double factor, const Vector& in,
                Terms<double> terms) const override;
+  void queue(const Batch<double>& batch) const override;
+  /// Measured at the first call, unless the options fix it.
+  int best_batch() const override;
   const SinglePrecisionOperator* single_precision() const override;
   /// The noise does not depend on ranks, threads or lanes.
   void fill_random(const Vector& x, std::uint64_t seed) const override;
@@ -68,8 +85,16 @@ class WilsonOperator : public HermitianOperator {
   int lanes() const;
   /// Whether only two rows of each link are stored.
   bool has_two_row_links() const;
+  /// What is in use; the batch is zero until it has been asked for.
+  const StencilTuning& tuning() const;
+  /// What choosing it has taken so far.
+  double tuning_seconds() const;
   /// An upper estimate of an operator's memory on each rank.
   static double bytes(const Geometry& geometry);
+  /// That of a whole problem: the operator, so many vectors, one of them on its way to or from a
+  /// file, and the field unless it is there already.
+  static Footprint footprint(const Geometry& geometry, const WilsonOptions& options, int vectors,
+                             bool with_field);
 
  private:
   struct Implementation;

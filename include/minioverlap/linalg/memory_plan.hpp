@@ -16,6 +16,9 @@ class MemoryPlan {
   /// The same for low modes or the basis of an outer iteration, which leave room for the signs.
   int vectors_beside_signs(Index wanted) const;
 
+  /// How many sources of a sign can run together to advantage: at least one, at most `wanted`.
+  int sources(int wanted) const;
+
   struct Multishift {
     int batch;
     /// Zero if not even one source fits.

@@ -21,6 +21,8 @@ class Workspace {
 
   /// How many slots there can be: at most `wanted`, and within the free memory. Collective.
   int affordable(int wanted);
+  /// How many have been allocated.
+  int held() const;
   /// Allocates the first `slots` slots now, so that an iteration need not.
   void reserve(int slots);
 

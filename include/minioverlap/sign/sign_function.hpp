@@ -15,6 +15,10 @@ struct SignTask;
 /// Throws InputError for options that no evaluation could follow.
 void check_sign_options(const SignOptions& options);
 
+/// The result of the first source that failed, or else of the one with the greatest error; with the
+/// work of them all.
+SignResult summarise(const std::vector<SignResult>& results);
+
 /// sign(Q) for one operator, which must outlive it. Between calls it keeps its scratch vectors, and
 /// what it has learnt about the spectrum. All members but the accessor are collective.
 ///

@@ -3,6 +3,7 @@
 #include "bench/benchmark.hpp"
 #include "cli/fields.hpp"
 #include "cli/machine.hpp"
+#include "cli/problem.hpp"
 #include "cli/progress.hpp"
 #include "minioverlap/core/names.hpp"
 
@@ -29,13 +30,19 @@ Json describe_bench(const Geometry& geometry, const bench::Result& result) {
   Json facts{{"dims", to_list(geometry.extents())},
              {"rank_grid", to_list(geometry.grid())},
              {"plaquette", result.plaquette},
-             {"lanes", result.lanes}};
+             {"lanes", result.lanes},
+             {"tuning", describe_tuning(result.tuning, result.tuning_seconds)}};
   if (const auto& sign = result.sign) {
     facts.update({{"error_bound", *sign->error_bound()},
                   {"matvecs", sign->matvecs},
                   {"single_matvecs", sign->single_matvecs},
                   {"poles", sign->poles},
                   {"shift_window", sign->shift_window}});
+    if (result.error_bounds.size() > 1) {
+      facts.update({{"sources", result.error_bounds.size()},
+                    {"batch", sign->batch},
+                    {"error_bounds", result.error_bounds}});
+    }
   }
   facts["valid"] = result.failure.empty();
   for (const bench::Verification& check : result.checks) {
@@ -61,9 +68,10 @@ Report run_bench(Context& context) {
   const Geometry geometry = bench_geometry(context);
   const auto fault = static_cast<bench::SpoiledOperator::Fault>(
       index_of_name("fault", context.args.text("break-kernel"), fault_names()));
-  const bench::Settings settings{context.args.count("repeats"), fault, field_generator(context),
-                                 Progress(context, "bench")};
-  bench::check_memory(geometry);
+  const bench::Settings settings{context.args.count("repeats"), fault,
+                                 field_generator(context),      Progress(context, "bench"),
+                                 context.args.count("sources"), tuning_of(context.args)};
+  bench::check_memory(geometry, settings);
   warn_about_timing(context);
 
   const bench::Result result = bench::run(geometry, settings);
@@ -76,17 +84,19 @@ Report run_bench(Context& context) {
 }  // namespace
 
 Command bench_command() {
-  return {"bench",
-          "measure the figure of merit and its kernels, with verification",
+  return {"bench", "measure the figure of merit and its kernels, with verification",
           "bench --size tiny",
-          {{"size", value::choice("size", bench::size_names(), "small"),
-            "tiny (8^4), small (16^4), medium (24^3x48), large (48^3x96)"},
-           {"lattice", value::extents(), "any other lattice"},
-           {"local-lattice", value::extents(), "the lattice of each rank, for weak scaling"},
-           rank_grid_option(),
-           {"repeats", value::count(3, 1, 1000), "timed evaluations of the sign function"},
-           {"break-kernel", value::choice("fault", fault_names(), "none"),
-            "see verification fail: spoil Q by scale, asymmetry or nan"}},
+          Options{{"size", value::choice("size", bench::size_names(), "small"),
+                   "tiny (8^4), small (16^4), medium (24^3x48), large (48^3x96)"},
+                  {"lattice", value::extents(), "any other lattice"},
+                  {"local-lattice", value::extents(), "the lattice of each rank, for weak scaling"},
+                  rank_grid_option(),
+                  {"repeats", value::count(3, 1, 1000), "timed evaluations of the sign function"},
+                  {"sources", value::count(1, 1, 1000),
+                   "evaluate so many together, and one alone beside them"},
+                  {"break-kernel", value::choice("fault", fault_names(), "none"),
+                   "see verification fail: spoil Q by scale, asymmetry or nan"}} +
+              tuning_options(),
           run_bench};
 }
 

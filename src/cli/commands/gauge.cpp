@@ -88,9 +88,10 @@ Report run_gauge_generate(Context& context) {
     output.emplace(context);
     check_gauge_format(output->format, geometry.extents());
   }
-  // Writing takes two more copies of the links.
-  require_memory(context.comm, (output ? 3 : 1) * GaugeField::bytes(geometry),
-                 "the lattice " + to_string(geometry.extents()));
+  require_memory(
+      context.comm,
+      output ? GaugeField::footprint_with_file(geometry) : Footprint{GaugeField::bytes(geometry)},
+      "the lattice " + to_string(geometry.extents()));
   if (!output) context.warn("without --output the field is not kept");
 
   const double start = wall_seconds();

@@ -1,10 +1,13 @@
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "cli/modes.hpp"
 #include "cli/progress.hpp"
 #include "cli/source.hpp"
 #include "cli/tables.hpp"
 #include "minioverlap/core/runtime.hpp"
+#include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 
@@ -31,6 +34,7 @@ SignOptions sign_options_of(Arguments& args) {
   options.reorthogonalise = args.flag("reorthogonalise");
   options.check_singularity = args.flag("check-singularity") || args.given("matrix");
   options.max_matvecs = args.count("max-matvecs");
+  options.deflate_as_needed = !args.given("deflate") && !options.interval;
   return options;
 }
 
@@ -53,25 +57,31 @@ Json describe_result(const SignResult& result, Index mode_matvecs) {
                 {"poles", result.poles}});
   if (result.degree > 0) facts["degree"] = result.degree;
   if (result.shift_window > 0) facts["shift_window"] = result.shift_window;
-  if (mode_matvecs > 0) facts["deflated_modes"] = result.deflated_modes;
+  facts["deflated_modes"] = result.deflated_modes;
   if (result.interval) facts["interval"] = to_list(*result.interval);
   if (result.ritz_range) facts["ritz_range"] = to_list(*result.ritz_range);
   return facts;
 }
 
-/// x = sign(Q) x. The modes have taken `spent` of the applications of Q that the options allow.
-SignResult apply_within_limit(SignFunction& sign, const Vector& x, SignOptions options,
-                              Index spent) {
-  const Index limit = std::exchange(options.max_matvecs, options.max_matvecs - spent);
-  SignResult result;
-  result.failure = SignFailure::iteration_limit;
-  result.message = "nothing is left for the sign function";
-  if (spent < limit) result = sign.apply(x, x, options);
-  if (spent > 0 && result.failure == SignFailure::iteration_limit) {
+/// x = sign(Q) x. The modes have taken `spent` of the `limit` on applications of Q, and the sources
+/// share the rest.
+std::vector<SignResult> apply_within_limit(SignFunction& sign, const std::vector<Vector>& x,
+                                           SignOptions options, std::optional<Index> limit,
+                                           Index spent) {
+  if (!limit) return sign.apply_batch(x, x, options);
+  options.max_matvecs = (*limit - spent) / static_cast<Index>(x.size());
+  std::vector<SignResult> results(
+      x.size(),
+      failed(SignFailure::iteration_limit, "the limit leaves nothing for the sign function"));
+  if (options.max_matvecs > 0) results = sign.apply_batch(x, x, options);
+  for (SignResult& result : results) {
+    if (result.failure != SignFailure::iteration_limit || options.max_matvecs == *limit) continue;
     result.message +=
-        fmt::format("; the low modes took {} of the limit of {} applications of Q", spent, limit);
+        spent > 0 ? fmt::format("; the low modes took {} of the limit of {} applications of Q",
+                                spent, *limit)
+                  : fmt::format("; the sources share the limit of {}", *limit);
   }
-  return result;
+  return results;
 }
 
 Report run_sign(Context& context) {
@@ -81,32 +91,47 @@ Report run_sign(Context& context) {
   const auto history_path = context.args.if_given<std::string>("history");
   Modes modes(context, "deflate");
   Problem problem(context, 8 + modes.vectors_needed());
-  const Source source(context.args, problem.part());
+  const Source source(context.args, problem.part(), true);
+  problem.check_memory(7 + source.count() + modes.vectors_needed(), output ? source.count() : 0);
   problem.build(context);
   // The default limit is meant for the sign function alone: many modes may well need more.
   const std::optional<Index> budget = context.args.if_given<int>("max-matvecs");
   modes.obtain(context, problem, budget);
-  const Vector x = source.vector(problem.q());
+  const std::vector<Vector> x = source.vectors(problem.q());
 
   Progress progress(context, "sign");
+  std::vector<double> fractions(x.size());
   Json history = Json::array();
   options.observer = [&](const SignProgress& now) {
-    progress(converged_fraction(now.residual, options.tolerance),
-             fmt::format("{} applications of Q, residual {:.1e}", now.matvecs, now.residual));
+    fractions[now.source] = converged_fraction(now.residual, options.tolerance);
+    progress(std::accumulate(fractions.begin(), fractions.end(), 0.) / source.count(),
+             fmt::format("{}{} applications of Q, residual {:.1e}",
+                         x.size() > 1 ? fmt::format("source {}, ", now.source) : "", now.matvecs,
+                         now.residual));
     if (!history_path) return;
     history.push_back({{"iteration", now.iteration},
                        {"matvecs", now.matvecs},
                        {"residual", now.residual},
                        {"bound", or_null(now.bound)}});
+    if (x.size() > 1) history.back()["source"] = now.source;
   };
   const double start = wall_seconds();
   SignFunction sign(problem.q(), method);
   if (modes.found()) sign.deflate(*modes.found());
-  const SignResult result = apply_within_limit(sign, x, options, budget ? modes.matvecs() : 0);
-  const double setup_seconds = problem.seconds() + modes.seconds();
-  const double seconds = wall_seconds() - start + setup_seconds;
+  const double tuned = problem.tuning_seconds();
+  const std::vector<SignResult> results =
+      apply_within_limit(sign, x, options, budget, modes.matvecs());
+  const double seconds = wall_seconds() - start + problem.seconds() + modes.seconds();
+  const double setup_seconds =
+      problem.seconds() + modes.seconds() + problem.tuning_seconds() - tuned;
+  const SignResult result = summarise(results);
 
-  if (output && result.converged()) problem.write(*output, x);
+  if (output && result.converged()) problem.write(*output, x, source.axes());
+  if (result.dropped_modes > 0) {
+    context.warn(
+        fmt::format("{} of the {} low modes are too inexact for this tolerance, and were not used",
+                    result.dropped_modes, sign.modes()));
+  }
   if (history_path) {
     write_text(context.comm, *history_path,
                history.empty() ? "iteration,matvecs,residual,bound\n" : as_csv(history));
@@ -117,6 +142,12 @@ Report run_sign(Context& context) {
   Report report{problem.description(), result.message};
   report.results["method"] = method;
   report.results.update(describe_result(result, modes.matvecs()));
+  if (!source.axes().empty()) {
+    report.results.update({{"sources", source.count()}, {"batch", result.batch}});
+    for (const SignResult& one : results) {
+      report.results["error_bounds"].push_back(or_null(one.error_bound()));
+    }
+  }
   report.results.update({{"seconds", seconds}, {"setup_seconds", setup_seconds}});
   return report;
 }
@@ -126,6 +157,7 @@ Report run_sign(Context& context) {
 Command sign_command() {
   const Options own{
       source_option(),
+      source_count_option(),
       output_option(),
       {"method", value::choice("method", strategy_names(), strategy_names()[0]),
        fmt::format("{}", fmt::join(strategy_names(), ", "))},
@@ -143,7 +175,8 @@ Command sign_command() {
       {"check-singularity", value::flag(),
        "also look for zero eigenvalues that the source misses; always on for a matrix"},
       {"max-matvecs", value::count(static_cast<int>(SignOptions().max_matvecs), 1),
-       "give up after this many applications of Q; if it is given, low modes count too"},
+       "give up after this many applications of Q; if it is given, for modes and all sources "
+       "together"},
       {"history", value::output_file(), "write bound and residual of each iteration as CSV"}};
   return {"sign", "compute sign(Q)v with an error bound",
           "sign --lattice 8 --source random --output answer.npy",

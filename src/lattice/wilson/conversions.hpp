@@ -24,17 +24,17 @@ struct SiteMap {
   int run;
 };
 
-/// out = in, or out += in, for fields of `reals` per site. Padding becomes zero.
+/// out = factor in, or out += factor in, for fields of `reals` per site. Padding becomes zero.
 template <class To, class From>
 void convert(const Kokkos::View<To*>& out, const SiteMap& to, const Kokkos::View<From*>& in,
-             const SiteMap& from, int reals, bool add = false) {
+             const SiteMap& from, int reals, bool add = false, From factor = 1) {
   Kokkos::parallel_for(
       "minioverlap::wilson::convert", Range(0, to.slots), KOKKOS_LAMBDA(Index slot) {
         const Index site = to.site(slot);
         To* target = &out(offset_of(slot, reals, to.run));
         const From* source = &in(site < 0 ? 0 : offset_of(from.slot(site), reals, from.run));
         for (Index c = 0; c < reals; ++c) {
-          const To value = site < 0 ? To{0} : static_cast<To>(source[c * from.run]);
+          const To value = site < 0 ? To{0} : static_cast<To>(factor * source[c * from.run]);
           target[c * to.run] = add ? target[c * to.run] + value : value;
         }
       });
@@ -48,11 +48,11 @@ inline void pack_links(const Kokkos::View<double*>& out, const SiteMap& to, cons
   const Coordinates local = field.geometry().local();
   Kokkos::parallel_for(
       "minioverlap::wilson::pack_links", Range(0, to.slots), KOKKOS_LAMBDA(Index slot) {
-        if (to.site(slot) < 0) return;
-        const Coordinates x = local.site_at(to.site(slot));
+        const bool padding = to.site(slot) < 0;
+        const Coordinates x = local.site_at(padding ? 0 : to.site(slot));
         Index at = offset_of(slot, 4 * link_reals, to.run);
         for (int mu = 0; mu < 4; ++mu) {
-          const double sign = mu == time_direction && x[mu] == negated_slice ? -1 : 1;
+          const double sign = padding ? 0 : mu == time_direction && x[mu] == negated_slice ? -1 : 1;
           const ColourMatrix& link = u(x, mu);
           for (int i = 0; i < link_reals / 2; ++i, at += 2 * Index{to.run}) {
             out(at) = sign * link(i / 3, i % 3).re;

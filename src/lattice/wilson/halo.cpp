@@ -2,68 +2,155 @@
 
 namespace minioverlap::detail {
 
-/// Copies some lanes of every pack of a face to or from a dense buffer.
+/// Writes the half spinors that the hops take across the edges of the rank's box.
+template <class Real, int Lanes>
+struct FaceKernel : Operands<Real> {
+  using C = Cells<Real, Lanes>;
+  Real* packed;
+  const int* sources;
+
+  template <int Hop, int Spin>
+  KOKKOS_FORCEINLINE_FUNCTION void pack_spin(Real* half, const Real* psi, Index cell) const {
+    const auto projected = [&](int c) MINIOVERLAP_INLINED {
+      return C::template project<Hop, Spin>(psi, c);
+    };
+    typename C::Colours h{{projected(0), projected(1), projected(2)}};
+    if constexpr (Hop % 2 == 1) {
+      const typename C::Link u(this->template link_at<Lanes>(cell, Hop / 2), this->link_reals);
+      h = u.template transport<Hop>([&](int c) MINIOVERLAP_INLINED { return h.z[c]; });
+    }
+    MINIOVERLAP_UNROLL
+    for (int c = 0; c < 3; ++c) {
+      C::put(half, 3 * Spin + c,
+             C::in_other_lanes(h.z[c], this->template lanes_across<Lanes>(Hop)));
+    }
+  }
+
+  template <int Hop = 0>
+  KOKKOS_FORCEINLINE_FUNCTION void pack(int hop, Real* half, const Real* psi, Index cell) const {
+    if (hop == Hop) {
+      pack_spin<Hop, 0>(half, psi, cell);
+      pack_spin<Hop, 1>(half, psi, cell);
+    } else if constexpr (Hop + 1 < hop_count) {
+      pack<Hop + 1>(hop, half, psi, cell);
+    }
+  }
+
+  /// Cells ahead whose data is requested, since a face is seldom in cache.
+  static constexpr int ahead = 4;
+  Index count;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
+    const Index cell = sources[i] / hop_count;
+    const int later = Lanes > 1 ? sources[i + ahead < count ? i + ahead : i] : 0;
+    const int later_hop = later % hop_count;
+    if (later_hop % 2 == 1) {
+      prefetch<12 * C::run>(this->template link_at<Lanes>(later / hop_count, later_hop / 2));
+    }
+    Real* halves = packed + C::offset(i, half_spinor_reals * this->column_count);
+    for (int c = 0; c < this->column_count; ++c) {
+      const Real* in = this->columns[c].in;
+      if constexpr (Lanes > 1) {
+        constexpr int half = half_spinor_reals * C::run;
+        if (later_hop != 7) prefetch<half>(in + C::offset(later / hop_count, spinor_reals));
+        if (later_hop != 6) prefetch<half>(in + C::offset(later / hop_count, spinor_reals) + half);
+      }
+      pack(sources[i] % hop_count, halves + c * half_spinor_reals * C::run,
+           in + C::offset(cell, spinor_reals), cell);
+    }
+  }
+};
+
+/// Gathers the edge lanes of a packed face; or makes the face of the halo from it and from the
+/// edge lanes that have arrived.
 template <class Real>
-void copy_lanes(const Kokkos::View<Real*>& face, int lanes, const Kokkos::View<int*>& chosen,
-                const Kokkos::View<Real*>& dense, bool into_face) {
-  const int count = static_cast<int>(chosen.size());
-  if (count == 0) return;
-  Kokkos::parallel_for(
-      "minioverlap::wilson::edge_lanes", Range(0, face.size() / lanes), KOKKOS_LAMBDA(Index pack) {
-        for (int i = 0; i < count; ++i) {
-          Real& in_face = face(pack * lanes + chosen(i));
-          Real& in_dense = dense(pack * count + i);
-          (into_face ? in_face : in_dense) = into_face ? in_dense : in_face;
-        }
-      });
-}
+struct EdgeLaneKernel {
+  const Real* packed;
+  Real* edge;
+  Real* halo;  // null to gather
+  const int* edge_lanes;
+  int lanes, count;
+
+  KOKKOS_FUNCTION void operator()(Index pack) const {
+    if (halo == nullptr) {
+      for (int i = 0; i < count; ++i) edge[pack * count + i] = packed[pack * lanes + edge_lanes[i]];
+      return;
+    }
+    for (int i = 0; i < lanes; ++i) halo[pack * lanes + i] = packed[pack * lanes + i];
+    for (int i = 0; i < count; ++i) halo[pack * lanes + edge_lanes[i]] = edge[pack * count + i];
+  }
+};
 
 template <class Real>
 Halo<Real>::Halo(const Geometry& geometry, const SiteLayout& layout)
-    : lanes_(layout.lanes),
-      received_("minioverlap::wilson::halo", layout.halo_start.back() * half_spinor_reals * lanes_),
-      messages_(geometry.comm()) {
+    : layout_(layout), reals_(reals_before(hop_count)), messages_(geometry.comm()) {
   for (int hop = 0; hop < hop_count; ++hop) {
     const int mu = hop / 2;
-    if (!geometry.is_distributed(mu)) continue;
-    const Index reals_per_cell = Index{half_spinor_reals} * lanes_;
-    const Buffer part =
-        Kokkos::subview(received_, std::make_pair(layout.halo_start[hop] * reals_per_cell,
-                                                  layout.halo_start[hop + 1] * reals_per_cell));
     Face& face = faces_[hop];
+    face = {geometry.neighbour_rank(mu, -step_of(hop)),
+            geometry.neighbour_rank(mu, step_of(hop)),
+            reals_before(hop),
+            reals_before(hop + 1),
+            {}};
     const int cuts = layout.lane_grid[mu];
-    face.outgoing = Buffer("minioverlap::wilson::outgoing", part.size() / cuts);
-    face.written = cuts == 1 ? face.outgoing : part;
-    face.incoming = cuts == 1 ? part : Buffer("minioverlap::wilson::incoming", part.size() / cuts);
-    if (cuts > 1) {
-      std::vector<int> edge;
-      for (int lane = 0; lane < lanes_; ++lane) {
-        const int place = layout.lane_grid.site_at(lane)[mu];
-        if (place == (step_of(hop) > 0 ? cuts - 1 : 0)) edge.push_back(lane);
+    if (cuts == 1 || !geometry.is_distributed(mu)) continue;
+    std::vector<int> edge;
+    for (int lane = 0; lane < layout.lanes; ++lane) {
+      if (layout.lane_grid.site_at(lane)[mu] == (step_of(hop) > 0 ? cuts - 1 : 0)) {
+        edge.push_back(lane);
       }
-      face.edge_lanes = to_device("minioverlap::wilson::edge_lanes", edge);
     }
-    face.to = geometry.neighbour_rank(mu, -step_of(hop));
-    face.from = geometry.neighbour_rank(mu, step_of(hop));
+    face.edge_lanes = to_device("minioverlap::wilson::edge_lanes", edge);
+    const Index travelling = (face.end - face.begin) / cuts;
+    face.begin = reals_;
+    face.end = reals_ += travelling;
   }
 }
 
 template <class Real>
-void Halo<Real>::start() {
-  for (const Face& f : faces_) copy_lanes(f.written, lanes_, f.edge_lanes, f.outgoing, false);
+void Halo<Real>::reserve(int columns) {
+  grow(packed_, "minioverlap::wilson::packed", reals_ * columns);
+  grow(received_, "minioverlap::wilson::halo", reals_ * columns);
+  messages_.reserve(reals_ * columns * static_cast<Index>(sizeof(Real)));
 }
 
 template <class Real>
-void Halo<Real>::finish() {
-  for (const Face& f : faces_) {
-    if (f.outgoing.size() == 0) continue;
-    const auto sent = Messages::bytes_of(f.outgoing, f.outgoing.size());
-    messages_.prepare({}, sent);
-    messages_.exchange({}, sent, Messages::bytes_of(f.incoming, f.incoming.size()),
-                       {{0, static_cast<Index>(sent.size()), f.to, f.from}});
-    Kokkos::fence();
+void Halo<Real>::move_edge_lanes(const Queue& queue, bool arrived) {
+  for (int hop = 0; hop < hop_count; ++hop) {
+    const Face& face = faces_[hop];
+    if (face.edge_lanes.size() == 0) continue;
+    const Index first = reals_before(hop) * columns_;
+    const Index packs = (reals_before(hop + 1) * columns_ - first) / layout_.lanes;
+    Kokkos::parallel_for(
+        "minioverlap::wilson::edge_lanes", Range(queue, 0, packs),
+        EdgeLaneKernel<Real>{packed_.data() + first,
+                             (arrived ? received_ : packed_).data() + face.begin * columns_,
+                             arrived ? received_.data() + first : nullptr, face.edge_lanes.data(),
+                             layout_.lanes, static_cast<int>(face.edge_lanes.size())});
   }
-  for (const Face& f : faces_) copy_lanes(f.written, lanes_, f.edge_lanes, f.incoming, true);
+}
+
+template <class Real>
+void Halo<Real>::start(const Queue& queue, const Operands<Real>& operands) {
+  columns_ = operands.column_count;
+  const Index cells = layout_.halo_start.back();
+  with_lanes<Real>(layout_.lanes, [&](auto lanes) {
+    Kokkos::parallel_for("minioverlap::wilson::pack_faces", large_kernel_range(queue, 0, cells),
+                         FaceKernel<Real, decltype(lanes)::value>{
+                             operands, packed_.data(), layout_.halo_sources.data(), cells});
+  });
+  move_edge_lanes(queue, false);
+  messages_.prepare(queue, Messages::bytes_of(packed_, reals_ * columns_));
+}
+
+template <class Real>
+void Halo<Real>::finish(const Queue& queue) {
+  const Index bytes = columns_ * static_cast<Index>(sizeof(Real));
+  std::vector<Messages::Part> parts;
+  for (const Face& f : faces_) parts.push_back({f.begin * bytes, f.end * bytes, f.to, f.from});
+  messages_.exchange(queue, Messages::bytes_of(packed_, reals_ * columns_),
+                     Messages::bytes_of(received_, reals_ * columns_), parts);
+  move_edge_lanes(queue, true);
 }
 
 template class Halo<double>;

@@ -1,38 +1,47 @@
 #pragma once
 
 #include "core/messages.hpp"
-#include "lattice/wilson/site_layout.hpp"
+#include "lattice/wilson/operands.hpp"
 
 namespace minioverlap::detail {
 
-/// The half spinors that hops take from other ranks, and their exchange.
+/// The half spinors that hops take from other ranks, and their exchange: one kernel packs all faces
+/// of all columns, and each neighbour gets one message. A cell holds its columns side by side.
 ///
 /// Where the lanes divide a distributed direction, most lanes of a face have their neighbours on
-/// the same rank. Such a face is written straight into the halo, and only the lanes at the rank's
-/// edge are swapped with the neighbours.
+/// the same rank. Only the lanes at the rank's edge then travel.
 template <class Real>
 class Halo {
  public:
-  using Buffer = Kokkos::View<Real*>;
-
   Halo(const Geometry& geometry, const SiteLayout& layout);
 
+  bool is_empty() const { return layout_.halo_start.back() == 0; }
+  void reserve(int columns);
   const Real* data() const { return received_.data(); }
-  /// Where the face of a hop is to be written before start().
-  Real* face(int hop) const { return faces_[hop].written.data(); }
-  void start();
-  void finish();
+
+  /// Queues the packing, and returns at once.
+  void start(const Queue& queue, const Operands<Real>& operands);
+  /// Waits for the other ranks. What is queued next finds the halo complete.
+  void finish(const Queue& queue);
 
  private:
   struct Face {
-    Buffer written, outgoing, incoming;
-    Kokkos::View<int*> edge_lanes;  // empty if all lanes travel
     int to, from;
+    /// What travels, in reals for each column.
+    Index begin, end;
+    Kokkos::View<int*> edge_lanes;  // empty if all lanes travel
   };
+  Index reals_before(int hop) const {
+    return layout_.halo_start[hop] * half_spinor_reals * layout_.lanes;
+  }
+  void move_edge_lanes(const Queue& queue, bool arrived);
 
-  int lanes_;
-  Buffer received_;
-  std::array<Face, hop_count> faces_;
+  const SiteLayout& layout_;
+  std::array<Face, hop_count> faces_{};
+  /// For each column: the faces, and after them any edge lanes on their own.
+  Index reals_ = 0;
+  int columns_ = 0;
+  Kokkos::View<Real*> packed_, received_;
   Messages messages_;
 };
 

@@ -1,11 +1,13 @@
 #pragma once
 
-// The arithmetic of one hop, (1 -+ g_mu) U psi, for the sites of one cell.
+// The arithmetic of a hop, (1 -+ g_mu) U psi, for the sites of one cell. It works on one spin at a
+// time, whose three colours and their three results fit in sixteen SIMD registers.
 
 #include "core/simd.hpp"
 #include "lattice/wilson/site_layout.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 
+// NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
 namespace minioverlap::detail {
 
 /// a + i^Power b
@@ -33,19 +35,15 @@ struct Projector {
 };
 
 template <class Real, int Lanes>
-struct Hops {
+struct Cells {
   using Z = ComplexOf<Pack<Real, Lanes>>;
-  template <int Spins>
-  struct Spinor {
-    Z z[Spins][3];  // NOLINT: std::array is not available in device code
+  /// The three colours of one spin.
+  struct Colours {
+    Z z[3];
   };
-  using Half = Spinor<2>;
   static constexpr int run = run_of(Lanes);
 
-  const Real* psi;
-  const Real* links;
-  int link_reals;  // 12 or 18
-
+  /// Where a cell starts, in a field of `reals` per site.
   KOKKOS_FORCEINLINE_FUNCTION static Index offset(Index cell, int reals) {
     return Lanes > 1 ? cell * (reals * Lanes) : offset_of(cell, reals, run);
   }
@@ -56,101 +54,78 @@ struct Hops {
     store(cell + 2 * component * run, z.re);
     store(cell + (2 * component + 1) * run, z.im);
   }
-  KOKKOS_FORCEINLINE_FUNCTION static Half get_half(const Real* cell) {
-    Half half;
-    MINIOVERLAP_UNROLL
-    for (int i = 0; i < 6; ++i) half.z[i / 3][i % 3] = get(cell, i);
-    return half;
-  }
-  KOKKOS_FORCEINLINE_FUNCTION const Real* link_at(Index cell, int mu) const {
-    return links + offset(cell, 4 * link_reals) + mu * link_reals * run;
+  KOKKOS_FORCEINLINE_FUNCTION static Colours get_spin(const Real* cell, int spin) {
+    return {{get(cell, 3 * spin), get(cell, 3 * spin + 1), get(cell, 3 * spin + 2)}};
   }
 
-  /// The two independent spins of the projected spinor. In time the projector is diagonal: it
-  /// picks two spins, and its factor 2 is left to the caller.
-  template <int Hop>
-  KOKKOS_FORCEINLINE_FUNCTION Half project(Index cell) const {
-    const Real* spinor = psi + offset(cell, spinor_reals);
+  /// One colour of one of the two independent spins of a projected spinor. In time the projector is
+  /// diagonal: it picks two spins, and its factor 2 is left to the caller.
+  template <int Hop, int Spin>
+  KOKKOS_FORCEINLINE_FUNCTION static Z project(const Real* spinor, int colour) {
     if constexpr (Hop / 2 == time_direction) {
-      return get_half(spinor + Hop % 2 * half_spinor_reals * run);
+      return get(spinor, 3 * (2 * (Hop % 2) + Spin) + colour);
     } else {
-      using P0 = Projector<Hop, 0>;
-      using P1 = Projector<Hop, 1>;
-      Half half;
-      MINIOVERLAP_UNROLL
-      for (int c = 0; c < 3; ++c) {
-        half.z[0][c] = plus_rotated<P0::power>(get(spinor, c), get(spinor, 3 * P0::partner + c));
-        half.z[1][c] =
-            plus_rotated<P1::power>(get(spinor, 3 + c), get(spinor, 3 * P1::partner + c));
-      }
-      return half;
+      using Row = Projector<Hop, Spin>;
+      return plus_rotated<Row::power>(get(spinor, 3 * Spin + colour),
+                                      get(spinor, 3 * Row::partner + colour));
     }
   }
 
-  /// Multiplies by the link of `cell` for a forward hop, by its adjoint for a backward one.
-  template <int Hop>
-  KOKKOS_FORCEINLINE_FUNCTION Half transport(Index cell, const Half& half) const {
-    const Real* link = link_at(cell, Hop / 2);
-    ColourMatrixOf<Pack<Real, Lanes>> u;
-    MINIOVERLAP_UNROLL
-    for (int i = 0; i < 6; ++i) u(i / 3, i % 3) = get(link, i);
-    if (link_reals == 12) {
-      u.rebuild_last_row();
+  KOKKOS_FORCEINLINE_FUNCTION static Z in_other_lanes(const Z& z,
+                                                      [[maybe_unused]] const std::int32_t* from) {
+    if constexpr (Lanes > 1) {
+      return {permute_words(z.re, from), permute_words(z.im, from)};
     } else {
-      MINIOVERLAP_UNROLL
-      for (int j = 0; j < 3; ++j) u(2, j) = get(link, 6 + j);
+      return z;
     }
-    Half result;
-    MINIOVERLAP_UNROLL
-    for (int i = 0; i < 3; ++i) {
+  }
+
+  /// A link whose last row is at hand, for both spins of all columns.
+  struct Link {
+    /// `reals` is 12 if only two rows are stored, and otherwise 18.
+    KOKKOS_FORCEINLINE_FUNCTION Link(const Real* stored, int reals) : first_rows(stored) {
+      if (reals == 12) {
+        ColourMatrixOf<Pack<Real, Lanes>> u;
+        MINIOVERLAP_UNROLL
+        for (int i = 0; i < 6; ++i) {
+          const Z z = get(stored, i);
+          u(i / 3, i % 3) = i < 5 ? Z{in_register(z.re), in_register(z.im)} : z;
+        }
+        MINIOVERLAP_UNROLL
+        for (int j = 0; j < 3; ++j) last_row.z[j] = u.implied_last_row(j);
+      } else {
+        last_row = get_spin(stored, 2);
+      }
+    }
+
+    /// The link times the colours h(0), h(1), h(2) for a forward hop, its adjoint for a backward
+    /// one.
+    template <int Hop, class Colour>
+    KOKKOS_FORCEINLINE_FUNCTION Colours transport(const Colour& h) const {
+      const Real* rows = read_again(first_rows);
+      Colours result;
       MINIOVERLAP_UNROLL
       for (int j = 0; j < 3; ++j) {
-        const Z entry = Hop % 2 == 0 ? u(i, j) : u(j, i).conj();
+        const Z x = h(j);
         MINIOVERLAP_UNROLL
-        for (int s = 0; s < 2; ++s) {
-          result.z[s][i] =
-              j == 0 ? entry * half.z[s][j] : result.z[s][i].plus_product(entry, half.z[s][j]);
+        for (int i = 0; i < 3; ++i) {
+          const int row = Hop % 2 == 0 ? i : j;
+          const int column = Hop % 2 == 0 ? j : i;
+          const Z stored = row < 2 ? get(rows, 3 * row + column) : last_row.z[column];
+          Z& y = result.z[i];
+          // Each real is one chain of six multiply-adds, and the error bound counts on that.
+          y = j == 0 ? x.scaled(stored.re) : y + x.scaled(stored.re);
+          y = plus_rotated < Hop % 2 == 0 ? 1 : 3 > (y, x.scaled(stored.im));
+          y = {in_register(y.re), in_register(y.im)};
         }
       }
+      return result;
     }
-    return result;
-  }
 
-  /// What the site behind a hop contributes before it crosses to another lane or rank. The link of
-  /// a backward hop lives with that site, so it is applied here.
-  template <int Hop>
-  KOKKOS_FORCEINLINE_FUNCTION Half outgoing(Index cell) const {
-    if constexpr (Hop % 2 == 0) {
-      return project<Hop>(cell);
-    } else {
-      return transport<Hop>(cell, project<Hop>(cell));
-    }
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION static void change_lanes(
-      [[maybe_unused]] Half& half, [[maybe_unused]] const LaneIndex<Real>* from) {
-    if constexpr (Lanes > 1) {
-      MINIOVERLAP_UNROLL
-      for (int i = 0; i < 6; ++i) {
-        Z& z = half.z[i / 3][i % 3];
-        z = {permute<Lanes>(z.re, from), permute<Lanes>(z.im, from)};
-      }
-    }
-  }
-
-  /// Rebuilds all four spins of a spatial hop and adds them to `sum`.
-  template <int Hop>
-  KOKKOS_FORCEINLINE_FUNCTION static void accumulate(Spinor<4>& sum, const Half& half) {
-    using P0 = Projector<Hop, 0>;
-    using P1 = Projector<Hop, 1>;
-    MINIOVERLAP_UNROLL
-    for (int c = 0; c < 3; ++c) {
-      sum.z[0][c] = sum.z[0][c] + half.z[0][c];
-      sum.z[1][c] = sum.z[1][c] + half.z[1][c];
-      sum.z[P0::partner][c] = plus_rotated<4 - P0::power>(sum.z[P0::partner][c], half.z[0][c]);
-      sum.z[P1::partner][c] = plus_rotated<4 - P1::power>(sum.z[P1::partner][c], half.z[1][c]);
-    }
-  }
+    const Real* first_rows;
+    Colours last_row;
+  };
 };
 
 }  // namespace minioverlap::detail
+// NOLINTEND(modernize-avoid-c-arrays)

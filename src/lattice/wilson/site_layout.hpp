@@ -25,26 +25,29 @@ KOKKOS_FORCEINLINE_FUNCTION constexpr Index offset_of(Index slot, int reals, int
 inline constexpr int hop_count = 8;
 KOKKOS_INLINE_FUNCTION constexpr int step_of(int hop) { return hop % 2 == 0 ? 1 : -1; }
 
-/// An entry of the neighbour table.
-struct Neighbour {
-  enum Kind {
-    inside,   // the same lanes of another cell
-    wrapped,  // across the edge of the sub-lattices, so one lane further
-    remote    // a cell of the halo
-  };
-  int bits;
-  KOKKOS_FORCEINLINE_FUNCTION Kind kind() const { return static_cast<Kind>(bits & 3); }
-  KOKKOS_FORCEINLINE_FUNCTION Index cell() const { return bits >> 2; }
-};
+/// The neighbour table has, for each cell, the cell that each hop reaches and then a word of flags.
+inline constexpr int table_entries = hop_count + 1;
+/// The hop crosses the edge of the sub-lattices: into other lanes, or in time, out of the box.
+KOKKOS_INLINE_FUNCTION constexpr int edge_flag(int hop) { return 1 << hop; }
+/// It leaves the rank, and its entry is a cell of the halo.
+KOKKOS_INLINE_FUNCTION constexpr int remote_flag(int hop) { return 256 << hop; }
+
+/// With one lane the table is interleaved like a field.
+KOKKOS_FORCEINLINE_FUNCTION constexpr int table_run(int lanes) {
+  return lanes == 1 ? warp_sites : 1;
+}
+
+/// Consecutive cells that make one work item of the stencil.
+inline constexpr int strip_cells = on_device ? 1 : 4;
 
 /// The order of a rank's sites in memory.
 ///
 /// The rank's box is cut in space into one sub-lattice for each SIMD lane. A cell holds the same
 /// site of every sub-lattice, and slot = cell * lanes + lane numbers the sites. Cells lie in the
-/// order in which the stencil visits them: in cache-sized columns along t, and with those that
-/// need the halo last. Padding cells fill the last run; they are their own neighbours.
+/// order of their coordinates, but with those that need the halo last. Padding cells fill the last
+/// run; they are their own neighbours.
 struct SiteLayout {
-  SiteLayout(const Geometry& geometry, int max_lanes, int bytes_per_real);
+  SiteLayout(const Geometry& geometry, int max_lanes);
 
   Index slots() const { return cells * lanes; }
   int run() const { return run_of(lanes); }
@@ -53,17 +56,28 @@ struct SiteLayout {
 
   Coordinates lane_grid;
   int lanes;
+  /// The extents of a sub-lattice.
+  Coordinates box;
   Index cells = 0;
   Index interior_cells = 0;
 
-  Kokkos::View<Neighbour*> neighbours;  // hop_count for each cell
+  /// The table has a strip of room at its end, for prefetching.
+  Kokkos::View<int*> neighbours;
   Kokkos::View<int*> slot_of_site;
   Kokkos::View<int*> site_of_slot;  // -1 for padding
 
-  /// For each hop that leaves the rank: the cells that its halo is made from, on the other side of
-  /// the box, and where that halo starts among all halo cells.
-  std::array<Kokkos::View<int*>, hop_count> face_cells;
+  /// For each cell of the halo: hop_count times the cell that it is made from, on the other side of
+  /// the box, plus the hop.
+  Kokkos::View<int*> halo_sources;
+  /// Where the part of each hop starts among the cells of the halo.
   std::array<Index, hop_count + 1> halo_start{};
+
+  /// On the host: the table, and the place of each cell in the box.
+  std::vector<int> host_neighbours, places;
+  int entry(Index cell, int which) const {
+    return host_neighbours[offset_of(cell, table_entries, table_run(lanes)) +
+                           which * table_run(lanes)];
+  }
 };
 
 }  // namespace minioverlap::detail

@@ -1,5 +1,7 @@
 #include "lattice/wilson/stencil.hpp"
 
+#include <utility>
+
 #include "lattice/wilson/kernels.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
@@ -11,99 +13,169 @@ Stencil<Real>::Stencil(const Geometry& geometry, const WilsonOptions& options, i
                        int link_reals)
     : geometry_(geometry),
       options_(options),
-      layout_(geometry, max_lanes, sizeof(Real)),
+      layout_(geometry, max_lanes),
       link_reals_(link_reals),
       links_(allocate<Real>("minioverlap::wilson::links", layout_.slots() * 4 * link_reals)),
-      halo_(geometry, layout_) {
-  Kokkos::deep_copy(links_, Real{0});
-  std::vector<LaneIndex<Real>> sources;
+      clover_(allocate<Real>("minioverlap::wilson::clover",
+                             options.csw != 0 ? layout_.slots() * clover_reals : 0)),
+      halo_(geometry, layout_),
+      interior_{"minioverlap::wilson::interior", 0, layout_.interior_cells},
+      surface_{"minioverlap::wilson::surface", layout_.interior_cells, layout_.cells},
+      halo_queue_(halo_.is_empty() ? Queue() : second_queue()) {
+  constexpr int words = sizeof(Real) / 4;
+  std::vector<std::int32_t> sources;
   for (int hop = 0; hop < hop_count; ++hop) {
-    for (int lane = 0; lane < layout_.lanes; ++lane) {
-      sources.push_back(layout_.lane_across(lane, hop));
+    for (int word = 0; word < words * layout_.lanes; ++word) {
+      sources.push_back(words * layout_.lane_across(word / words, hop) + word % words);
     }
   }
   lane_sources_ = to_device("minioverlap::wilson::lane_sources", sources);
 }
 
 template <class Real>
-template <int Lanes>
-void Stencil<Real>::start_halo(const VectorOf<Real>& in) {
-  for (int hop = 0; hop < hop_count; ++hop) {
-    const auto& cells = layout_.face_cells[hop];
-    if (cells.size() == 0) continue;
-    const FaceKernel<Real, Lanes> kernel{{in.data(), links_.data(), link_reals_},
-                                         halo_.face(hop),
-                                         cells.data(),
-                                         lane_sources_.data(),
-                                         hop};
-    Kokkos::parallel_for("minioverlap::wilson::pack_face", Range(0, cells.size()), kernel);
-  }
-  halo_.start();
+Index Stencil<Real>::cell_bytes(int columns) const {
+  const int reals =
+      4 * link_reals_ + (clover_.size() > 0 ? clover_reals : 0) + 2 * spinor_reals * columns;
+  return Index{reals} * layout_.lanes * static_cast<Index>(sizeof(Real));
 }
 
 template <class Real>
-template <int Lanes>
-double Stencil<Real>::sweep(const VectorOf<Real>& out, double factor, const VectorOf<Real>& in,
-                            Terms<Real> terms, bool hermitian) {
-  StencilKernel<Real, Lanes> kernel{};
-  kernel.psi = in.data();
-  kernel.links = links_.data();
-  kernel.link_reals = link_reals_;
-  kernel.out = out.data();
-  kernel.halo = halo_.data();
-  kernel.neighbours = layout_.neighbours.data();
-  kernel.lane_sources = lane_sources_.data();
-  kernel.cells = layout_.cells;
-  kernel.diagonal = static_cast<Real>(factor);
-  kernel.off_diagonal = static_cast<Real>(-factor * options_.kappa);
-  kernel.spin_swap = hermitian ? 6 : 0;
+Index Stencil<Real>::whole_slice_kb() const {
+  return layout_.box.with(time_direction, 1).volume() * cell_bytes(1) / 1024;
+}
+
+template <class Real>
+void Stencil<Real>::set_slice(int kilobytes) {
+  if (std::exchange(slice_kb_, kilobytes) == kilobytes) return;
+  interior_.orders = surface_.orders = {};
+  prepared_ = 0;
+}
+
+template <class Real>
+void Stencil<Real>::prepare(int columns) {
+  if (columns <= prepared_) return;
+  prepared_ = columns;
+  halo_.reserve(columns);
+  for (Part* part : {&interior_, &surface_}) {
+    part->norms.terms(part->strips(), columns);
+    for (int width = 1; width <= std::min(columns, widest_item) && !on_device; ++width) {
+      std::vector<Visit>& order = part->orders[width - 1];
+      if (!order.empty()) continue;
+      order =
+          sweep_order(layout_, part->begin, part->end, cell_bytes(width), Index{slice_kb_} * 1024);
+    }
+  }
+}
+
+template <class Real>
+Sweep<Real> Stencil<Real>::sweep_of(const Column<Real>* columns, int count, bool hermitian) {
+  prepare(count);
+  Sweep<Real> sweep{};
+  for (int c = 0; c < count; ++c) sweep.columns[c] = KernelColumn<Real>::of(columns[c]);
+  sweep.column_count = count;
+  sweep.links = links_.data();
+  sweep.link_reals = link_reals_;
+  sweep.lane_sources = lane_sources_.data();
+  sweep.neighbours = layout_.neighbours.data();
+  sweep.halo = halo_.data();
+  sweep.clover = clover_.size() > 0 ? clover_.data() : nullptr;
+  sweep.kappa = options_.kappa;
+  sweep.spin_swap = hermitian ? 2 : 0;
   const Real boundary = options_.time_boundary == TimeBoundary::antiperiodic ? -2 : 2;
   const int time_rank = geometry_.position()[time_direction];
-  kernel.time_edge[0] = time_rank == geometry_.grid()[time_direction] - 1 ? boundary : 2;
-  kernel.time_edge[1] = time_rank == 0 ? boundary : 2;
-  for (const auto& term : terms) {
-    if (term.coefficient == 0) continue;
-    kernel.coefficients[kernel.term_count] = static_cast<Real>(term.coefficient);
-    kernel.terms[kernel.term_count++] = term.vector.data();
+  sweep.time_edge[0] = time_rank == geometry_.grid()[time_direction] - 1 ? boundary : 2;
+  sweep.time_edge[1] = time_rank == 0 ? boundary : 2;
+  return sweep;
+}
+
+/// A kernel for one column alone pays only at the full SIMD width.
+template <class Real, int Lanes>
+void launch_stencil(const char* label, const Queue& queue, const Sweep<Real>& sweep, Index items) {
+  if constexpr (Lanes == native_lanes<Real>) {
+    if (sweep.width == 1) {
+      return Kokkos::parallel_for(label, large_kernel_range(queue, 0, items),
+                                  StencilKernel<Real, Lanes, 1>{sweep});
+    }
   }
-
-  const auto compute = [&kernel](const char* label, Index begin, Index end) {
-    kernel.begin = begin;
-    kernel.end = end;
-    const Index items = (end - begin + kernel.batch - 1) / kernel.batch;
-    double squared_norm = 0;
-    if (items > 0)
-      Kokkos::parallel_reduce(label, large_kernel_range({}, 0, items), kernel, squared_norm);
-    return squared_norm;
-  };
-
-  // The halo travels while the interior is computed.
-  start_halo<Lanes>(in);
-  const double interior = compute("minioverlap::wilson::interior", 0, layout_.interior_cells);
-  halo_.finish();
-  const double surface =
-      compute("minioverlap::wilson::surface", layout_.interior_cells, layout_.cells);
-  return geometry_.comm().sum(interior + surface);
+  Kokkos::parallel_for(label, large_kernel_range(queue, 0, items),
+                       StencilKernel<Real, Lanes, widest_item>{sweep});
 }
 
 template <class Real>
-double Stencil<Real>::apply(const VectorOf<Real>& out, double factor, const VectorOf<Real>& in,
-                            Terms<Real> terms, bool hermitian) {
-  const std::size_t size = layout_.slots() * spinor_reals;
-  if (in.size() != size || out.size() != size || in.data() == out.data() ||
-      terms.size() > max_terms) {
-    throw InputError("apply() takes two distinct vectors of this operator and at most three terms");
+void Stencil<Real>::launch(const Queue& queue, Sweep<Real> sweep, Part& part,
+                           const SumTargets& norms) {
+  const int columns = sweep.column_count;
+  sweep.begin = part.begin;
+  sweep.end = part.end;
+  sweep.strips = part.strips();
+  if (norms.any()) sweep.squared_norms = part.norms.terms(sweep.strips, columns);
+  const auto run = [&](Index items) {
+    with_lanes<Real>(layout_.lanes, [&](auto lanes) {
+      launch_stencil<Real, decltype(lanes)::value>(part.label, queue, sweep, items);
+    });
+  };
+  if constexpr (on_device) {
+    sweep.width = 1;
+    run((sweep.strips + warp_sites - 1) / warp_sites * warp_sites * columns);
+  } else {
+    for (int left = (columns + widest_item - 1) / widest_item; left > 0; --left) {
+      sweep.width = (columns - sweep.launch_column) / left;
+      sweep.order = part.orders[sweep.width - 1].data();
+      run(sweep.strips);
+      sweep.launch_column += sweep.width;
+    }
   }
-  return with_lanes<Real>(layout_.lanes, [&](auto lanes) {
-    return this->template sweep<decltype(lanes)::value>(out, factor, in, terms, hermitian);
-  });
+  if (norms.any()) part.norms.add_up(queue, norms);
+}
+
+template <class Real>
+void Stencil<Real>::queue_together(const Column<Real>* columns, int count, bool hermitian) {
+  const Sweep<Real> sweep = sweep_of(columns, count, hermitian);
+  SumTargets norms{{}, true};
+  for (int c = 0; c < count; ++c) norms.addresses.push_back(columns[c].norm);
+  if (halo_.is_empty()) {
+    launch(Queue(), sweep, interior_, norms);
+    if (!norms.any_on_host()) return;
+    Queue().fence();
+    TreeSum::deliver(geometry_.comm(), {&interior_.norms}, norms);
+    return;
+  }
+
+  // The halo is packed, travels and is used on one queue, while the other computes the interior.
+  // After another product the first fence finds nothing to wait for, which leaves two waits.
+  Queue().fence();
+  halo_.start(halo_queue_, sweep);
+  launch(Queue(), sweep, interior_, norms);
+  halo_.finish(halo_queue_);
+  launch(halo_queue_, sweep, surface_, norms);
+  Kokkos::fence();
+  if (norms.any()) TreeSum::deliver(geometry_.comm(), {&interior_.norms, &surface_.norms}, norms);
+}
+
+template <class Real>
+void Stencil<Real>::queue(const Batch<Real>& batch, bool hermitian) {
+  const auto fits = [&](const VectorOf<Real>& x) { return static_cast<Index>(x.size()) == size(); };
+  for (const Column<Real>& column : batch) {
+    bool valid = fits(column.in) && fits(column.out) && column.in.data() != column.out.data();
+    for (const Addend<Real>& term : column.terms) {
+      valid = valid && (term.coefficient.value == 0 || fits(term.vector));
+    }
+    if (!valid) throw InputError("a product takes two distinct vectors of its operator");
+  }
+  const int count = static_cast<int>(batch.size());
+  for (int first = 0; first < count; first += max_batch) {
+    queue_together(&batch[first], std::min(max_batch, count - first), hermitian);
+  }
 }
 
 template <class Real>
 void Stencil<Real>::exchange_halo(const VectorOf<Real>& in) {
-  with_lanes<Real>(layout_.lanes,
-                   [&](auto lanes) { this->template start_halo<decltype(lanes)::value>(in); });
-  halo_.finish();
+  if (halo_.is_empty()) return;
+  const Column<Real> column({}, 1, in);
+  Queue().fence();
+  halo_.start(halo_queue_, sweep_of(&column, 1, true));
+  halo_.finish(halo_queue_);
+  halo_queue_.fence();
 }
 
 template class Stencil<double>;

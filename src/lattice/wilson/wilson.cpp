@@ -5,29 +5,47 @@
 #include <cmath>
 
 #include "core/random.hpp"
+#include "lattice/clover.hpp"
 #include "lattice/wilson/conversions.hpp"
-#include "lattice/wilson/stencil.hpp"
+#include "lattice/wilson/rounding.hpp"
+#include "lattice/wilson/tuning.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/runtime.hpp"
 
 namespace minioverlap {
 namespace detail {
 
+/// A product as the released interface has it: at once, and with the squared norm.
+template <class Real>
+double apply_now(Stencil<Real>& stencil, const Scalars& norm, Column<Real> column, bool hermitian) {
+  column.norm = norm.address(0);
+  stencil.queue({column}, hermitian);
+  return std::pow(norm.read()[0], 2);
+}
+
 class SingleWilson : public SinglePrecisionOperator {
  public:
-  SingleWilson(const WilsonOperator& q, const Stencil<double>& precise, int max_lanes)
+  SingleWilson(const WilsonOperator& q, const Stencil<double>& precise, int max_lanes,
+               double rounding_error)
       : stencil(q.geometry(), q.options(), max_lanes, precise.link_reals()),
         precise_(precise.layout()),
-        rounding_error_(q.rounding_error() + 17 * unit_roundoff<float> * q.norm_bound()) {
+        norm_(q.space().comm, 1),
+        rounding_error_(rounding_error) {
     convert(stencil.links(), stencil.layout(), precise.links(), precise_, 4 * precise.link_reals());
+    if (precise.clover().size() > 0) {
+      convert(stencil.clover(), stencil.layout(), precise.clover(), precise_, clover_reals);
+    }
+    stencil.set_slice(q.tuning().slice_kb);
+    stencil.prepare(1);
   }
 
-  Index size() const override { return stencil.layout().slots() * spinor_reals; }
+  Index size() const override { return stencil.size(); }
   double rounding_error() const override { return rounding_error_; }
   double apply(const SingleVector& out, double factor, const SingleVector& in,
                Terms<float> terms) const override {
-    return stencil.apply(out, factor, in, terms, true);
+    return apply_now(stencil, norm_, {out, factor, in, terms}, true);
   }
+  void queue(const Batch<float>& batch) const override { stencil.queue(batch, true); }
   void narrow(const SingleVector& out, const Vector& in) const override {
     convert(out, stencil.layout(), in, precise_, spinor_reals);
   }
@@ -39,20 +57,28 @@ class SingleWilson : public SinglePrecisionOperator {
 
  private:
   SiteMap precise_;
+  Scalars norm_;
   double rounding_error_;
 };
 
 /// Two rows stand for a link if they give its last row to within a few roundings.
 inline bool two_rows_suffice(const LinkSurvey& survey) { return survey.last_row_deviation < 1e-14; }
 
-inline LinkSurvey checked_survey(const GaugeField& field, const WilsonOptions& options) {
+inline const LinkSurvey& checked(const LinkSurvey& survey, const Geometry& geometry,
+                                 const WilsonOptions& options) {
   check_kappa(options.kappa);
+  if (!(std::abs(options.csw) < 1e6)) {
+    throw InputError(fmt::format("the modulus of csw must be below 1e6, not {}", options.csw));
+  }
   if (options.max_lanes < 0) throw InputError("the number of SIMD lanes must not be negative");
-  const LinkSurvey survey = survey_links(field);
+  if (options.tuning.slice_kb < 0 || options.tuning.batch < 0 || options.tuning.batch > max_batch) {
+    throw InputError(fmt::format(
+        "the slice must not be negative, and the batch must be from 0 to {}", max_batch));
+  }
   if (survey.not_finite > 0) {
     throw InputError(fmt::format("{} links hold NaN or infinity", survey.not_finite));
   }
-  require_memory(field.geometry().comm(), WilsonOperator::bytes(field.geometry()),
+  require_memory(geometry.comm(), WilsonOperator::footprint(geometry, options, 0, false),
                  "the Wilson operator");
   return survey;
 }
@@ -72,19 +98,41 @@ void check_kappa(double kappa) {
 }
 
 struct WilsonOperator::Implementation {
-  Implementation(const GaugeField& field, const WilsonOptions& chosen)
+  Implementation(const GaugeField& field, const WilsonOptions& chosen, const LinkSurvey& links,
+                 double mean_plaquette)
       : geometry(field.geometry()),
         options(chosen),
-        survey(detail::checked_survey(field, options)),
-        plaquette(minioverlap::plaquette(field)),
+        survey(detail::checked(links, geometry, options)),
+        plaquette(mean_plaquette),
         stencil(geometry, options, detail::lane_limit<double>(options),
                 detail::two_rows_suffice(survey) ? 12 : 18),
-        space{geometry.comm(), 12 * geometry.extents().volume(),
-              stencil.layout().slots() * detail::spinor_reals, stencil.layout().run()} {
+        space{geometry.comm(), 12 * geometry.extents().volume(), stencil.size(),
+              stencil.layout().run()},
+        norm(geometry.comm(), 1),
+        tuning(options.tuning) {
     const int last_slice =
         geometry.extents()[time_direction] - 1 - geometry.origin()[time_direction];
     detail::pack_links(stencil.links(), stencil.layout(), field, stencil.link_reals(),
                        survey.holds_time_sign ? last_slice : -1);
+    sizes = {std::abs(options.kappa), std::sqrt(1 + 3 * survey.nonzero_unitarity_deviation)};
+    if (detail::two_rows_suffice(survey)) sizes.last_row_deviation = survey.last_row_deviation;
+    if (options.csw != 0) {
+      // The stencil multiplies by -kappa, and takes half of each block.
+      const detail::CloverTerm term = detail::clover_term(field, options.csw);
+      detail::convert(stencil.clover(), stencil.layout(), term.blocks,
+                      detail::SiteMap(geometry.local().volume()), detail::clover_reals, false,
+                      -0.5);
+      sizes.clover = sizes.kappa * term.norm_bound;
+    }
+    stencil.set_slice(tuning.slice_kb);
+    if (tuning.slice_kb == 0) tune(tuning.slice_kb, detail::choose_slice);
+    stencil.prepare(1);
+  }
+
+  void tune(int& setting, int (*choose)(detail::Stencil<double>&, const VectorSpace&)) {
+    const double start = wall_seconds();
+    setting = choose(stencil, space);
+    tuning_seconds += wall_seconds() - start;
   }
 
   Geometry geometry;
@@ -93,11 +141,18 @@ struct WilsonOperator::Implementation {
   double plaquette;
   detail::Stencil<double> stencil;
   VectorSpace space;
+  Scalars norm;
+  detail::StencilSizes sizes{};
+  StencilTuning tuning;
+  double tuning_seconds = 0;
   std::unique_ptr<detail::SingleWilson> single;  // made on first use
 };
 
 WilsonOperator::WilsonOperator(const GaugeField& field, const WilsonOptions& options)
-    : self_(std::make_unique<Implementation>(field, options)) {}
+    : WilsonOperator(field, options, survey_links(field), minioverlap::plaquette(field)) {}
+WilsonOperator::WilsonOperator(const GaugeField& field, const WilsonOptions& options,
+                               const LinkSurvey& survey, double mean_plaquette)
+    : self_(std::make_unique<Implementation>(field, options, survey, mean_plaquette)) {}
 WilsonOperator::~WilsonOperator() = default;
 
 const VectorSpace& WilsonOperator::space() const { return self_->space; }
@@ -114,53 +169,68 @@ double WilsonOperator::bytes(const Geometry& geometry) {
          static_cast<double>(geometry.local().volume());
 }
 
-double WilsonOperator::norm_bound() const {
-  // The two hops of a direction act on orthogonal spins, so together they are at most 2 |U|.
-  const double link_norm = std::sqrt(1 + 3 * self_->survey.nonzero_unitarity_deviation);
-  return 1 + 8 * std::abs(options().kappa) * link_norm;
+Footprint WilsonOperator::footprint(const Geometry& geometry, const WilsonOptions& options,
+                                    int vectors, bool with_field) {
+  const auto sites = static_cast<double>(geometry.local().volume());
+  const double vector = 8. * detail::spinor_reals * sites;
+  // The clover term is made in natural order, and then kept in both precisions.
+  const double clover = options.csw != 0 ? detail::clover_reals * (8 + 8) * sites : 0;
+  return {
+      (with_field ? GaugeField::bytes(geometry) : 0) + bytes(geometry) + clover + vectors * vector,
+      vectors > 0 ? 2 * vector : 0};
 }
 
-double WilsonOperator::rounding_error() const {
-  const double link_error = has_two_row_links() ? self_->survey.last_row_deviation : 0;
-  return 16 * unit_roundoff<double> * norm_bound() + 8 * std::abs(options().kappa) * link_error;
+const StencilTuning& WilsonOperator::tuning() const { return self_->tuning; }
+double WilsonOperator::tuning_seconds() const { return self_->tuning_seconds; }
+
+int WilsonOperator::best_batch() const {
+  if (self_->tuning.batch == 0) self_->tune(self_->tuning.batch, detail::choose_batch);
+  return self_->tuning.batch;
+}
+
+double WilsonOperator::norm_bound() const { return self_->sizes.norm_bound(); }
+double WilsonOperator::rounding_error() const { return self_->sizes.rounding_error<double>(); }
+
+void WilsonOperator::queue(const Batch<double>& batch) const {
+  // So that going over to single precision allocates nothing.
+  if (self_->single) {
+    self_->single->stencil.prepare(std::min(static_cast<int>(batch.size()), max_batch));
+  }
+  self_->stencil.queue(batch, true);
+}
+
+void WilsonOperator::queue_dirac(const Batch<double>& batch) const {
+  self_->stencil.queue(batch, false);
+}
+
+void WilsonOperator::queue_dirac(const Batch<float>& batch) const {
+  single_precision();
+  self_->single->stencil.queue(batch, false);
 }
 
 double WilsonOperator::apply(const Vector& out, double factor, const Vector& in,
                              Terms<double> terms) const {
-  return self_->stencil.apply(out, factor, in, terms, true);
+  return detail::apply_now(self_->stencil, self_->norm, {out, factor, in, terms}, true);
 }
 
 double WilsonOperator::apply_dirac(const Vector& out, double factor, const Vector& in,
                                    Terms<double> terms) const {
-  return self_->stencil.apply(out, factor, in, terms, false);
+  return detail::apply_now(self_->stencil, self_->norm, {out, factor, in, terms}, false);
 }
 
 double WilsonOperator::apply_dirac(const SingleVector& out, double factor, const SingleVector& in,
                                    Terms<float> terms) const {
   single_precision();
-  return self_->single->stencil.apply(out, factor, in, terms, false);
+  return detail::apply_now(self_->single->stencil, self_->norm, {out, factor, in, terms}, false);
 }
-
-template <class Real>
-void queue_each(const WilsonOperator& q, const Batch<Real>& batch) {
-  for (const Column<Real>& c : batch) {
-    const auto term = [&](int i) {
-      return Term<Real>{c.terms.at(i).coefficient.read(), c.terms.at(i).vector};
-    };
-    const double squared = q.apply_dirac(c.out, c.factor.read(), c.in, {term(0), term(1), term(2)});
-    if (c.norm) c.norm.write(std::sqrt(squared));
-  }
-}
-
-void WilsonOperator::queue_dirac(const Batch<double>& batch) const { queue_each(*this, batch); }
-void WilsonOperator::queue_dirac(const Batch<float>& batch) const { queue_each(*this, batch); }
 
 void WilsonOperator::exchange_halo(const Vector& in) const { self_->stencil.exchange_halo(in); }
 
 const SinglePrecisionOperator* WilsonOperator::single_precision() const {
   if (!self_->single) {
     self_->single = std::make_unique<detail::SingleWilson>(*this, self_->stencil,
-                                                           detail::lane_limit<float>(options()));
+                                                           detail::lane_limit<float>(options()),
+                                                           self_->sizes.rounding_error<float>());
   }
   return self_->single.get();
 }

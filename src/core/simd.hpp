@@ -92,9 +92,9 @@ KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const Real* address) 
 #endif
 }
 
-// With only sixteen SIMD registers, compilers misjudge what to keep in them. These two functions
-// return their argument, in a way that the compiler cannot see through.
-#if !MINIOVERLAP_ON_DEVICE && defined(__AVX2__) && !defined(__AVX512F__)
+// With only sixteen SIMD registers, compilers misjudge what to keep in them. The next three
+// functions decide for them. On other targets they are what they look like without the assembly.
+#if !MINIOVERLAP_ON_DEVICE && defined(__AVX2__) && defined(__FMA__) && !defined(__AVX512F__)
 #define MINIOVERLAP_FEW_REGISTERS 1
 #else
 #define MINIOVERLAP_FEW_REGISTERS 0
@@ -116,6 +116,25 @@ KOKKOS_FORCEINLINE_FUNCTION P in_register(P pack) {
   if constexpr (sizeof(P) >= 16) asm("" : "+x"(pack));
 #endif
   return pack;
+}
+
+/// sum + a b or sum - a b, in the register of the sum, and with b read where it lies.
+template <bool Subtract, int Lanes, class Real>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Lanes> multiply_add(Pack<Real, Lanes> sum,
+                                                           Pack<Real, Lanes> a, const Real* b) {
+#if MINIOVERLAP_FEW_REGISTERS
+  if constexpr (Lanes == native_lanes<Real>) {
+    const auto& stored = *reinterpret_cast<const typename PackType<Real, Lanes>::unaligned*>(b);
+#define MINIOVERLAP_FMA(name) asm(name " %2, %1, %0" : "+x"(sum) : "x"(a), "m"(stored))
+    if constexpr (Lanes == 4 && Subtract) MINIOVERLAP_FMA("vfnmadd231pd");
+    if constexpr (Lanes == 4 && !Subtract) MINIOVERLAP_FMA("vfmadd231pd");
+    if constexpr (Lanes == 8 && Subtract) MINIOVERLAP_FMA("vfnmadd231ps");
+    if constexpr (Lanes == 8 && !Subtract) MINIOVERLAP_FMA("vfmadd231ps");
+#undef MINIOVERLAP_FMA
+    return sum;
+  }
+#endif
+  return Subtract ? sum - a * load<Lanes>(b) : sum + a * load<Lanes>(b);
 }
 
 /// Calls f(std::integral_constant<int, lanes>) for a power of two up to the native width.

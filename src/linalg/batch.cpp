@@ -35,7 +35,7 @@ const double* Scalars::read() const {
 double Coefficient::read() const {
   const double multiplier = times ? times.read() : 1;
   const double divisor = over ? over.read() : 1;
-  return detail::KernelCoefficient{value, &multiplier, &divisor}();
+  return detail::KernelCoefficient{value, &multiplier, &divisor}.evaluate();
 }
 
 template <class Real>

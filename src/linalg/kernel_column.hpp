@@ -18,11 +18,13 @@ struct KernelCoefficient {
     return {c.read(), nullptr, nullptr};
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION double operator()() const {
+  /// Host and device round this alike.
+  KOKKOS_FORCEINLINE_FUNCTION double evaluate() const {
     const double product = times != nullptr ? value * *times : value;
     if (over == nullptr) return product;
     return *over == 0 ? 0 : product / *over;
   }
+  KOKKOS_FORCEINLINE_FUNCTION double operator()() const { return on_device ? evaluate() : value; }
 };
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code

@@ -9,6 +9,14 @@ struct FaceKernel : Operands<Real> {
   Real* packed;
   const int* sources;
 
+  template <int Rows, int Hop>
+  KOKKOS_FORCEINLINE_FUNCTION typename C::Colours transported(const typename C::Colours& h,
+                                                              Index cell) const {
+    using Link = typename C::template Link<Rows>;
+    return Link(Link::at(this->links, cell, Hop / 2))
+        .template transport<Hop>([&](int c) MINIOVERLAP_INLINED { return h.z[c]; });
+  }
+
   template <int Hop, int Spin>
   KOKKOS_FORCEINLINE_FUNCTION void pack_spin(Real* half, const Real* psi, Index cell) const {
     const auto projected = [&](int c) MINIOVERLAP_INLINED {
@@ -16,8 +24,7 @@ struct FaceKernel : Operands<Real> {
     };
     typename C::Colours h{{projected(0), projected(1), projected(2)}};
     if constexpr (Hop % 2 == 1) {
-      const typename C::Link u(this->template link_at<Lanes>(cell, Hop / 2), this->link_reals);
-      h = u.template transport<Hop>([&](int c) MINIOVERLAP_INLINED { return h.z[c]; });
+      h = this->link_reals == 12 ? transported<2, Hop>(h, cell) : transported<3, Hop>(h, cell);
     }
     MINIOVERLAP_UNROLL
     for (int c = 0; c < 3; ++c) {
@@ -45,7 +52,8 @@ struct FaceKernel : Operands<Real> {
     const int later = Lanes > 1 ? sources[i + ahead < count ? i + ahead : i] : 0;
     const int later_hop = later % hop_count;
     if (later_hop % 2 == 1) {
-      prefetch<12 * C::run>(this->template link_at<Lanes>(later / hop_count, later_hop / 2));
+      prefetch<12 * C::run>(this->links + C::offset(later / hop_count, 4 * this->link_reals) +
+                            later_hop / 2 * this->link_reals * C::run);
     }
     Real* halves = packed + C::offset(i, half_spinor_reals * this->column_count);
     for (int c = 0; c < this->column_count; ++c) {

@@ -80,11 +80,16 @@ struct Cells {
     }
   }
 
-  /// A link whose last row is at hand, for both spins of all columns.
+  /// A link of which so many Rows are stored. Its last row is kept at hand, for both spins of all
+  /// columns.
+  template <int Rows>
   struct Link {
-    /// `reals` is 12 if only two rows are stored, and otherwise 18.
-    KOKKOS_FORCEINLINE_FUNCTION Link(const Real* stored, int reals) : first_rows(stored) {
-      if (reals == 12) {
+    KOKKOS_FORCEINLINE_FUNCTION static const Real* at(const Real* links, Index cell, int mu) {
+      return links + offset(cell, 4 * 6 * Rows) + mu * 6 * Rows * run;
+    }
+
+    KOKKOS_FORCEINLINE_FUNCTION explicit Link(const Real* stored) : first_rows(stored) {
+      if constexpr (Rows == 2) {
         ColourMatrixOf<Pack<Real, Lanes>> u;
         MINIOVERLAP_UNROLL
         for (int i = 0; i < 6; ++i) {
@@ -93,8 +98,6 @@ struct Cells {
         }
         MINIOVERLAP_UNROLL
         for (int j = 0; j < 3; ++j) last_row.z[j] = u.implied_last_row(j);
-      } else {
-        last_row = get_spin(stored, 2);
       }
     }
 
@@ -111,19 +114,28 @@ struct Cells {
         for (int i = 0; i < 3; ++i) {
           const int row = Hop % 2 == 0 ? i : j;
           const int column = Hop % 2 == 0 ? j : i;
-          const Z stored = row < 2 ? get(rows, 3 * row + column) : last_row.z[column];
-          Z& y = result.z[i];
+          constexpr bool adjoint = Hop % 2 == 1;
           // Each real is one chain of six multiply-adds, and the error bound counts on that.
-          y = j == 0 ? x.scaled(stored.re) : y + x.scaled(stored.re);
-          y = plus_rotated < Hop % 2 == 0 ? 1 : 3 > (y, x.scaled(stored.im));
-          y = {in_register(y.re), in_register(y.im)};
+          Z& y = result.z[i];
+          if (row >= Rows) {
+            const Z& entry = last_row.z[column];
+            y = j == 0 ? x.scaled(entry.re) : y + x.scaled(entry.re);
+            y = plus_rotated < adjoint ? 3 : 1 > (y, x.scaled(entry.im));
+            continue;
+          }
+          const Real* re = rows + 2 * (3 * row + column) * run;
+          y = j == 0 ? x.scaled(load<Lanes>(re))
+                     : Z{multiply_add<false, Lanes>(y.re, x.re, re),
+                         multiply_add<false, Lanes>(y.im, x.im, re)};
+          y = {multiply_add<!adjoint, Lanes>(y.re, x.im, re + run),
+               multiply_add<adjoint, Lanes>(y.im, x.re, re + run)};
         }
       }
       return result;
     }
 
     const Real* first_rows;
-    Colours last_row;
+    Colours last_row{};
   };
 };
 

@@ -16,11 +16,6 @@ struct Operands {
   const std::int32_t* lane_sources;
 
   template <int Lanes>
-  KOKKOS_FORCEINLINE_FUNCTION const Real* link_at(Index cell, int mu) const {
-    return links + Cells<Real, Lanes>::offset(cell, 4 * link_reals) +
-           mu * link_reals * run_of(Lanes);
-  }
-  template <int Lanes>
   KOKKOS_FORCEINLINE_FUNCTION const std::int32_t* lanes_across(int hop) const {
     return lane_sources + hop * Lanes * (int{sizeof(Real)} / 4);
   }

@@ -38,7 +38,7 @@ KOKKOS_FORCEINLINE_FUNCTION constexpr int table_run(int lanes) {
 }
 
 /// Consecutive cells that make one work item of the stencil.
-inline constexpr int strip_cells = on_device ? 1 : 4;
+inline constexpr int strip_cells = on_device ? 1 : 8;
 
 /// The order of a rank's sites in memory.
 ///

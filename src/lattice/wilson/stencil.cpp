@@ -81,24 +81,24 @@ Sweep<Real> Stencil<Real>::sweep_of(const Column<Real>* columns, int count, bool
   sweep.clover = clover_.size() > 0 ? clover_.data() : nullptr;
   sweep.kappa = options_.kappa;
   sweep.spin_swap = hermitian ? 2 : 0;
-  const Real boundary = options_.time_boundary == TimeBoundary::antiperiodic ? -2 : 2;
+  const Real boundary = options_.time_boundary == TimeBoundary::antiperiodic ? -1 : 1;
   const int time_rank = geometry_.position()[time_direction];
-  sweep.time_edge[0] = time_rank == geometry_.grid()[time_direction] - 1 ? boundary : 2;
-  sweep.time_edge[1] = time_rank == 0 ? boundary : 2;
+  sweep.time_edge[0] = time_rank == geometry_.grid()[time_direction] - 1 ? boundary : 1;
+  sweep.time_edge[1] = time_rank == 0 ? boundary : 1;
   return sweep;
 }
 
 /// A kernel for one column alone pays only at the full SIMD width.
-template <class Real, int Lanes>
+template <class Real, int Lanes, int Rows>
 void launch_stencil(const char* label, const Queue& queue, const Sweep<Real>& sweep, Index items) {
   if constexpr (Lanes == native_lanes<Real>) {
     if (sweep.width == 1) {
       return Kokkos::parallel_for(label, large_kernel_range(queue, 0, items),
-                                  StencilKernel<Real, Lanes, 1>{sweep});
+                                  StencilKernel<Real, Lanes, Rows, 1>{sweep});
     }
   }
   Kokkos::parallel_for(label, large_kernel_range(queue, 0, items),
-                       StencilKernel<Real, Lanes, widest_item>{sweep});
+                       StencilKernel<Real, Lanes, Rows, widest_item>{sweep});
 }
 
 template <class Real>
@@ -111,7 +111,9 @@ void Stencil<Real>::launch(const Queue& queue, Sweep<Real> sweep, Part& part,
   if (norms.any()) sweep.squared_norms = part.norms.terms(sweep.strips, columns);
   const auto run = [&](Index items) {
     with_lanes<Real>(layout_.lanes, [&](auto lanes) {
-      launch_stencil<Real, decltype(lanes)::value>(part.label, queue, sweep, items);
+      constexpr int count = decltype(lanes)::value;
+      (link_reals_ == 12 ? launch_stencil<Real, count, 2>
+                         : launch_stencil<Real, count, 3>)(part.label, queue, sweep, items);
     });
   };
   if constexpr (on_device) {

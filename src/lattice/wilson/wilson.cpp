@@ -117,11 +117,11 @@ struct WilsonOperator::Implementation {
     sizes = {std::abs(options.kappa), std::sqrt(1 + 3 * survey.nonzero_unitarity_deviation)};
     if (detail::two_rows_suffice(survey)) sizes.last_row_deviation = survey.last_row_deviation;
     if (options.csw != 0) {
-      // The stencil multiplies by -kappa, and takes half of each block.
+      // The stencil multiplies by -kappa, takes half of each block, and doubles the sum.
       const detail::CloverTerm term = detail::clover_term(field, options.csw);
       detail::convert(stencil.clover(), stencil.layout(), term.blocks,
                       detail::SiteMap(geometry.local().volume()), detail::clover_reals, false,
-                      -0.5);
+                      -0.25);
       sizes.clover = sizes.kappa * term.norm_bound;
     }
     stencil.set_slice(tuning.slice_kb);

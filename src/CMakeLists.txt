@@ -14,6 +14,9 @@ configure_file(core/config.hpp.in "${PROJECT_BINARY_DIR}/include/minioverlap/cor
 
 add_library(minioverlap STATIC)
 add_library(minioverlap::minioverlap ALIAS minioverlap)
+# The slowest files come first, and are not joined to others.
+target_sources(minioverlap PRIVATE
+  lattice/wilson/instances/double.cpp lattice/wilson/instances/single.cpp)
 minioverlap_add_folders(minioverlap
   core approx linalg krylov sign lattice lattice/wilson overlap io)
 set_target_properties(minioverlap PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -16,9 +16,9 @@ constexpr double removal_share = 1. / 50;
 constexpr double paper_removal_share = 0.5;
 constexpr double most_of_the_rest = 0.8;
 
-/// The share of the tolerance that the forecast for single precision may come to. What is then
-/// spent is about a tenth of the tolerance on quenched fields.
-constexpr double single_precision_share = 1;
+/// How many times the tolerance the forecast for single precision may come to. It is cautious: what
+/// is then spent is about a seventh of the tolerance on quenched fields.
+constexpr double single_precision_forecast = 2;
 /// The forecast takes the residual to fall by a factor between these in each step.
 constexpr double fastest_rate = 0.95;
 constexpr double slowest_rate = 0.999;
@@ -42,7 +42,7 @@ class Member {
     const double rate = std::clamp(cg.scalars().recent_rate(), fastest_rate, slowest_rate);
     const double allowance =
         single_noise * cg.scalars().residual() / ((1 - rate * rate) * (1 - rate));
-    return allowance <= single_precision_share * options_.tolerance;
+    return allowance <= single_precision_forecast * options_.tolerance;
   }
 
   /// Call after each step.

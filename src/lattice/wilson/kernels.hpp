@@ -4,31 +4,10 @@
 
 #include "lattice/wilson/clover_product.hpp"
 #include "lattice/wilson/hop_sum.hpp"
-#include "lattice/wilson/operands.hpp"
-#include "lattice/wilson/sweep_order.hpp"
+#include "lattice/wilson/sweep.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
 namespace minioverlap::detail {
-
-/// The most columns that one work item takes. With more, their sums leave a CPU's first-level
-/// cache. On a GPU, neighbouring warps take the columns and share the links through the cache.
-inline constexpr int widest_item = on_device ? 1 : 4;
-
-/// A part of a sweep.
-template <class Real>
-struct Sweep : Operands<Real> {
-  const int* neighbours;
-  const Real* halo;
-  const Real* clover;  // in the units of HopSum::spins, or null
-  double kappa;
-  Real time_edge[2];  // the sign of a hop in time that leaves the rank's box
-  int spin_swap;      // 2 for g5, else 0
-  Index begin, end;   // the cells to compute
-  Index strips;
-  const Visit* order;        // on the host
-  int launch_column, width;  // on the host: the columns of this launch
-  double* squared_norms;     // for each column and strip, or null
-};
 
 /// out = factor [g5] (1 - kappa (H + clover)) in + terms, for up to Width columns, and |out|^2.
 ///

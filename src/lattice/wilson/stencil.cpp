@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "lattice/wilson/kernels.hpp"
+#include "lattice/clover.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 
@@ -88,19 +88,6 @@ Sweep<Real> Stencil<Real>::sweep_of(const Column<Real>* columns, int count, bool
   return sweep;
 }
 
-/// A kernel for one column alone pays only at the full SIMD width.
-template <class Real, int Lanes, int Rows>
-void launch_stencil(const char* label, const Queue& queue, const Sweep<Real>& sweep, Index items) {
-  if constexpr (Lanes == native_lanes<Real>) {
-    if (sweep.width == 1) {
-      return Kokkos::parallel_for(label, large_kernel_range(queue, 0, items),
-                                  StencilKernel<Real, Lanes, Rows, 1>{sweep});
-    }
-  }
-  Kokkos::parallel_for(label, large_kernel_range(queue, 0, items),
-                       StencilKernel<Real, Lanes, Rows, widest_item>{sweep});
-}
-
 template <class Real>
 void Stencil<Real>::launch(const Queue& queue, Sweep<Real> sweep, Part& part,
                            const SumTargets& norms) {
@@ -110,17 +97,14 @@ void Stencil<Real>::launch(const Queue& queue, Sweep<Real> sweep, Part& part,
   sweep.strips = part.strips();
   if (norms.any()) sweep.squared_norms = part.norms.terms(sweep.strips, columns);
   const auto run = [&](Index items) {
-    with_lanes<Real>(layout_.lanes, [&](auto lanes) {
-      constexpr int count = decltype(lanes)::value;
-      (link_reals_ == 12 ? launch_stencil<Real, count, 2>
-                         : launch_stencil<Real, count, 3>)(part.label, queue, sweep, items);
-    });
+    launch_sweep(part.label, queue, sweep, layout_.lanes, items);
   };
   if constexpr (on_device) {
     sweep.width = 1;
     run((sweep.strips + warp_sites - 1) / warp_sites * warp_sites * columns);
   } else {
-    for (int left = (columns + widest_item - 1) / widest_item; left > 0; --left) {
+    const int widest = widest_item_at<Real>(layout_.lanes);
+    for (int left = (columns + widest - 1) / widest; left > 0; --left) {
       sweep.width = (columns - sweep.launch_column) / left;
       sweep.order = part.orders[sweep.width - 1].data();
       run(sweep.strips);

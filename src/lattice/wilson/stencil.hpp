@@ -1,14 +1,11 @@
 #pragma once
 
 #include "lattice/wilson/halo.hpp"
-#include "lattice/wilson/sweep_order.hpp"
+#include "lattice/wilson/sweep.hpp"
 #include "linalg/tree_sum.hpp"
 #include "minioverlap/lattice/wilson.hpp"
 
 namespace minioverlap::detail {
-
-template <class Real>
-struct Sweep;
 
 /// The Wilson operator in one precision: its layout, its copy of the links and its halo.
 template <class Real>

@@ -4,6 +4,8 @@
 #include <cstring>
 
 #include "core/kokkos_compat.hpp"
+#include "lattice/clover.hpp"
+#include "lattice/su3_functions.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -55,6 +57,20 @@ struct TraceSum {
   }
 };
 
+/// Re tr(F_xy F_zt + F_yz F_xt + F_zx F_yt)
+struct ChargeDensity {
+  LinkView u;
+  KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
+    double sum = 0;
+    for (int k = 0; k < 3; ++k) {
+      const ColourMatrix magnetic = field_strength(u, x, (k + 1) % 3, (k + 2) % 3);
+      const ColourMatrix electric = field_strength(u, x, k, time_direction);
+      sum += (traceless_antihermitian(magnetic) * electric).real_trace();
+    }
+    return sum;
+  }
+};
+
 /// Counts the links in time on one local time slice whose determinant is -1.
 struct NegatedLinks {
   LinkView u;
@@ -65,21 +81,13 @@ struct NegatedLinks {
   }
 };
 
-KOKKOS_INLINE_FUNCTION double squared_norm(const ColourMatrix& u) {
-  double sum = 0;
-  for (const auto& row : u.entries) {
-    for (const auto& entry : row) sum += entry.abs2();
-  }
-  return sum;
-}
-
 struct CountLinks {
   LinkView u;
   bool zero;  // counts zero links, or else those that are not finite
   KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
     int count = 0;
     for (int mu = 0; mu < 4; ++mu) {
-      const double size = squared_norm(u(x, mu));
+      const double size = u(x, mu).squared_norm();
       if (zero ? size == 0 : !(size < 1e100)) ++count;
     }
     return count;
@@ -109,6 +117,12 @@ double link_trace(const GaugeField& field) {
          (12. * static_cast<double>(geometry.extents().volume()));
 }
 
+double gluonic_charge(const GaugeField& field) {
+  const double sum = detail::sum_over_sites("minioverlap::lattice::charge", field.geometry(),
+                                            detail::ChargeDensity{field.view()});
+  return sum == 0 ? 0 : -sum / (4 * pi * pi);
+}
+
 LinkSurvey survey_links(const GaugeField& field) {
   const Geometry& geometry = field.geometry();
   const LinkView& u = field.view();
@@ -132,7 +146,7 @@ LinkSurvey survey_links(const GaugeField& field) {
       "minioverlap::lattice::unitarity", detail::Range(0, 4 * local.volume()),
       KOKKOS_LAMBDA(Index i, double& largest) {
         const ColourMatrix& link = u(local.site_at(i / 4), static_cast<int>(i % 4));
-        if (detail::squared_norm(link) == 0) return;
+        if (link.squared_norm() == 0) return;
         largest = detail::math::fmax(largest, detail::squared_unitarity_deviation(link));
       },
       Kokkos::Max<double>(unitarity));

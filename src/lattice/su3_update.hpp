@@ -3,7 +3,7 @@
 // Monte Carlo updates of one link.
 
 #include "core/random.hpp"
-#include "minioverlap/lattice/colour_matrix.hpp"
+#include "lattice/su3_functions.hpp"
 
 namespace minioverlap::detail {
 
@@ -25,20 +25,6 @@ struct Su2 {
     }
   }
 };
-
-/// Gram-Schmidt on the first two rows; the third follows from them.
-KOKKOS_INLINE_FUNCTION void project_to_su3(ColourMatrix& u) {
-  for (int row = 0; row < 2; ++row) {
-    if (row == 1) {
-      ComplexOf<double> overlap{};
-      for (int j = 0; j < 3; ++j) overlap = overlap.plus_product(u(0, j).conj(), u(1, j));
-      for (int j = 0; j < 3; ++j) u(1, j) = u(1, j) - overlap * u(0, j);
-    }
-    const double norm = math::sqrt(u(row, 0).abs2() + u(row, 1).abs2() + u(row, 2).abs2());
-    for (int j = 0; j < 3; ++j) u(row, j) = u(row, j).scaled(1 / norm);
-  }
-  u.rebuild_last_row();
-}
 
 /// Uniform in the Haar measure.
 KOKKOS_INLINE_FUNCTION ColourMatrix random_su3(RandomStream& random) {

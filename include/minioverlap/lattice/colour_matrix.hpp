@@ -90,6 +90,12 @@ struct ColourMatrixOf {
     }
     return b;
   }
+  KOKKOS_FORCEINLINE_FUNCTION ColourMatrixOf operator-(ColourMatrixOf b) const {
+    for (int i = 0; i < 3; ++i) {
+      for (int j = 0; j < 3; ++j) b(i, j) = entries[i][j] - b(i, j);
+    }
+    return b;
+  }
   KOKKOS_INLINE_FUNCTION ColourMatrixOf scaled(T factor) const {
     ColourMatrixOf u;
     for (int i = 0; i < 3; ++i) {
@@ -100,6 +106,12 @@ struct ColourMatrixOf {
 
   KOKKOS_INLINE_FUNCTION T real_trace() const {
     return entries[0][0].re + entries[1][1].re + entries[2][2].re;
+  }
+  /// The square of the Frobenius norm.
+  KOKKOS_INLINE_FUNCTION T squared_norm() const {
+    T sum{};
+    for (const auto& row : entries) sum = sum + (row[0].abs2() + row[1].abs2() + row[2].abs2());
+    return sum;
   }
   KOKKOS_INLINE_FUNCTION ComplexOf<T> determinant() const {
     ComplexOf<T> sum{};

@@ -11,6 +11,11 @@ double plaquette(const GaugeField& field);
 /// The mean of Re tr U / 3.
 double link_trace(const GaugeField& field);
 
+/// -sum_n Re tr(F_xy F_zt - F_xz F_yt + F_xt F_yz) / (4 pi^2), where F is the traceless
+/// anti-Hermitian part of the mean of a site's four plaquettes in a plane. On a smooth field it is
+/// near an integer, and the index of the overlap operator is minus that.
+double gluonic_charge(const GaugeField& field);
+
 /// What the links are, as opposed to what a file says they are.
 struct LinkSurvey {
   Index not_finite = 0;

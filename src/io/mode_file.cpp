@@ -13,7 +13,21 @@ namespace detail {
 namespace {
 
 constexpr std::string_view modes_magic = "MINIOVERLAP_MODES\n";
-constexpr int modes_version = 1;
+
+/// What an identity or a file means if it lacks these keys, as those of version 1 may.
+OperatorIdentity plain_kernel() { return {{"CSW", "0"}, {"SMEARING", "none"}}; }
+
+OperatorIdentity with_kernel(OperatorIdentity identity) {
+  identity.merge(plain_kernel());
+  return identity;
+}
+
+/// A reader of version 1 ignores the keys of the kernel, so it must refuse all but the plain one.
+int modes_version(const OperatorIdentity& identity) {
+  const OperatorIdentity whole = with_kernel(identity);
+  const OperatorIdentity plain = plain_kernel();
+  return std::includes(whole.begin(), whole.end(), plain.begin(), plain.end()) ? 1 : 2;
+}
 
 /// A mode's checksum is the XOR of this over its components.
 std::uint64_t component_hash(const char* bytes, Index place) {
@@ -29,7 +43,7 @@ struct ModesHeader {
 KeyValueHeader mode_keys(const InputFile& file) {
   if (file.head(modes_magic.size()) != modes_magic) throw InputError("it is not a file of modes");
   KeyValueHeader keys(file);
-  if (keys.text("VERSION") != std::to_string(modes_version)) {
+  if (keys.text("VERSION") != "1" && keys.text("VERSION") != "2") {
     throw InputError("its version " + printable(keys.text("VERSION")) +
                      " needs a later minioverlap");
   }
@@ -38,11 +52,13 @@ KeyValueHeader mode_keys(const InputFile& file) {
 
 ModesHeader parse_modes(const InputFile& file, const OperatorIdentity& identity, Index dimension) {
   const KeyValueHeader keys = mode_keys(file);
-  for (const auto& [key, value] : identity) {
-    if (keys.has(key) && keys.text(key) == value) continue;
+  OperatorIdentity stored = with_kernel(keys.values());
+  for (const auto& [key, value] : with_kernel(identity)) {
+    const std::string& theirs = stored[key];
+    if (theirs == value) continue;
     throw InputError(fmt::format("these modes belong to another operator: their {} is {}, not {}",
-                                 lower_case(key),
-                                 keys.has(key) ? printable(keys.text(key)) : "not given", value));
+                                 lower_case(key), theirs.empty() ? "not given" : printable(theirs),
+                                 value));
   }
   ModesHeader header{keys.end(), {}};
   for (const std::string_view sum : words(keys.text("CHECKSUMS")))
@@ -56,9 +72,16 @@ ModesHeader parse_modes(const InputFile& file, const OperatorIdentity& identity,
 }  // namespace detail
 
 OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options) {
+  return identity_of(field, options, Smearing());
+}
+
+OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options,
+                             const Smearing& smearing) {
   return {{"LATTICE", to_string(field.geometry().extents())},
           {"GAUGE_FIELD", fmt::format("{:016x}", fingerprint(field))},
           {"KAPPA", fmt::format("{}", options.kappa)},
+          {"CSW", options.csw == 0 ? "0" : fmt::format("{}", options.csw)},
+          {"SMEARING", to_string(smearing)},
           {"TIME_BOUNDARY",
            options.time_boundary == TimeBoundary::periodic ? "periodic" : "antiperiodic"}};
 }
@@ -82,7 +105,8 @@ int count_modes(const Communicator& comm, const std::string& path) {
 
 void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                  const OperatorIdentity& identity, const LowModes& modes) {
-  std::string header = fmt::format("{}VERSION = {}\n", detail::modes_magic, detail::modes_version);
+  std::string header =
+      fmt::format("{}VERSION = {}\n", detail::modes_magic, detail::modes_version(identity));
   for (const auto& [key, value] : identity) header += fmt::format("{} = {}\n", key, value);
   header += "EIGENVALUES =";
   for (const double value : modes.eigenvalues) header += fmt::format(" {}", value);

@@ -4,6 +4,7 @@
 
 #include "minioverlap/io/npy.hpp"
 #include "minioverlap/krylov/low_modes.hpp"
+#include "minioverlap/lattice/smearing.hpp"
 #include "minioverlap/lattice/wilson.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 
@@ -12,8 +13,12 @@ namespace minioverlap {
 /// What sets an operator apart from all others. Keys are in upper case.
 using OperatorIdentity = std::map<std::string, std::string>;
 
-/// The lattice, a hash of the links, kappa and the boundary.
+/// The lattice, a hash of the links, kappa, csw and the boundary.
 OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options);
+/// For the operator on smear(field, smearing). The hash is that of the links before smearing, so it
+/// does not depend on how a build rounds.
+OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options,
+                             const Smearing& smearing);
 /// The size and a hash of the entries, which compress() has put in order.
 OperatorIdentity identity_of(const SparseMatrix& matrix);
 

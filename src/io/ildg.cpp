@@ -6,7 +6,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include "io/gauge_formats.hpp"
-#include "io/lime.hpp"
+#include "io/scidac.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
 
@@ -162,52 +162,31 @@ GaugeHeader parse_lime(const InputFile& file, const std::optional<Coordinates>& 
 
 void write_ildg(const OutputFile& file, const GaugeField& field, const GaugeMetadata& metadata) {
   const Coordinates& n = field.geometry().extents();
-  const auto xml = [](const char* type, const std::string& body,
-                      LimeFlags flags = LimeFlags::none) {
-    return lime_text_record(type, R"(<?xml version="1.0" encoding="UTF-8"?>)" + body, flags);
-  };
   const auto kept_or = [&](const char* type, const std::string& body, LimeFlags flags) {
     const auto kept = metadata.lime_records.find(type);
-    return kept == metadata.lime_records.end() ? xml(type, body, flags)
+    return kept == metadata.lime_records.end() ? xml_record(type, body, flags)
                                                : lime_text_record(type, kept->second, flags);
   };
   const std::string keys = xml_escaped(key_lines(metadata));
-  std::string head =
-      xml("scidac-private-file-xml",
-          fmt::format(
-              "<scidacFile><version>1.1</version><spacetime>4</spacetime><dims>{} {} {} {} </dims>"
-              "<volfmt>0</volfmt></scidacFile>",
-              n[0], n[1], n[2], n[3]),
-          LimeFlags::begins_message);
+  std::string head = scidac_file_record(n);
   head += kept_or("scidac-file-xml", "<title>Gauge field written by minioverlap</title>",
                   LimeFlags::ends_message);
-  head +=
-      xml("scidac-private-record-xml",
-          "<scidacRecord><version>1.1</version><date>" +
-              xml_escaped(key_or(metadata, "CREATION_DATE", no_date)) +
-              "</date><recordtype>0</recordtype>"
-              "<datatype>QDP_D3_ColorMatrix</datatype><precision>D</precision><colors>3</colors>"
-              "<spins>1</spins><typesize>144</typesize><datacount>4</datacount></scidacRecord>",
-          LimeFlags::begins_message);
+  head += scidac_field_record(xml_escaped(key_or(metadata, "CREATION_DATE", no_date)),
+                              {"QDP_D3_ColorMatrix", 1, sizeof(ColourMatrix), 4});
   head += kept_or("scidac-record-xml", "<info>SU(3) links\n" + keys + "</info>", LimeFlags::none);
-  head += xml("ildg-format",
-              fmt::format(R"(<ildgFormat xmlns="http://www.lqcd.org/ildg"><version>1.0</version>)"
-                          "<field>su3gauge</field><precision>64</precision><lx>{}</lx><ly>{}</ly>"
-                          "<lz>{}</lz><lt>{}</lt></ildgFormat>",
-                          n[0], n[1], n[2], n[3]));
+  head += xml_record(
+      "ildg-format",
+      fmt::format(R"(<ildgFormat xmlns="http://www.lqcd.org/ildg"><version>1.0</version>)"
+                  "<field>su3gauge</field><precision>64</precision><lx>{}</lx><ly>{}</ly>"
+                  "<lz>{}</lz><lt>{}</lt></ildgFormat>",
+                  n[0], n[1], n[2], n[3]));
   head += lime_text_record("ildg-data-lfn", key_or(metadata, "ILDG_LFN", no_lfn), LimeFlags::none);
   file.comm().broadcast(head);
 
   const StoredLinks stored{
       n, static_cast<Index>(head.size()) + lime_header_bytes, {8, true}, ChecksumKind::scidac};
   file.write_once(0, head + lime_header("ildg-binary-data", stored.bytes(), LimeFlags::none));
-  const std::uint64_t sums = write_links(file, stored, field).value;
-  std::string tail =
-      xml("scidac-checksum",
-          fmt::format("<scidacChecksum><version>1.0</version><suma>{:08x}</suma><sumb>{:08x}</sumb>"
-                      "</scidacChecksum>",
-                      sums >> 32U, sums & 0xffffffffU),
-          LimeFlags::ends_message);
+  std::string tail = scidac_checksum_record(write_links(file, stored, field).value);
   // QIO expects its own records first, while tmLQCD looks for this one anywhere.
   if (const auto note = metadata.lime_records.find("xlf-info");
       note != metadata.lime_records.end()) {

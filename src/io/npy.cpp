@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "io/gauge_formats.hpp"
+#include "io/npy_header.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
 
@@ -99,6 +100,18 @@ Index product_of(const std::vector<Index>& factors) {
 }
 
 }  // namespace
+
+std::string npy_header(const std::vector<Index>& shape) {
+  std::string header =
+      fmt::format("{}\x01...{{'descr': '<c16', 'fortran_order': False, 'shape': {}, }}", npy_magic,
+                  shape_text(shape));
+  header.resize(header.size() / 64 * 64 + 63, ' ');
+  header += '\n';
+  header[7] = 0;
+  Encoding{2, false}.put_bits(&header[8], header.size() - 10);
+  return header;
+}
+
 }  // namespace detail
 
 ArrayPart ArrayPart::of_spinors(const Geometry& geometry) {
@@ -171,13 +184,7 @@ void write_npy(const std::string& path, const ArrayPart& part, const std::vector
   if (part.comm.any(static_cast<Index>(values.size()) != part.local_size())) {
     throw InputError(path + ": the values do not fill this rank's part of the array");
   }
-  std::string header =
-      fmt::format("{}\x01...{{'descr': '<c16', 'fortran_order': False, 'shape': {}, }}",
-                  detail::npy_magic, detail::shape_text(part.shape));
-  header.resize(header.size() / 64 * 64 + 63, ' ');
-  header += '\n';
-  header[7] = 0;
-  detail::Encoding{2, false}.put_bits(&header[8], header.size() - 10);
+  const std::string header = detail::npy_header(part.shape);
 
   about(path, [&] {
     detail::OutputFile file(part.comm, path);

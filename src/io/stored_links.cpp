@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
+#include "io/scidac.hpp"
 #include "minioverlap/core/memory.hpp"
 
 namespace minioverlap::detail {
@@ -39,7 +40,7 @@ class ChecksumOfLinks {
   void add(const char* link, Index place) {
     if (kind_ == ChecksumKind::scidac) {
       crc_ = crc32(place % 4 == 0 ? 0 : crc_, reinterpret_cast<const Bytef*>(link), 4 * words_);
-      if (place % 4 == 3) add_rotated(crc_, place / 4);
+      if (place % 4 == 3) rotated_.value ^= scidac_checksum_term(crc_, place / 4);
     }
     for (Index i = 0; i < words_; ++i) {
       if (kind_ == ChecksumKind::nersc) sum_ += word_.bits(link + 4 * i);

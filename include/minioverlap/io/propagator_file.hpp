@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+
+#include "minioverlap/io/mode_file.hpp"
+#include "minioverlap/lattice/gamma_basis.hpp"
+
+namespace minioverlap {
+
+/// What a file says about the propagator that it holds.
+struct PropagatorDescription {
+  enum class Source { point, wall, z2 };
+
+  std::vector<double> masses;
+  /// From identity_of() for a gauge field.
+  OperatorIdentity kernel;
+  Source source = Source::point;
+  /// Of a wall or of noise, only the time counts.
+  Coordinates site{};
+  /// Of the noise.
+  std::uint64_t seed = 0;
+  /// Of a .npy file. A SciDAC file is always in DeGrand and Rossi's basis, as Chroma expects.
+  GammaBasis basis = GammaBasis::paper;
+};
+
+/// Throws InputError unless the name ends in .npy, .lime or .scidac.
+void check_propagator_name(const std::string& path);
+
+/// Writes D^-1 from twelve sources that differ only in their spin and colour. Each rank writes its
+/// own sites. The name chooses the format:
+///
+/// - .npy: the shape is (T, Z, Y, X, sink spin, source spin, sink colour, source colour), with an
+///   axis in front for several masses. The description follows the array, as JSON.
+/// - .lime or .scidac: a SciDAC record for each mass, with Chroma's XML and a checksum.
+///
+/// A name that has "{mass}" in it stands for one file for each mass. Every member is collective.
+class PropagatorWriter {
+ public:
+  /// Finds out at once whether the files can be written.
+  PropagatorWriter(const std::string& path, const Geometry& geometry,
+                   const PropagatorDescription& description);
+  /// Without commit(), earlier files stay as they were.
+  ~PropagatorWriter();
+
+  /// Takes the solution for masses[mass] and the source 3 spin + colour, as components() gives it,
+  /// both in the paper's basis. Any order will do. A mass is kept on the host, in twelve vectors,
+  /// from its first solution until its last, and then written.
+  void add(int mass, int source, std::vector<Complex> solution);
+  /// Gives the files their names. Throws InputError if a solution is missing.
+  void commit();
+
+ private:
+  struct Implementation;
+  std::unique_ptr<Implementation> self_;
+};
+
+}  // namespace minioverlap

@@ -28,10 +28,12 @@ class Benchmark {
 
   Result run() {
     constexpr double rounding = 1e-12;
-    verify({"free_field", free_field_error(geometry_, settings_.fault), rounding});
+    verify(
+        {"free_field", free_field_error(geometry_, settings_.wilson, settings_.fault), rounding});
     timings_.push_back(time_triad(geometry_.comm()));
-    std::optional<GaugeField> field = settings_.generate(geometry_, bench_field());
-    WilsonOptions options;
+    std::optional<GaugeField> field =
+        smear(settings_.generate(geometry_, bench_field()), settings_.smearing);
+    WilsonOptions options = settings_.wilson;
     options.tuning = settings_.tuning;
     const WilsonOperator q(*field, options);
     result_.plaquette = q.plaquette();
@@ -47,10 +49,10 @@ class Benchmark {
     }
     result_.tuning = q.tuning();
     result_.tuning_seconds = q.tuning_seconds();
-    if (SparseBaseline::fits(geometry_)) {
-      const SparseBaseline sparse(*field, q.options().kappa);
+    if (SparseBaseline::fits(geometry_, q.options())) {
+      const SparseBaseline sparse(*field, q.options());
       verify({"sparse_matrix", sparse.distance_from(q), rounding});
-      timings_.push_back(time_sparse(sparse, geometry_));
+      timings_.push_back(time_sparse(sparse, q));
     }
     field.reset();
     timings_.push_back(time_halo(q));
@@ -175,10 +177,10 @@ Geometry weak_scaling_geometry(const Communicator& comm, const Coordinates& loca
 
 void check_memory(const Geometry& geometry, const Settings& settings) {
   constexpr int least_vectors = 38;
-  require_memory(
-      geometry.comm(),
-      WilsonOperator::footprint(geometry, {}, least_vectors + 2 * settings.sources, true),
-      "the benchmark on " + to_string(geometry.extents()));
+  require_memory(geometry.comm(),
+                 WilsonOperator::footprint(geometry, settings.wilson,
+                                           least_vectors + 2 * settings.sources, true),
+                 "the benchmark on " + to_string(geometry.extents()));
 }
 
 Result run(const Geometry& geometry, const Settings& settings) {

@@ -4,6 +4,7 @@
 
 #include "bench/verification.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
+#include "minioverlap/lattice/smearing.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::bench {
@@ -17,6 +18,9 @@ struct Settings {
   std::function<void(double, const std::string&)> observer = [](double, const std::string&) {};
   int sources = 1;
   StencilTuning tuning{};
+  /// The kernel. The figure of merit is defined for the default one.
+  WilsonOptions wilson{};
+  Smearing smearing{};
 };
 
 struct Verification {

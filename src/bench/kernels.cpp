@@ -96,11 +96,11 @@ Timing time_single_stencil(const WilsonOperator& q) {
                 [&] { single.apply(out, 1, in, {}); });
 }
 
-Timing time_sparse(const SparseBaseline& sparse, const Geometry& geometry) {
-  const double sites = sites_of(geometry);
-  return repeat(geometry.comm(),
-                {"sparse", 12 * 8 * SparseBaseline::entries_per_row * sites,
-                 SparseBaseline::bytes_per_site * sites},
+Timing time_sparse(const SparseBaseline& sparse, const WilsonOperator& q) {
+  const double sites = sites_of(q.geometry());
+  return repeat(q.space().comm,
+                {"sparse", 12 * 8 * SparseBaseline::entries_per_row(q.options()) * sites,
+                 SparseBaseline::bytes_per_site(q.options()) * sites},
                 [&] { sparse.multiply(); });
 }
 

@@ -32,7 +32,7 @@ Timing time_triad(const Communicator& comm);
 Timing time_stencil(const WilsonOperator& q);
 Timing time_batched_stencil(const WilsonOperator& q, int columns);
 Timing time_single_stencil(const WilsonOperator& q);
-Timing time_sparse(const SparseBaseline& sparse, const Geometry& geometry);
+Timing time_sparse(const SparseBaseline& sparse, const WilsonOperator& q);
 Timing time_halo(const WilsonOperator& q);
 Timing time_global_sum(const Communicator& comm);
 Timing time_shift_update(const VectorSpace& space);

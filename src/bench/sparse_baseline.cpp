@@ -3,16 +3,19 @@
 #include "bench/gamma.hpp"
 #include "bench/verification.hpp"
 #include "core/random.hpp"
+#include "lattice/clover.hpp"
 #include "minioverlap/core/memory.hpp"
 
 namespace minioverlap::bench {
 
-/// Writes one row of Q = g5 (1 - kappa H). Columns number the sites of the bordered box.
+/// Writes one row of Q = g5 (1 - kappa H + clover term). Columns number the sites of the bordered
+/// box.
 struct WilsonRow {
   detail::CrsMatrix matrix;
   LinkView u;
   Coordinates local, origin, extents;
-  double kappa;
+  double kappa, csw;
+  int entries_per_row;
 
   KOKKOS_FUNCTION void put(int& at, const Coordinates& x, int spin, int colour,
                            const ComplexOf<double>& value) const {
@@ -20,12 +23,30 @@ struct WilsonRow {
     matrix.values(at++) = Kokkos::complex<double>(value.re, value.im);
   }
 
+  /// From the gamma matrices, and not from the stencil's blocks.
+  KOKKOS_FUNCTION void put_clover(int& at, const Coordinates& x, int spin, int colour) const {
+    ComplexOf<double> row[4][3] = {};  // NOLINT: std::array is not available in device code
+    row[spin][colour].re = 1;
+    for (int mu = 1; mu < 4; ++mu) {
+      for (int nu = 0; nu < mu; ++nu) {
+        const GammaEntry first(mu, spin);
+        const GammaEntry second(nu, first.column);
+        const ComplexOf<double> factor = (first.value * second.value).scaled(-kappa * csw);
+        const ColourMatrix strength = detail::field_strength(u, x, mu, nu);
+        for (int c = 0; c < 3; ++c) {
+          row[second.column][c] = row[second.column][c].plus_product(factor, strength(colour, c));
+        }
+      }
+    }
+    for (int i = 0; i < 12; ++i) put(at, x, i / 3, i % 3, row[i / 3][i % 3]);
+  }
+
   KOKKOS_FUNCTION void operator()(Index row) const {
     const Coordinates x = local.site_at(row / 12);
     const int spin = static_cast<int>(row % 12 / 3) ^ 2;
     const int colour = static_cast<int>(row % 3);
-    int at = static_cast<int>(row) * SparseBaseline::entries_per_row;
-    put(at, x, spin, colour, {1, 0});
+    int at = static_cast<int>(row) * entries_per_row;
+    csw == 0 ? put(at, x, spin, colour, {1, 0}) : put_clover(at, x, spin, colour);
     for (int hop = 0; hop < 8; ++hop) {
       const int mu = hop / 2;
       const int step = hop % 2 == 0 ? 1 : -1;
@@ -47,25 +68,27 @@ struct WilsonRow {
   }
 };
 
-bool SparseBaseline::fits(const Geometry& geometry) {
+bool SparseBaseline::fits(const Geometry& geometry, const WilsonOptions& options) {
   const auto sites = static_cast<double>(geometry.local().volume());
-  return 1.5 * bytes_per_site * sites < available_bytes(geometry.comm()) &&
-         12 * entries_per_row * sites < std::numeric_limits<int>::max();
+  return 1.5 * bytes_per_site(options) * sites < available_bytes(geometry.comm()) &&
+         12 * entries_per_row(options) * sites < std::numeric_limits<int>::max();
 }
 
-SparseBaseline::SparseBaseline(const GaugeField& field, double kappa) {
+SparseBaseline::SparseBaseline(const GaugeField& field, const WilsonOptions& options) {
   const Geometry& geometry = field.geometry();
   const LinkView& u = field.view();
   const Coordinates local = geometry.local();
   const Coordinates origin = geometry.origin();
   const Coordinates& extents = geometry.extents();
   const Index rows = 12 * local.volume();
-  matrix_ = {Kokkos::View<int*>("minioverlap::bench::row_starts", rows + 1),
-             detail::allocate<int>("minioverlap::bench::columns", rows * entries_per_row),
-             detail::allocate<Kokkos::complex<double>>("minioverlap::bench::values",
-                                                       rows * entries_per_row)};
-  Kokkos::parallel_for("minioverlap::bench::assemble", detail::Range(0, rows),
-                       WilsonRow{matrix_, u, local, origin, extents, kappa});
+  const int per_row = entries_per_row(options);
+  matrix_ = {
+      Kokkos::View<int*>("minioverlap::bench::row_starts", rows + 1),
+      detail::allocate<int>("minioverlap::bench::columns", rows * per_row),
+      detail::allocate<Kokkos::complex<double>>("minioverlap::bench::values", rows * per_row)};
+  Kokkos::parallel_for(
+      "minioverlap::bench::assemble", detail::Range(0, rows),
+      WilsonRow{matrix_, u, local, origin, extents, options.kappa, options.csw, per_row});
 
   std::vector<double> input;
   for (Index site = 0; site < u.box.volume(); ++site) {

@@ -85,8 +85,9 @@ double relative_distance(const VectorSpace& space, const Vector& x, const Vector
   return space.norm(x) / space.norm(y);
 }
 
-double free_field_error(const Geometry& geometry, SpoiledOperator::Fault fault) {
-  const WilsonOperator q(pure_gauge_field(geometry));
+double free_field_error(const Geometry& geometry, const WilsonOptions& options,
+                        SpoiledOperator::Fault fault) {
+  const WilsonOperator q(pure_gauge_field(geometry), options);
   Momentum p{};
   for (int mu = 0; mu < 4; ++mu)
     p[mu] = (mu == time_direction ? 3 : 2) * pi / geometry.extents()[mu];

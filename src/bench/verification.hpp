@@ -28,8 +28,9 @@ class SpoiledOperator : public HermitianOperator {
 };
 
 /// The relative error of Q on a plane wave in the free field. The field is in a random gauge, so
-/// that every link matters.
-double free_field_error(const Geometry& geometry, SpoiledOperator::Fault fault);
+/// that every link matters, and a clover term vanishes only if its plaquettes close.
+double free_field_error(const Geometry& geometry, const WilsonOptions& options,
+                        SpoiledOperator::Fault fault);
 
 /// |x^+ Q y - (Q x)^+ y| for random unit vectors, scaled to about the relative size of Q - Q^+.
 double hermiticity_error(const HermitianOperator& q);

@@ -88,6 +88,8 @@ bool Arguments::is_overruled(const std::string& deck_key) const {
       {"lattice", {"gauge", "matrix", "size", "local-lattice"}},
       {"size", {"lattice", "local-lattice"}},
       {"local-lattice", {"lattice", "size"}},
+      {"kappa", {"rho"}},
+      {"rho", {"kappa"}},
       {"tol", {"poles", "degree"}},
       {"poles", {"tol"}},
       {"degree", {"tol"}},

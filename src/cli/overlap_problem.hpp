@@ -18,6 +18,7 @@ class OverlapProblem {
   /// Reads and checks files and options. Nothing slow happens before build().
   explicit OverlapProblem(Context& context);
   const Problem& problem() const { return problem_; }
+  Problem& problem() { return problem_; }
 
   /// Sets Q up, obtains its low modes, and starts the clock.
   OverlapOperator& build(Context& context, double mass);

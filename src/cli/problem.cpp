@@ -15,13 +15,6 @@ bool has_zero_diagonal(const SparseMatrix& matrix) {
                       [](const auto& e) { return e.row == e.column && e.value != 0.; });
 }
 
-/// Among the inputs it is a string, which scripts rely on.
-double kappa_of(Arguments& args) {
-  const double kappa = args.number("kappa");
-  args.note("kappa", fmt::format("{}", kappa));
-  return kappa;
-}
-
 }  // namespace
 
 Options wilson_options() {
@@ -31,9 +24,8 @@ Options wilson_options() {
                  {"lattice", value::extents(),
                   "generate a quenched field of this size; also 16 or 16^3x32. With --gauge, the "
                   "size of a file that states none"}} +
-         heatbath_options() +
-         Options{{"kappa", value::number("K", "0.208", check_kappa), "the hopping parameter"},
-                 {"time-boundary",
+         heatbath_options() + kernel_options() +
+         Options{{"time-boundary",
                   value::choice("time-boundary", {"antiperiodic", "periodic"}, "antiperiodic"),
                   "antiperiodic or periodic"},
                  rank_grid_option(),
@@ -65,7 +57,8 @@ Option output_option() {
 }
 
 Problem::Problem(Context& context, int vectors)
-    : needs_identity_(context.args.given("load-modes") || context.args.given("save-modes")) {
+    : needs_identity_(context.args.given("load-modes") || context.args.given("save-modes") ||
+                      context.args.given("save-propagator")) {
   const Arguments& args = context.args;
   const bool has_field = args.given("gauge") || args.given("lattice");
   if (args.given("matrix") == has_field) {
@@ -80,13 +73,21 @@ void Problem::check_memory(int vectors, int on_host) const {
   const double each = 16. * static_cast<double>(part_.local_size());
   const Footprint own = geometry_ ? WilsonOperator::footprint(*geometry_, wilson_, vectors, !file_)
                                   : Footprint{vectors * each};
+  if (smearing_.changes_links() && !q_) {
+    require_memory(part_.comm,
+                   (file_ ? 0 : GaugeField::bytes(*geometry_)) + smearing_.bytes(*geometry_),
+                   "smearing the lattice " + to_string(geometry_->extents()));
+  }
   require_memory(part_.comm, own + Footprint{0, 2 * on_host * each},
                  geometry_ ? "the lattice " + to_string(geometry_->extents()) : "the matrix");
 }
 
 void Problem::prepare_field(Context& context) {
   Arguments& args = context.args;
-  kappa_ = wilson_.kappa = kappa_of(args);
+  wilson_ = wilson_of(args);
+  kappa_ = wilson_.kappa;
+  smearing_ = smearing_of(args);
+  basis_ = gamma_basis_of(args);
   if (args.text("time-boundary") == "periodic") {
     wilson_.time_boundary = TimeBoundary::periodic;
   }
@@ -129,9 +130,15 @@ void Problem::read_matrix(Context& context) {
 
 void Problem::build(const Context& context) {
   if (is_matrix()) return;
-  const GaugeField field = file_ ? file_->field : field_generator(context)(*geometry_, heatbath_);
-  if (needs_identity_) identity_ = identity_of(field, wilson_);
+  GaugeField field = file_ ? file_->field : field_generator(context)(*geometry_, heatbath_);
+  if (needs_identity_) identity_ = identity_of(field, wilson_, smearing_);
   const double start = wall_seconds();
+  if (smearing_.changes_links()) {
+    measured_["unsmeared_plaquette"] = file_ ? file_->plaquette : plaquette(field);
+    file_.reset();
+    field = smear(field, smearing_);
+  }
+  if (reports_charge_) measured_["charge"] = gluonic_charge(field);
   q_ = file_ ? std::make_unique<WilsonOperator>(field, wilson_, file_->survey, file_->plaquette)
              : std::make_unique<WilsonOperator>(field, wilson_);
   file_.reset();
@@ -144,13 +151,19 @@ Json Problem::description() const {
   if (is_matrix()) {
     facts["rows"] = q_->space().dimension;
   } else {
+    facts.update(describe_kernel(wilson_, smearing_));
     facts.update({{"dims", to_list(geometry_->extents())},
                   {"plaquette", wilson().plaquette()},
                   {"rank_grid", to_list(geometry_->grid())},
                   {"lanes", wilson().lanes()},
                   {"tuning", describe_tuning(wilson().tuning(), wilson().tuning_seconds())}});
+    facts.update(measured_);
   }
   return facts;
+}
+
+std::vector<Complex> Problem::components(const Vector& x) const {
+  return change_basis(q_->components(x), GammaBasis::paper, basis_);
 }
 
 void Problem::write(const std::string& path, const Vector& x) const { write(path, {x}, {}); }
@@ -162,7 +175,7 @@ void Problem::write(const std::string& path, const std::vector<Vector>& all,
   std::vector<Complex> values;
   values.reserve(part.local_size());
   for (const Vector& x : all) {
-    const std::vector<Complex> one = q_->components(x);
+    const std::vector<Complex> one = components(x);
     values.insert(values.end(), one.begin(), one.end());
   }
   write_npy(path, part, values);

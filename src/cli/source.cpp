@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/kernel.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
@@ -59,7 +60,8 @@ void Source::read(const std::string& path, const ArrayPart& part, bool several) 
   if (count) count_ = static_cast<int>(*count);
 }
 
-Source::Source(Arguments& args, const ArrayPart& part, bool several) {
+Source::Source(Arguments& args, const ArrayPart& part, bool several)
+    : basis_(part.shape.size() > 1 ? gamma_basis_of(args) : GammaBasis::paper) {
   const std::string text = args.text("source");
   const std::optional<int> asked = several ? args.if_given<int>("sources") : std::nullopt;
   if (is_source_file(text)) read(text, part, several);
@@ -88,7 +90,7 @@ Vector Source::vector(const HermitianOperator& q, int which) const {
   if (!seed_) {
     const auto each = static_cast<Index>(components_.size()) / count();
     const auto first = components_.begin() + which * each;
-    return q.from_components({first, first + each});
+    return q.from_components(change_basis({first, first + each}, basis_, GammaBasis::paper));
   }
   Vector noise = q.space().zeros();
   // The library's own probes use small seeds, and must be independent of the source. The large odd

@@ -2,6 +2,7 @@
 
 #include "cli/command.hpp"
 #include "minioverlap/io/npy.hpp"
+#include "minioverlap/lattice/gamma_basis.hpp"
 #include "minioverlap/linalg/operator.hpp"
 
 namespace minioverlap::cli {
@@ -32,6 +33,7 @@ class Source {
  private:
   void read(const std::string& path, const ArrayPart& part, bool several);
 
+  GammaBasis basis_;
   std::optional<int> count_;
   std::optional<std::uint64_t> seed_;
   std::vector<Complex> components_;

@@ -2,6 +2,7 @@
 
 #include "bench/benchmark.hpp"
 #include "cli/fields.hpp"
+#include "cli/kernel.hpp"
 #include "cli/machine.hpp"
 #include "cli/problem.hpp"
 #include "cli/progress.hpp"
@@ -70,12 +71,15 @@ Report run_bench(Context& context) {
       index_of_name("fault", context.args.text("break-kernel"), fault_names()));
   const bench::Settings settings{context.args.count("repeats"), fault,
                                  field_generator(context),      Progress(context, "bench"),
-                                 context.args.count("sources"), tuning_of(context.args)};
+                                 context.args.count("sources"), tuning_of(context.args),
+                                 wilson_of(context.args),       smearing_of(context.args)};
   bench::check_memory(geometry, settings);
   warn_about_timing(context);
 
   const bench::Result result = bench::run(geometry, settings);
-  return {describe_bench(geometry, result), result.failure,
+  Json facts = describe_kernel(settings.wilson, settings.smearing);
+  facts.update(describe_bench(geometry, result));
+  return {facts, result.failure,
           result.failure.empty()
               ? fmt::format("Verification: PASSED\nFOM: {:.6e} sites/s\n", result.fom)
               : "Verification: FAILED\n"};
@@ -96,7 +100,7 @@ Command bench_command() {
                    "evaluate so many together, and one alone beside them"},
                   {"break-kernel", value::choice("fault", fault_names(), "none"),
                    "see verification fail: spoil Q by scale, asymmetry or nan"}} +
-              tuning_options(),
+              kernel_options() + tuning_options(),
           run_bench};
 }
 

@@ -1,5 +1,7 @@
 #include "cli/fields.hpp"
+#include "cli/kernel.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/names.hpp"
 #include "minioverlap/core/runtime.hpp"
 
 namespace minioverlap::cli {
@@ -27,6 +29,33 @@ Json describe_file(const GaugeFile& file) {
           {"sequence_number", stated("SEQUENCE_NUMBER")}};
 }
 
+/// With the links' figures taken from `links`, which are the file's after any smearing.
+Json describe_links(const GaugeFile& file, const GaugeField& links, const Smearing& smearing) {
+  Json facts = describe_file(file);
+  facts.update({{"smearing", to_string(smearing)}, {"charge", gluonic_charge(links)}});
+  if (!smearing.changes_links()) return facts;
+  facts.update({{"plaquette", plaquette(links)},
+                {"link_trace", link_trace(links)},
+                {"unitarity_deviation", survey_links(links).unitarity_deviation},
+                {"unsmeared_plaquette", file.plaquette}});
+  return facts;
+}
+
+/// Smeared links keep their origin, but not the name or the figures of the field they came from.
+GaugeMetadata smeared_metadata(const GaugeMetadata& original, const Smearing& smearing) {
+  if (!smearing.changes_links()) return original;
+  GaugeMetadata metadata;
+  for (const auto& [key, text] : original.keys) {
+    const auto has = [name = lower_case(key)](const char* part) {
+      return name.find(part) != std::string::npos;
+    };
+    if (!has("ildg_lfn") && !has("plaq") && !has("linktr")) metadata.keys[key] = text;
+  }
+  std::string& history = metadata.keys["SMEARING"];
+  history += (history.empty() ? "" : ", then ") + to_string(smearing);
+  return metadata;
+}
+
 /// The file to write, and its format.
 struct GaugeOutput {
   explicit GaugeOutput(Context& context) : path(context.args.text("output")) {
@@ -51,11 +80,12 @@ struct GaugeOutput {
 };
 
 Options reading_options() {
-  return {{"gauge", value::input_file(),
-           "NERSC, ILDG, SciDAC, MILC, openQCD or DD-alphaAMG, gzipped or not"},
-          ignore_checks_option(),
-          {"lattice", value::extents(), "the size of a file that states none"},
-          rank_grid_option()};
+  return Options{{"gauge", value::input_file(),
+                  "NERSC, ILDG, SciDAC, MILC, openQCD or DD-alphaAMG, gzipped or not"},
+                 ignore_checks_option(),
+                 {"lattice", value::extents(), "the size of a file that states none"},
+                 rank_grid_option()} +
+         smearing_options();
 }
 
 Options writing_options() {
@@ -64,18 +94,29 @@ Options writing_options() {
            "nersc, ildg, milc or openqcd (default: by the output's extension, or else nersc)"}};
 }
 
-Report run_gauge_info(Context& context) { return {describe_file(read_field(context))}; }
+Report run_gauge_info(Context& context) {
+  const Smearing smearing = smearing_of(context.args);
+  const GaugeFile file = read_field(context);
+  return {describe_links(file, smear(file.field, smearing), smearing)};
+}
 
 Report run_gauge_convert(Context& context) {
   const GaugeOutput output(context);
+  const Smearing smearing = smearing_of(context.args);
+  const bool in_place = same_file(context.comm, output.path, context.args.text("gauge"));
+  if (in_place && smearing.changes_links()) {
+    throw InputError(output.path + " is also the input, whose unsmeared links would be lost");
+  }
   const GaugeFile file = read_field(context);
   const bool holds_keys = output.format == "nersc" || output.format == "ildg";
-  if (same_file(context.comm, output.path, context.args.text("gauge")) && !holds_keys &&
-      file.format != output.format && !file.metadata.keys.empty()) {
+  if (in_place && !holds_keys && file.format != output.format && !file.metadata.keys.empty()) {
     context.warn(output.path + ": " + output.format + " has no room for the metadata that it had");
   }
-  output.write(context, file.field, file.precision, file.metadata);
-  Report report{describe_file(file)};
+  check_gauge_format(output.format, file.field.geometry().extents());
+  const GaugeField links = smear(file.field, smearing);
+  output.write(context, links, smearing.changes_links() ? 64 : file.precision,
+               smeared_metadata(file.metadata, smearing));
+  Report report{describe_links(file, links, smearing)};
   report.results.update({{"output", output.path}, {"output_format", output.format}});
   return report;
 }
@@ -125,7 +166,7 @@ Command gauge_generate_command() {
 
 Command gauge_convert_command() {
   return {"gauge convert",
-          "write a gauge file in another format",
+          "write a gauge file in another format, or smeared",
           "gauge convert field.nersc --output field.lime",
           reading_options() + writing_options(),
           run_gauge_convert,

@@ -14,6 +14,7 @@ Report run_index(Context& context) {
   options.max_steps = context.args.count("max-iterations");
   check_index_options(options);
   OverlapProblem overlap(context);
+  overlap.problem().report_charge();
   OverlapOperator& d = overlap.build(context, 0);
 
   Progress progress(context, "index");

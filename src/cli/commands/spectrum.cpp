@@ -13,7 +13,7 @@ void write_eigenvectors(const std::string& path, const Problem& problem, const L
   part.origin.insert(part.origin.begin(), 0);
   std::vector<Complex> all;
   for (int i = 0; i < modes.count(); ++i) {
-    const std::vector<Complex> one = problem.q().components(modes.vectors[i]);
+    const std::vector<Complex> one = problem.components(modes.vectors[i]);
     all.insert(all.end(), one.begin(), one.end());
   }
   write_npy(path, part, all);

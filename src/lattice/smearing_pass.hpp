@@ -26,6 +26,8 @@ enum class Mixing {
 struct SmearingPass {
   /// The SIMD lanes hold the directions of one site.
   static constexpr int lanes = native_lanes<double> < 4 ? native_lanes<double> : 4;
+  /// A pass reads single links from some twenty places, which a processor does not foresee.
+  static constexpr Index prefetch_sites = 2;
   using Real = Pack<double, lanes>;
   using Matrices = ColourMatrixOf<Real>;
 
@@ -63,11 +65,15 @@ struct SmearingPass {
     return offsets;
   }
 
-  /// Lane i gets the matrix at address_of(first + i).
-  template <class AddressOf>
+  /// Lane i gets the matrix at address_of(first + i), or its adjoint.
+  template <bool Adjoint = false, class AddressOf>
   KOKKOS_FORCEINLINE_FUNCTION static Matrices gather(int first, const AddressOf& address_of) {
     const ColourMatrix* from[lanes];  // NOLINT
-    for (int i = 0; i < lanes; ++i) from[i] = address_of(first + i);
+    MINIOVERLAP_UNROLL
+    for (int i = 0; i < lanes; ++i) {
+      from[i] = address_of(first + i);
+      prefetch<18>(&from[i][4 * prefetch_sites](0, 0).re);
+    }
     Matrices all;
     MINIOVERLAP_UNROLL
     for (int k = 0; k < 9; ++k) {
@@ -77,9 +83,28 @@ struct SmearingPass {
         set_lane(entry.re, i, (*from[i])(k / 3, k % 3).re);
         set_lane(entry.im, i, (*from[i])(k / 3, k % 3).im);
       }
-      all(k / 3, k % 3) = entry;
+      if (Adjoint) {
+        all(k % 3, k / 3) = entry.conj();
+      } else {
+        all(k / 3, k % 3) = entry;
+      }
     }
     return all;
+  }
+
+  /// sum += a b c, a row at a time, which keeps a b in registers.
+  KOKKOS_FORCEINLINE_FUNCTION static void add_product(Matrices& sum, const Matrices& a,
+                                                      const Matrices& b, const Matrices& c) {
+    MINIOVERLAP_UNROLL
+    for (int i = 0; i < 3; ++i) {
+      ComplexOf<Real> row[3];  // NOLINT
+      for (int j = 0; j < 3; ++j) {
+        row[j] = (a(i, 0) * b(0, j)).plus_product(a(i, 1), b(1, j)).plus_product(a(i, 2), b(2, j));
+      }
+      for (int j = 0; j < 3; ++j) {
+        for (int k = 0; k < 3; ++k) sum(i, j) = sum(i, j).plus_product(row[k], c(k, j));
+      }
+    }
   }
 
   /// Adds the staples of the directions from `first` on.
@@ -91,12 +116,12 @@ struct SmearingPass {
     const auto side = [&](int mu) { return b + (mu ^ turn); };
     const auto top = [&](int mu) { return a + at.ahead[mu ^ turn] + mu; };
     const auto far_side = [&](int mu) { return side(mu) + at.ahead[mu]; };
-    sum = sum + gather(first, side) * gather(first, top) * gather(first, far_side).adjoint();
+    add_product(sum, gather(first, side), gather(first, top), gather<true>(first, far_side));
     const auto low_side = [&](int mu) { return side(mu) + at.behind[mu ^ turn]; };
     const auto bottom = [&](int mu) { return a + at.behind[mu ^ turn] + mu; };
     const auto far_low_side = [&](int mu) { return low_side(mu) + at.ahead[mu]; };
-    sum = sum +
-          gather(first, low_side).adjoint() * gather(first, bottom) * gather(first, far_low_side);
+    add_product(sum, gather<true>(first, low_side), gather(first, bottom),
+                gather(first, far_low_side));
   }
 
   /// Replaces the sums by the new links, without their boundary sign, which is in each staple too.

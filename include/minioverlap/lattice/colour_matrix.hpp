@@ -90,11 +90,12 @@ struct ColourMatrixOf {
     }
     return b;
   }
-  KOKKOS_FORCEINLINE_FUNCTION ColourMatrixOf operator-(ColourMatrixOf b) const {
+  KOKKOS_FORCEINLINE_FUNCTION ColourMatrixOf operator-(const ColourMatrixOf& b) const {
+    ColourMatrixOf u;
     for (int i = 0; i < 3; ++i) {
-      for (int j = 0; j < 3; ++j) b(i, j) = entries[i][j] - b(i, j);
+      for (int j = 0; j < 3; ++j) u(i, j) = entries[i][j] - b(i, j);
     }
-    return b;
+    return u;
   }
   KOKKOS_INLINE_FUNCTION ColourMatrixOf scaled(T factor) const {
     ColourMatrixOf u;

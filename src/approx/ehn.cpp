@@ -83,15 +83,20 @@ class Remez {
   }
 
  private:
-  Extended rho(Extended t) const {
+  /// rho, and 1 + rho. Far above the nodes rho is nearly -1, so the sum is formed on its own.
+  std::pair<Extended, Extended> rho(Extended t) const {
     Extended product = 1;
-    for (const Extended x : nodes_) product *= (x - t) / (x + t);
-    return product;
+    Extended below_one = 0;  // 1 - |product|
+    for (const Extended x : nodes_) {
+      below_one += std::abs(product) * 2 * std::min(x, t) / (x + t);
+      product *= (x - t) / (x + t);
+    }
+    return {product, product < 0 ? below_one : 1 + product};
   }
 
   Extended log_error(Extended t, int power) const {
-    const Extended r = rho(t);
-    return std::log(std::abs(2 * r / (1 + r))) - power * std::log(t);
+    const auto [r, one_plus_r] = rho(t);
+    return std::log(std::abs(2 * r / one_plus_r)) - power * std::log(t);
   }
 
   /// The two ends, and the largest error between each pair of nodes.
@@ -117,7 +122,7 @@ class Remez {
     std::vector<double> step(count + 1);
     for (std::size_t i = 0; i <= count; ++i) {
       const Extended t = reference_[i];
-      const Extended outer = 2 * t / (1 + rho(t));
+      const Extended outer = 2 * t / rho(t).second;
       for (std::size_t j = 0; j < count; ++j) {
         jacobian[i + j * (count + 1)] =
             static_cast<double>(outer * nodes_[j] / ((nodes_[j] - t) * (nodes_[j] + t)));

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
+#include "core/agreement.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/strategies.hpp"
@@ -77,11 +80,13 @@ class Chebyshev : public SignStrategy {
     const SignOptions& options = problem.options;
     const Interval interval = *result.interval;
     const double error = share * options.tolerance;
-    // The degree is found only if an estimate shows that it may be within reach.
-    double degree = interval.ratio() * std::log(1 / error) / 2;
-    if (degree < std::min<double>(options.max_matvecs, max_chebyshev_degree / 2.)) {
-      degree = chebyshev_degree(interval, error);
-    }
+    const Communicator& comm = problem.q.space().comm;
+    const double degree = from_rank_zero(comm, [&]() -> double {
+      // It is found only if an estimate shows that it may be within reach.
+      const double estimate = interval.ratio() * std::log(1 / error) / 2;
+      const double reach = std::min<double>(options.max_matvecs, max_chebyshev_degree / 2.);
+      return estimate < reach ? chebyshev_degree(interval, error) : estimate;
+    });
     const double needed = 2 * (degree + lanczos.result().iterations);
     if (needed > static_cast<double>(options.max_matvecs - problem.q.products()) ||
         degree >= max_chebyshev_degree / 2.) {
@@ -91,7 +96,8 @@ class Chebyshev : public SignStrategy {
                                 interval.ratio(), needed, options.max_matvecs),
                     result);
     }
-    const ChebyshevSeries series = chebyshev_series(interval, static_cast<int>(degree));
+    ChebyshevSeries series = chebyshev_series(interval, static_cast<int>(degree));
+    series.coefficients = from_rank_zero(comm, [&] { return series.coefficients; });
     result.degree = result.iterations = series.degree();
     clenshaw(problem, series);
 

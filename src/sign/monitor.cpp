@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "core/agreement.hpp"
+
 namespace minioverlap {
 namespace {
 
@@ -88,7 +90,8 @@ int Monitor::useful_steps(const Bidiagonal& scalars) const {
 
 void Monitor::inspect(const Bidiagonal& scalars) {
   const SignOptions& options = problem_.options;
-  const Interval ritz = scalars.ritz_range();
+  const Interval ritz =
+      detail::from_rank_zero(problem_.q.space().comm, [&] { return scalars.ritz_range(); });
   result_.ritz_range = ritz;
   if (ritz.lower <= singular_noises * scalars.noise()) {
     result_ = failed_as_singular(problem_, std::max(ritz.lower, scalars.noise()), result_);

@@ -8,6 +8,7 @@
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
+#include "sign/agreed.hpp"
 #include "sign/pfe_run.hpp"
 
 namespace minioverlap::detail {
@@ -123,9 +124,9 @@ std::vector<PfeJob> jobs_for(std::vector<Evaluation>& evaluations, RationalFamil
              plan.interval.contains(job.plan.interval) &&
              job.plan.approximation_error == plan.approximation_error;
     });
-    PartialFractions r = same != jobs.end()
-                             ? same->r
-                             : fewest_poles(family, plan.interval, plan.approximation_error);
+    PartialFractions r = same != jobs.end() ? same->r
+                                            : agreed_poles(e.problem.q.space().comm, family,
+                                                           plan.interval, plan.approximation_error);
     e.done = r.poles() == max_poles;
     if (e.done) {
       e.result = failed(SignFailure::iteration_limit,

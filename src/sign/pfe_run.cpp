@@ -4,6 +4,7 @@
 #include <deque>
 #include <utility>
 
+#include "core/agreement.hpp"
 #include "krylov/multishift.hpp"
 #include "minioverlap/sign/monitor.hpp"
 
@@ -36,13 +37,16 @@ class Member {
   /// Whether the rounding allowance of all later steps in single precision should fit in a small
   /// part of the tolerance. This is a forecast; the bound uses what then happens.
   bool can_go_single() const {
-    if (!job_.plan.single_precision || job_.problem->q.single() == nullptr) return false;
     const ScaledOperator& q = job_.problem->q;
-    const double single_noise = q.rounding_error<float>() / q.norm_bound();
-    const double rate = std::clamp(cg.scalars().recent_rate(), fastest_rate, slowest_rate);
-    const double allowance =
-        single_noise * cg.scalars().residual() / ((1 - rate * rate) * (1 - rate));
-    return allowance <= single_precision_forecast * options_.tolerance;
+    if (!job_.plan.single_precision || q.single() == nullptr) return false;
+    const auto fits = [&](double rate) {
+      const double noise = q.rounding_error<float>() / q.norm_bound();
+      const double allowance = noise * cg.scalars().residual() / ((1 - rate * rate) * (1 - rate));
+      return allowance <= single_precision_forecast * options_.tolerance;
+    };
+    return fits(fastest_rate) && from_rank_zero(q.space().comm, [&] {
+             return fits(std::clamp(cg.scalars().recent_rate(), fastest_rate, slowest_rate));
+           });
   }
 
   /// Call after each step.
@@ -106,6 +110,9 @@ std::vector<PfeOutcome> run_together(const std::vector<PfeJob>& jobs, int window
   for (const PfeJob& job : jobs) poles = std::max(poles, job.r.poles());
   const int slots = Multishift::fixed_slots + window + poles;
   first.workspace.reserve(count * slots);
+
+  // Single precision is set up here, and not inside the iteration.
+  if (jobs[0].plan.single_precision) first.q.single();
 
   std::deque<Member> members;
   std::vector<Lanczos::Run> runs;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/agreement.hpp"
 #include "krylov/lanczos_basis.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
@@ -31,6 +32,7 @@ SignResult converge(const SignProblem& problem, LanczosBasis& lanczos, int capac
       (problem.options.max_matvecs - problem.q.products()) / (capacity < 0 ? 2 : 1);
   const double tolerance = problem.options.tolerance;
   const double noise = problem.q.rounding_error<double>();
+  const Communicator& comm = problem.q.space().comm;
   SignResult result;
   Checkpoints checkpoints;
   double rounding = 0;
@@ -52,7 +54,7 @@ SignResult converge(const SignProblem& problem, LanczosBasis& lanczos, int capac
     const double residual = lanczos.cg_residual();
     const auto met = [&] { return residual + rounding <= tolerance; };
     if (checkpoints.due(lanczos.steps()) || skipped || met() || lanczos.broke_down()) {
-      const Interval ritz = modulus_range(t);
+      const Interval ritz = from_rank_zero(comm, [&] { return modulus_range(t); });
       result.ritz_range = ritz;
       // One Ritz value near zero is a ghost, and its step is skipped. Two in a row are an
       // eigenvalue (the paper's section 4.3).
@@ -62,7 +64,7 @@ SignResult converge(const SignProblem& problem, LanczosBasis& lanczos, int capac
       }
       skipped = near_zero;
       if (!skipped && (met() || lanczos.broke_down())) {
-        rounding = rounding_estimate(t, ritz.lower, noise);
+        rounding = from_rank_zero(comm, [&] { return rounding_estimate(t, ritz.lower, noise); });
         if (rounding > 0.9 * tolerance) return failed_by_rounding(problem, rounding, result);
       }
     }
@@ -106,7 +108,8 @@ SignResult PlainLanczos::evaluate(const SignProblem& problem) const {
   }
 
   // Without a stored basis, a second pass makes the vectors again.
-  const std::vector<double> weights = weights_(first_pass.tridiagonal());
+  const std::vector<double> weights =
+      from_rank_zero(problem.q.space().comm, [&] { return weights_(first_pass.tridiagonal()); });
   std::optional<LanczosBasis> second_pass;
   if (!stored) {
     second_pass.emplace(problem.q, problem.source, Kind::discarded, 0, first_pass.tridiagonal());

@@ -1,5 +1,6 @@
 #include "sign/probe.hpp"
 
+#include "core/agreement.hpp"
 #include "minioverlap/sign/monitor.hpp"
 
 namespace minioverlap::detail {
@@ -9,6 +10,10 @@ namespace {
 /// CG's residual cannot fall below that part until it has found the eigenvalue.
 double unlikely_weight(const VectorSpace& space) {
   return 1e-4 / std::sqrt(static_cast<double>(space.dimension));
+}
+
+double least_ritz_value(const SignProblem& problem, const Bidiagonal& scalars) {
+  return from_rank_zero(problem.q.space().comm, [&] { return scalars.ritz_range().lower; });
 }
 
 Vector random_unit_vector(const SignProblem& problem) {
@@ -33,7 +38,7 @@ SignResult reduce_residual(const SignProblem& problem, double goal, Bidiagonal& 
     }
     const bool going = scalars.residual() > goal && !scalars.broke_down();
     if ((checkpoints.due(scalars.steps()) || !going) &&
-        scalars.ritz_range().lower <= singular_noises * scalars.noise()) {
+        least_ritz_value(problem, scalars) <= singular_noises * scalars.noise()) {
       return failed_as_singular(problem, singular_noises * scalars.noise(), {});
     }
   }
@@ -63,7 +68,7 @@ double gap_beside(const SignProblem& problem, const Block& modes) {
   Bidiagonal scalars;
   if (!reduce_residual(problem, weight / (4 * length), scalars).converged()) return 0;
   // An eigenvalue t keeps the factor p(t^2) of its weight, which falls from 1 as t grows.
-  double gap = scalars.ritz_range().lower;
+  double gap = least_ritz_value(problem, scalars);
   do {
     gap *= 0.8;
   } while (scalars.residual_polynomial(gap * gap) < 0.5);

@@ -1,6 +1,7 @@
 #include "minioverlap/sign/squared_lanczos.hpp"
 
 #include "linalg/shift_update.hpp"
+#include "sign/agreed.hpp"
 
 namespace minioverlap {
 namespace {
@@ -41,7 +42,8 @@ Interval SquaredLanczos::interval() const {
 }
 
 void SquaredLanczos::add_answer(const Vector& out, double factor) {
-  const PartialFractions r = fewest_poles(zolotarev, *result_.ritz_range, tridiagonal_error);
+  const PartialFractions r = detail::agreed_poles(problem_.q.space().comm, zolotarev,
+                                                  *result_.ritz_range, tridiagonal_error);
   std::vector<double> weights = scalars_.coefficients(r);
   // Each addition rounds the sum so far, and the weights have a norm of 1.
   double size = 0;

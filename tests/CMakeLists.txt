@@ -12,12 +12,40 @@ target_include_directories(minioverlap_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}
 target_compile_options(minioverlap_tests PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
 target_link_libraries(minioverlap_tests PRIVATE minioverlap_internals Catch2::Catch2)
 
+# Each public header must compile alone: build the target minioverlap_headers.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include
+     ${PROJECT_SOURCE_DIR}/include/*.hpp)
+add_library(minioverlap_headers OBJECT EXCLUDE_FROM_ALL)
+foreach(header IN LISTS headers)
+  string(MAKE_C_IDENTIFIER ${header} name)
+  file(CONFIGURE OUTPUT headers/${name}.cpp CONTENT "#include <${header}>\n")
+  target_sources(minioverlap_headers PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/headers/${name}.cpp)
+endforeach()
+set_target_properties(minioverlap_headers PROPERTIES UNITY_BUILD OFF)
+target_compile_options(minioverlap_headers PRIVATE -O0)
+target_link_libraries(minioverlap_headers PRIVATE minioverlap)
+
+# Under a launcher each program is a script, so that mpiexec and Python can start it like any other.
+function(minioverlap_launched variable target)
+  set(command $<TARGET_FILE:${target}>)
+  if(MINIOVERLAP_TEST_LAUNCHER)
+    list(JOIN MINIOVERLAP_TEST_LAUNCHER "\" \"" words)
+    file(GENERATE OUTPUT launched_${target}
+         CONTENT "#!/bin/sh\nexec \"${words}\" \"${command}\" \"$@\"\n"
+         FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+    set(command ${CMAKE_CURRENT_BINARY_DIR}/launched_${target})
+  endif()
+  set(${variable} ${command} PARENT_SCOPE)
+endfunction()
+minioverlap_launched(program minioverlap_program)
+minioverlap_launched(catch minioverlap_tests)
+
 # Open MPI needs leave to run as root, as in a container, and with more ranks than cores.
 set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_odls_base_sigkill_timeout=0
   OMP_PROC_BIND=false OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
-  MINIOVERLAP=$<TARGET_FILE:minioverlap_program> MINIOVERLAP_DATA_DIR=${MINIOVERLAP_DATA_DIR})
+  MINIOVERLAP=${program} MINIOVERLAP_DATA_DIR=${MINIOVERLAP_DATA_DIR})
 if(MINIOVERLAP_HAS_MPI)
   list(APPEND environment MINIOVERLAP_MPIEXEC=${MPIEXEC_EXECUTABLE})
 endif()
@@ -38,7 +66,6 @@ function(minioverlap_add_test name)
   endif()
 endfunction()
 
-set(catch $<TARGET_FILE:minioverlap_tests>)
 foreach(layer core approx linalg krylov sign lattice overlap io)
   minioverlap_add_test(${layer} COMMAND ${catch} "[${layer}]~[slow]")
 endforeach()
@@ -62,15 +89,25 @@ if(NOT python)
   message(WARNING "No Python with NumPy and matplotlib: the tests of the program will be skipped.")
   set(python sh -c "exit 77")
 endif()
-foreach(topic commands decks bad_input outputs jobs messages vectors gauge_files kernels matrices released)
+foreach(topic sources commands decks bad_input outputs jobs messages vectors gauge_files kernels matrices released)
   minioverlap_add_test(cli_${topic} COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
 endforeach()
 foreach(topic bench reproduce inputs reference)
   minioverlap_add_test(cli_${topic} SLOW
     COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
 endforeach()
+
+# A few minutes' worth for a device that is emulated; elsewhere the groups above have it all.
+if(MINIOVERLAP_TEST_LAUNCHER)
+  minioverlap_add_test(device_one_rank COMMAND ${catch} "[device]")
+  if(MINIOVERLAP_HAS_MPI)
+    minioverlap_add_test(device_two_ranks RANKS 2 COMMAND ${catch} "[device]")
+  endif()
+  minioverlap_add_test(device_waits COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_device.py)
+endif()
 minioverlap_add_test(install SLOW COMMAND
-  ${CMAKE_CURRENT_SOURCE_DIR}/install/check ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+  ${CMAKE_CURRENT_SOURCE_DIR}/install/check ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER}
+  ${MINIOVERLAP_TEST_LAUNCHER})
 
 if(MINIOVERLAP_FUZZ)
   # It has its own copy of the parsers, so that only they carry the fuzzer's counters.

@@ -113,7 +113,7 @@ TEST_CASE("Q is Hermitian and gauge covariant", "[lattice][ranks]") {
   CHECK(std::abs(rotated.plaquette() - q.plaquette()) < 1e-14);
 }
 
-TEST_CASE("Plane waves in the free field", "[lattice][ranks]") {
+TEST_CASE("Plane waves in the free field", "[lattice][ranks][device]") {
   const Coordinates extents{{4, 3, 5, 6}};
   const WilsonOperator q(GaugeField(Geometry(world(), extents)));
   const std::array<double, 4> p{2 * pi / 4, 4 * pi / 3, 2 * pi / 5, 3 * pi / 6};

@@ -5,7 +5,7 @@
 
 namespace minioverlap::test {
 
-TEST_CASE("Vector and block algebra is complex in every layout", "[linalg][ranks]") {
+TEST_CASE("Vector and block algebra is complex in every layout", "[linalg][ranks][device]") {
   const PlainField field(Coordinates{{4, 2, 3, 6}});
   WilsonOptions options;
   options.max_lanes = GENERATE(0, 1);
@@ -34,7 +34,7 @@ TEST_CASE("Vector and block algebra is complex in every layout", "[linalg][ranks
   CHECK(distance_between(to_values(q, block[2]), columns[2]) < 1e-14);
 }
 
-TEST_CASE("The fused shift update equals its formula", "[linalg]") {
+TEST_CASE("The fused shift update equals its formula", "[linalg][device]") {
   const int states = GENERATE(0, 1, 7, 19);
   const VectorSpace space{Communicator(), 0, 134, 1};
   const SparseOperator noise(Communicator(), SparseMatrix::diagonal(std::vector<double>(67, 1)));
@@ -69,7 +69,7 @@ TEST_CASE("The fused shift update equals its formula", "[linalg]") {
   }
 }
 
-TEST_CASE("The sparse operator applies its matrix, with terms", "[linalg][ranks]") {
+TEST_CASE("The sparse operator applies its matrix, with terms", "[linalg][ranks][device]") {
   Random random(4);
   const KnownMatrix matrix(random_spectrum(random, GENERATE(2, 41), 0.1, 3), random);
   const Values v = random_values(random, matrix.spectrum.size());

@@ -56,9 +56,9 @@ inline Queue second_queue() {
 
 /// For a kernel with many arguments and many registers. Without the hint, a device back end may
 /// pass the arguments through constant memory, and wait for it. Without the bounds, a device
-/// compiler leaves room for blocks of 1024 threads, and spills.
+/// compiler leaves room for blocks of 1024 threads, and spills. These allow 256 registers.
 inline auto large_kernel_range(const Queue& queue, Index begin, Index end) {
-  using Policy = Kokkos::RangePolicy<Kokkos::IndexType<Index>, Kokkos::LaunchBounds<256, 2>>;
+  using Policy = Kokkos::RangePolicy<Kokkos::IndexType<Index>, Kokkos::LaunchBounds<128, 2>>;
   return Kokkos::Experimental::require(Policy(queue, begin, end),
                                        Kokkos::Experimental::WorkItemProperty::HintLightWeight);
 }

@@ -137,6 +137,16 @@ KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Lanes> multiply_add(Pack<Real, Lanes> sum
   return Subtract ? sum - a * load<Lanes>(b) : sum + a * load<Lanes>(b);
 }
 
+/// The value is computed by now. hipcc otherwise puts sums off, and runs out of registers for their
+/// terms.
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION T settled(T value) {
+#if defined(__HIP_DEVICE_COMPILE__)
+  asm volatile("" : "+v"(value)::"memory");
+#endif
+  return value;
+}
+
 /// Calls f(std::integral_constant<int, lanes>) for a power of two up to the native width.
 template <class Real, int Lanes = native_lanes<Real>, class F>
 auto with_lanes(int lanes, const F& f) {

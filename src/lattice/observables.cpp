@@ -20,10 +20,11 @@ KOKKOS_INLINE_FUNCTION double squared_unitarity_deviation(const ColourMatrix& u)
 }
 
 /// Sums over time slices of sums over their sites, which keeps rounding small on large lattices.
+/// A device sums in a tree anyway, and would have to be waited for after each slice.
 template <class SiteValue>
 double sum_over_sites(const char* label, const Geometry& geometry, const SiteValue& value) {
   const Coordinates local = geometry.local();
-  const Index slice = local.with(time_direction, 1).volume();
+  const Index slice = (on_device ? local : local.with(time_direction, 1)).volume();
   double total = 0;
   for (Index first = 0; first < local.volume(); first += slice) {
     double part = 0;

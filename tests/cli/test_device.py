@@ -31,11 +31,13 @@ class Device(ProgramTest):
             for tolerance in (1e-5, 1e-10))
         products = (long["matvecs"] - short["matvecs"]) / sources
         self.assertGreater(products, 80)
-        waits = [max(sum(kind["with_pending_work"] for kind in rank["waits"].values())
-                     for rank in stats) for stats in (before, after)]
+        waits = [max(rank["synchronisations"]["with_pending_work"] for rank in stats)
+                 for stats in (before, after)]
         self.assertLessEqual((waits[1] - waits[0]) / products, most_waits)
         self.assertEqual(before[0]["allocations"], after[0]["allocations"])
-        return np.load("x.npy"), after[0]
+        stencils = [kernel for kernel in after[0]["kernels"] if "StencilKernel" in kernel["name"]]
+        self.assertGreaterEqual(min(k["loads"]["bytes_per_sector"] for k in stencils), 28)
+        return np.load("x.npy")
 
     def test_one_rank(self):
         self.check_iteration(0.25)
@@ -45,7 +47,7 @@ class Device(ProgramTest):
     def test_two_ranks(self):
         self.counted("--output=alone.npy")
         for aware in (0, 1):
-            answer, _ = self.check_iteration(2.25, ranks=2, aware=aware)
+            answer = self.check_iteration(2.25, ranks=2, aware=aware)
             self.assert_close(answer, np.load("alone.npy"), 2e-10)
 
 

@@ -31,6 +31,7 @@ KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename Cells<Real, Lanes>::Colours
         y = j < i ? plus_rotated<1>(y, x[j].scaled(entry.im))
                   : plus_rotated<3>(y, x[j].scaled(entry.im));
       }
+      y = {settled(y.re), settled(y.im)};
       Z& upper = spins[i / 3].z[i % 3];
       Z& lower = spins[2 + i / 3].z[i % 3];
       upper = upper + y;

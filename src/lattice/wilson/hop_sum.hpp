@@ -54,7 +54,7 @@ struct HopSum {
  private:
   KOKKOS_FORCEINLINE_FUNCTION static void copy(Colours& to, const Colours& h) {
     MINIOVERLAP_UNROLL
-    for (int c = 0; c < 3; ++c) to.z[c] = {h.z[c].re, h.z[c].im};
+    for (int c = 0; c < 3; ++c) to.z[c] = {settled(h.z[c].re), settled(h.z[c].im)};
   }
 
   /// One spin of a spatial hop reaches itself, and one of the lower two.
@@ -64,7 +64,9 @@ struct HopSum {
     Colours& target = two[Lower ? Row::partner - 2 : Spin];
     MINIOVERLAP_UNROLL
     for (int c = 0; c < 3; ++c) {
-      target.z[c] = plus_rotated < Lower ? 4 - Row::power : 0 > (target.z[c], h.z[c]);
+      constexpr int power = Lower ? 4 - Row::power : 0;
+      const Z sum = plus_rotated<power>(target.z[c], h.z[c]);
+      target.z[c] = {settled(sum.re), settled(sum.im)};
     }
   }
 

@@ -17,12 +17,14 @@ constexpr double removal_share = 1. / 50;
 constexpr double paper_removal_share = 0.5;
 constexpr double most_of_the_rest = 0.8;
 
-/// How many times the tolerance the forecast for single precision may come to. It is cautious: what
-/// is then spent is about a seventh of the tolerance on quenched fields.
-constexpr double single_precision_forecast = 2;
-/// The forecast takes the residual to fall by a factor between these in each step.
-constexpr double fastest_rate = 0.95;
+/// The steps in single precision add about their relative noise, times the residual at the switch,
+/// times an amplification: so many times the steps in which the residual falls by e, but no less
+/// than the least, since convergence may yet slow down. On quenched fields from 4^4 to 16^4, this
+/// share for the forecast spends about a tenth of the tolerance.
+constexpr double amplification_for_each_step = 5;
+constexpr double least_amplification = 100;
 constexpr double slowest_rate = 0.999;
+constexpr double single_precision_share = 0.25;
 
 /// One source in a run.
 class Member {
@@ -39,13 +41,14 @@ class Member {
   bool can_go_single() const {
     const ScaledOperator& q = job_.problem->q;
     if (!job_.plan.single_precision || q.single() == nullptr) return false;
-    const auto fits = [&](double rate) {
+    const auto fits = [&](double amplification) {
       const double noise = q.rounding_error<float>() / q.norm_bound();
-      const double allowance = noise * cg.scalars().residual() / ((1 - rate * rate) * (1 - rate));
-      return allowance <= single_precision_forecast * options_.tolerance;
+      return amplification * noise * cg.scalars().residual() <=
+             single_precision_share * options_.tolerance;
     };
-    return fits(fastest_rate) && from_rank_zero(q.space().comm, [&] {
-             return fits(std::clamp(cg.scalars().recent_rate(), fastest_rate, slowest_rate));
+    return fits(least_amplification) && from_rank_zero(q.space().comm, [&] {
+             const double rate = std::min(cg.scalars().recent_rate(), slowest_rate);
+             return fits(amplification_for_each_step / (1 - rate));
            });
   }
 

@@ -2,99 +2,137 @@
 
 #include <fmt/core.h>
 
-#include <KokkosBlas2_gemv.hpp>
-#include <KokkosBlas3_gemm.hpp>
-
-#include "core/kokkos_compat.hpp"
+#include "linalg/block_products.hpp"
+#include "linalg/complex_layout.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 
-// The products are real ones, which do not depend on how a vector interleaves its real and
-// imaginary parts: Im x^+ y = -Re x^+ (i y), and (a + i b) x = a x + i (b x).
 namespace minioverlap {
-namespace {
+namespace detail {
 
-using RealMatrix = Kokkos::View<double**, Kokkos::LayoutLeft>;
-
-/// c = factor op(a) b + keep c
-void real_product(const char* op, double factor, const RealMatrix& a, const RealMatrix& b,
-                  double keep, const RealMatrix& c) {
-  if (keep == 0) Kokkos::deep_copy(c, 0.);  // it may hold NaN
-  if (a.size() == 0 || b.size() == 0) return;
-#if defined(KOKKOSKERNELS_ENABLE_TPL_BLAS) || MINIOVERLAP_ON_DEVICE
-  if (b.extent(1) > 1) {
-    KokkosBlas::gemm(op, "N", factor, a, b, keep, c);
-    return;
-  }
-#endif
-  // Kernels' own gemm for the host is far slower than its gemv on tall, thin matrices.
-  for (std::size_t j = 0; j < b.extent(1); ++j) {
-    KokkosBlas::gemv(op, factor, a, Kokkos::subview(b, Kokkos::ALL, j), keep,
-                     Kokkos::subview(c, Kokkos::ALL, j));
-  }
+Columns columns_of(const Block& block) {
+  Columns columns;
+  columns.reserve(block.columns());
+  for (int j = 0; j < block.columns(); ++j) columns.push_back(block[j]);
+  return columns;
 }
 
-}  // namespace
-
-Block Block::scratch(const VectorSpace& space, int columns) {
-  const Matrix data(Kokkos::view_alloc(Kokkos::WithoutInitializing, "minioverlap::linalg::block"),
-                    space.size, columns);
-  detail::advise_huge_pages(data.data(), data.size() * sizeof(double));
-  return {space, data};
+double* const* BlockProducts::upload(std::initializer_list<const Columns*> lists) {
+  std::vector<double*> addresses;
+  for (const Columns* list : lists) {
+    for (const Vector& column : *list) addresses.push_back(column.data());
+  }
+  const auto bytes = static_cast<Index>(addresses.size() * sizeof(double*));
+  // Room to spare, since a basis grows one column at a time.
+  if (bytes > static_cast<Index>(addresses_.size())) {
+    grow(addresses_, "minioverlap::linalg::column_addresses", 4 * bytes);
+  }
+  Kokkos::deep_copy(part_of(addresses_, 0, bytes),
+                    HostSpan<const char>(reinterpret_cast<const char*>(addresses.data()), bytes));
+  return reinterpret_cast<double* const*>(addresses_.data());
 }
 
-Block::Block(const VectorSpace& space, int columns) {
+bool BlockProducts::upload(double factor, const DenseMatrix& coefficients) {
+  std::vector<double> by_rows;
+  bool is_complex = false;
+  for (int i = 0; i < coefficients.rows(); ++i) {
+    for (int j = 0; j < coefficients.columns(); ++j) {
+      by_rows.push_back(factor * coefficients(i, j).real());
+      by_rows.push_back(factor * coefficients(i, j).imag());
+      is_complex |= by_rows.back() != 0;
+    }
+  }
+  const auto count = static_cast<Index>(by_rows.size());
+  if (count > static_cast<Index>(coefficients_.size())) {
+    grow(coefficients_, "minioverlap::linalg::coefficients", 2 * count);
+  }
+  Kokkos::deep_copy(part_of(coefficients_, 0, count),
+                    HostSpan<const double>(by_rows.data(), count));
+  return is_complex;
+}
+
+double BlockProducts::orthonormalise(const Vector& x, const Columns& basis) {
+  // A pass that removes little leaves no more than rounding; otherwise another follows.
+  constexpr int most_passes = 3;
+  double left = 1;
+  for (int pass = 0; pass < most_passes; ++pass) {
+    const DenseMatrix overlaps = inner(basis, {x});
+    double removed = 0;
+    for (int i = 0; i < overlaps.rows(); ++i) removed += std::norm(overlaps(i, 0));
+    if (!basis.empty()) combine({x}, -1, basis, overlaps, 1);
+    const double norm = space_.norm(x);
+    if (!(norm > 0)) return norm;
+    scale(1 / norm, x);
+    left *= norm;
+    if (removed < norm * norm) return left;
+  }
+  Kokkos::deep_copy(Queue(), x, 0.);
+  return 0;
+}
+
+}  // namespace detail
+
+Block::Block(const VectorSpace& space, int columns)
+    : size_(space.size),
+      stride_(detail::column_stride(space.size)),
+      columns_(columns),
+      products_(std::make_shared<detail::BlockProducts>(space)) {
   require_memory(space.comm, columns * space.bytes_per_vector(),
                  fmt::format("a block of {} vectors", columns));
-  *this = scratch(space, columns);
+  data_ = detail::allocate<double>("minioverlap::linalg::block", stride_ * columns);
 }
 
 Block Block::of(const VectorSpace& space, const Vector& x) {
-  return {space, Matrix(x.data(), space.size, 1)};
+  Block block;
+  block.data_ = x;
+  block.size_ = block.stride_ = space.size;
+  block.columns_ = 1;
+  block.products_ = std::make_shared<detail::BlockProducts>(space);
+  return block;
 }
 
-Vector Block::operator[](int column) const { return Kokkos::subview(data_, Kokkos::ALL, column); }
+Vector Block::operator[](int column) const {
+  const Index begin = (first_ + column) * stride_;
+  return detail::part_of(data_, begin, begin + size_);
+}
 
 Block Block::slice(int begin, int end) const {
-  return {space_, Kokkos::subview(data_, Kokkos::ALL, std::make_pair(begin, end))};
+  Block part = *this;
+  part.first_ += begin;
+  part.columns_ = end - begin;
+  return part;
 }
 
 DenseMatrix Block::inner(const Block& other) const {
-  DenseMatrix result(columns(), other.columns());
-  if (columns() == 0 || other.columns() == 0) return result;
-  const Block rotated = scratch(space_, other.columns());
-  for (int j = 0; j < other.columns(); ++j) space_.times_i(other[j], rotated[j]);
-
-  const RealMatrix product("minioverlap::linalg::inner_products", columns(), other.columns());
-  const auto host = Kokkos::create_mirror_view(product);
-  for (const bool imaginary : {false, true}) {
-    real_product("T", 1, data_, imaginary ? rotated.data_ : other.data_, 0, product);
-    Kokkos::deep_copy(host, product);
-    for (int j = 0; j < other.columns(); ++j) {
-      for (int i = 0; i < columns(); ++i) {
-        result(i, j) += imaginary ? Complex(0, -host(i, j)) : host(i, j);
-      }
-    }
-  }
-  space_.comm.sum(reinterpret_cast<double*>(result.data()), 2 * Index{columns()} * other.columns());
-  return result;
+  if (columns() == 0) return {0, other.columns()};
+  return products_->inner(detail::columns_of(*this), detail::columns_of(other));
 }
 
 void Block::combine(double factor, const Block& basis, const DenseMatrix& coefficients,
                     double keep) const {
-  const RealMatrix part("minioverlap::linalg::coefficients", basis.columns(), columns());
-  const auto host = Kokkos::create_mirror_view(part);
-  const Block rotated = scratch(space_, columns());
-  for (const bool imaginary : {false, true}) {
-    for (int j = 0; j < columns(); ++j) {
-      for (int i = 0; i < basis.columns(); ++i) {
-        host(i, j) = imaginary ? coefficients(i, j).imag() : coefficients(i, j).real();
-      }
-    }
-    Kokkos::deep_copy(part, host);
-    real_product("N", factor, basis.data_, part, imaginary ? 0 : keep,
-                 imaginary ? rotated.data_ : data_);
+  if (coefficients.rows() < basis.columns() || coefficients.columns() < columns()) {
+    throw InputError(fmt::format("{} x {} coefficients do not turn {} vectors into {}",
+                                 coefficients.rows(), coefficients.columns(), basis.columns(),
+                                 columns()));
   }
-  for (int j = 0; j < columns(); ++j) space_.axpy({0, 1}, rotated[j], (*this)[j]);
+  if (columns() == 0) return;
+  DenseMatrix used(basis.columns(), columns());
+  for (int j = 0; j < used.columns(); ++j) {
+    for (int i = 0; i < used.rows(); ++i) used(i, j) = coefficients(i, j);
+  }
+  // The basis is the one that lasts, and with it the scratch.
+  (basis.products_ ? basis.products_ : products_)
+      ->combine(detail::columns_of(*this), factor, detail::columns_of(basis), used, keep);
+}
+
+void Block::rotate(const DenseMatrix& coefficients) const {
+  if (coefficients.rows() != columns() || coefficients.columns() > columns()) {
+    throw InputError(fmt::format("{} x {} coefficients do not rotate {} vectors",
+                                 coefficients.rows(), coefficients.columns(), columns()));
+  }
+  if (columns() == 0) return;
+  const detail::Columns all = detail::columns_of(*this);
+  products_->rotate(detail::some_of(all, 0, coefficients.columns()), all, coefficients);
 }
 
 DenseMatrix Block::project_out(const Block& basis) const {

@@ -7,8 +7,15 @@
 // NOLINTBEGIN(readability-identifier-naming, readability-named-parameter)
 extern "C" {
 using LapackComplex = minioverlap::Complex;
-void zheev_(const char*, const char*, const int*, LapackComplex*, const int*, double*,
-            LapackComplex*, const int*, double*, int*, std::size_t, std::size_t);
+void zheevd_(const char*, const char*, const int*, LapackComplex*, const int*, double*,
+             LapackComplex*, const int*, double*, const int*, int*, const int*, int*, std::size_t,
+             std::size_t);
+void dstevd_(const char*, const int*, double*, double*, double*, const int*, double*, const int*,
+             int*, const int*, int*, std::size_t);
+void dsytrd_(const char*, const int*, double*, const int*, double*, double*, double*, double*,
+             const int*, int*, std::size_t);
+void dorgtr_(const char*, const int*, double*, const int*, const double*, double*, const int*, int*,
+             std::size_t);
 void dstevx_(const char*, const char*, const int*, double*, double*, const double*, const double*,
              const int*, const int*, const double*, int*, double*, double*, const int*, double*,
              int*, int*, int*, std::size_t, std::size_t);
@@ -24,26 +31,54 @@ void check_lapack(const std::string& routine, int info) {
   if (info != 0) throw std::runtime_error(routine + " failed with code " + std::to_string(info));
 }
 
+/// Columns for which LAPACK's blocked algorithms get room.
+constexpr int lapack_block = 64;
+
+RealEigenpairs first_pairs(std::vector<double> values, const std::vector<double>& z, int count) {
+  const auto n = static_cast<Index>(values.size());
+  values.resize(count);
+  RealEigenpairs pairs{std::move(values), {}};
+  for (Index j = 0; j < count; ++j) {
+    pairs.vectors.emplace_back(z.begin() + j * n, z.begin() + (j + 1) * n);
+  }
+  return pairs;
+}
+
 /// Bisection and inverse iteration, which cope with the clusters that Lanczos produces.
-double one_eigenpair(Tridiagonal t, int index, std::vector<double>* vector) {
+RealEigenpairs by_bisection(Tridiagonal t, int index, int count, bool with_vectors) {
   const int n = t.size();
-  const int which = index + 1;
+  const int first = index + 1;
+  const int last = index + count;
   const double unused = 0;
   const double accuracy = 2 * std::numeric_limits<double>::min();
   t.off_diagonal.resize(n);
   std::vector<double> values(n);
-  std::vector<double> z(n);
+  std::vector<double> z(Index{n} * count);
   std::vector<double> work(5 * Index{n});
   std::vector<int> integer_work(5 * Index{n});
   std::vector<int> failures(n);
   int found = 0;
   int info = 0;
-  dstevx_(vector != nullptr ? "V" : "N", "I", &n, t.diagonal.data(), t.off_diagonal.data(), &unused,
-          &unused, &which, &which, &accuracy, &found, values.data(), z.data(), &n, work.data(),
+  dstevx_(with_vectors ? "V" : "N", "I", &n, t.diagonal.data(), t.off_diagonal.data(), &unused,
+          &unused, &first, &last, &accuracy, &found, values.data(), z.data(), &n, work.data(),
           integer_work.data(), failures.data(), &info, 1, 1);
   check_lapack("dstevx", info);
-  if (vector != nullptr) *vector = std::move(z);
-  return values[0];
+  return first_pairs(std::move(values), z, count);
+}
+
+RealEigenpairs by_divide_and_conquer(Tridiagonal t) {
+  const int n = t.size();
+  const int work_size = 1 + 4 * n + n * n;
+  const int integer_size = 3 + 5 * n;
+  t.off_diagonal.resize(n);
+  std::vector<double> z(Index{n} * n);
+  std::vector<double> work(work_size);
+  std::vector<int> integer_work(integer_size);
+  int info = 0;
+  dstevd_("V", &n, t.diagonal.data(), t.off_diagonal.data(), z.data(), &n, work.data(), &work_size,
+          integer_work.data(), &integer_size, &info, 1);
+  check_lapack("dstevd", info);
+  return first_pairs(std::move(t.diagonal), z, n);
 }
 
 }  // namespace
@@ -52,23 +87,59 @@ std::vector<double> diagonalise(DenseMatrix& matrix) {
   const int n = matrix.rows();
   std::vector<double> values(n);
   if (n == 0) return values;
-  const int work_size = 64 * n;
+  const int work_size = (n + 2 + 2 * lapack_block) * n + 2 * lapack_block * lapack_block;
+  const int real_size = 1 + 5 * n + 2 * n * n;
+  const int integer_size = 3 + 5 * n;
   std::vector<Complex> work(work_size);
-  std::vector<double> real_work(3 * Index{n});
+  std::vector<double> real_work(real_size);
+  std::vector<int> integer_work(integer_size);
   int info = 0;
   // With the upper triangle, OpenBLAS 0.3.21 reads past the end of the matrix.
-  zheev_("V", "L", &n, matrix.data(), &n, values.data(), work.data(), &work_size, real_work.data(),
-         &info, 1, 1);
-  check_lapack("zheev", info);
+  zheevd_("V", "L", &n, matrix.data(), &n, values.data(), work.data(), &work_size, real_work.data(),
+          &real_size, integer_work.data(), &integer_size, &info, 1, 1);
+  check_lapack("zheevd", info);
   return values;
 }
 
-double Tridiagonal::eigenvalue(int index) const { return one_eigenpair(*this, index, nullptr); }
+double Tridiagonal::eigenvalue(int index) const {
+  return by_bisection(*this, index, 1, false).values[0];
+}
 
 std::vector<double> Tridiagonal::eigenvector(int index) const {
-  std::vector<double> vector;
-  one_eigenpair(*this, index, &vector);
-  return vector;
+  return by_bisection(*this, index, 1, true).vectors[0];
+}
+
+RealEigenpairs Tridiagonal::eigenpairs(int index, int count) const {
+  if (count == 0) return {};
+  return count == size() ? by_divide_and_conquer(*this) : by_bisection(*this, index, count, true);
+}
+
+BorderedReduction::BorderedReduction(const std::vector<double>& values,
+                                     const std::vector<double>& border) {
+  // Householder's reduction leaves the first row in place, so the border goes there, and the result
+  // is read backwards.
+  const int n = static_cast<int>(values.size()) + 1;
+  std::vector<double> a(Index{n} * n);
+  for (Index i = 1; i < n; ++i) {
+    a[i] = border[i - 1];
+    a[i * n + i] = values[i - 1];
+  }
+  const int work_size = lapack_block * n;
+  std::vector<double> diagonal(n);
+  std::vector<double> off_diagonal(n);
+  std::vector<double> reflectors(n);
+  std::vector<double> work(work_size);
+  int info = 0;
+  dsytrd_("L", &n, a.data(), &n, diagonal.data(), off_diagonal.data(), reflectors.data(),
+          work.data(), &work_size, &info, 1);
+  check_lapack("dsytrd", info);
+  dorgtr_("L", &n, a.data(), &n, reflectors.data(), work.data(), &work_size, &info, 1);
+  check_lapack("dorgtr", info);
+  for (Index j = n - 1; j > 0; --j) {
+    t.diagonal.push_back(diagonal[j]);
+    t.off_diagonal.push_back(off_diagonal[j - 1]);
+    vectors.emplace_back(a.begin() + j * n + 1, a.begin() + (j + 1) * n);
+  }
 }
 
 int Tridiagonal::negative_eigenvalues() const {

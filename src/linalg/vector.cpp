@@ -5,14 +5,11 @@
 #include <KokkosBlas1_scal.hpp>
 #include <cmath>
 
-#include "core/simd.hpp"
+#include "linalg/complex_layout.hpp"
 #include "minioverlap/core/memory.hpp"
 
 namespace minioverlap {
 namespace detail {
-
-/// Where the real part of complex component i is. Its imaginary part is `run` further on.
-KOKKOS_INLINE_FUNCTION Index real_part_at(Index i, Index run) { return 2 * i - (i & (run - 1)); }
 
 /// y = a x, or y += a x
 template <int Lanes>

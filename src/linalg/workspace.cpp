@@ -3,16 +3,12 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/kokkos_compat.hpp"
+#include "linalg/complex_layout.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 
 namespace minioverlap {
 namespace {
-
-/// Reals from the start of one slot to the next: an odd number of units of 256 bytes. Slots then
-/// start on different cache sets, or a kernel that reads them all would evict its own data.
-Index slot_stride(Index size) { return ((size + 31) / 32 | 1) * 32; }
 
 /// Enough for the coefficients of a window with a hundred shifts.
 constexpr Index usual_upload_bytes = 1 << 15;
@@ -21,7 +17,7 @@ constexpr Index usual_upload_bytes = 1 << 15;
 
 void Workspace::allocate(const std::vector<int>& slots) {
   if (slots.empty()) return;
-  const Index stride = slot_stride(space_.size);
+  const Index stride = detail::column_stride(space_.size);
   const Index stagger = Index{slots[0] % 16} * 32;
   allocations_.push_back(detail::allocate<double>(
       "minioverlap::linalg::workspace", stagger + stride * static_cast<Index>(slots.size())));

@@ -1,12 +1,19 @@
 #pragma once
 
+#include <memory>
+
 #include "minioverlap/linalg/dense.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
 
+namespace detail {
+class BlockProducts;
+}
+
 /// Vectors side by side, so that work on all of them is a dense matrix product.
-/// Copies share their data. Members that need the space are collective.
+/// Copies share their data and scratch, and serve one thread at a time. Members that need the space
+/// are collective.
 class Block {
  public:
   Block() = default;
@@ -14,7 +21,7 @@ class Block {
   /// Throws InputError if the columns do not fit.
   Block(const VectorSpace& space, int columns);
 
-  int columns() const { return static_cast<int>(data_.extent(1)); }
+  int columns() const { return columns_; }
   Vector operator[](int column) const;
   /// Columns begin to end - 1, sharing their data.
   Block slice(int begin, int end) const;
@@ -26,16 +33,16 @@ class Block {
   /// this = factor basis coefficients + keep this. The two must not overlap.
   void combine(double factor, const Block& basis, const DenseMatrix& coefficients,
                double keep) const;
+  /// The first columns become this times `coefficients`, in place.
+  void rotate(const DenseMatrix& coefficients) const;
   /// Removes from every column its part along the orthonormal `basis`; returns basis^+ this.
   DenseMatrix project_out(const Block& basis) const;
 
  private:
-  using Matrix = Kokkos::View<double**, Kokkos::LayoutLeft>;
-  Block(const VectorSpace& space, const Matrix& data) : space_(space), data_(data) {}
-  static Block scratch(const VectorSpace& space, int columns);
-
-  VectorSpace space_;
-  Matrix data_;
+  Vector data_;
+  Index size_ = 0, stride_ = 0;
+  int first_ = 0, columns_ = 0;
+  std::shared_ptr<detail::BlockProducts> products_;
 };
 
 }  // namespace minioverlap

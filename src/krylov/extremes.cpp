@@ -1,5 +1,6 @@
 #include "minioverlap/krylov/extremes.hpp"
 
+#include "core/agreement.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 
@@ -24,18 +25,19 @@ Extremes find_extremes(const HermitianOperator& q, const ExtremesOptions& option
     const bool must_end = scalars.broke_down() || scalars.steps() == most_steps;
     if (!checkpoints.due(scalars.steps()) && !must_end) continue;
 
-    const Interval ritz = scalars.ritz_range();
-    auto [lower_residual, upper_residual] = scalars.ritz_residuals();
-    lower_residual = std::min(lower_residual, ritz.lower);  // an eigenvalue lies below it
-    const double floor = 2 * singular_noises * scalars.noise();
-    const bool converged =
-        upper_residual <= options.tolerance * ritz.upper + floor &&
-        (options.largest_only || lower_residual <= options.tolerance * ritz.lower + floor);
-    if (converged || must_end) {
+    const Extremes found = detail::from_rank_zero(q.space().comm, [&] {
+      const Interval ritz = scalars.ritz_range();
+      auto [lower_residual, upper_residual] = scalars.ritz_residuals();
+      lower_residual = std::min(lower_residual, ritz.lower);  // an eigenvalue lies below it
+      const double floor = 2 * singular_noises * scalars.noise();
+      const bool converged =
+          upper_residual <= options.tolerance * ritz.upper + floor &&
+          (options.largest_only || lower_residual <= options.tolerance * ritz.lower + floor);
       const double unscale = 1 / scaled.scale();
-      return {ritz.scaled(unscale), (lower_residual + scalars.noise()) * unscale,
-              (upper_residual + scalars.noise()) * unscale, converged, scaled.products()};
-    }
+      return Extremes{ritz.scaled(unscale), (lower_residual + scalars.noise()) * unscale,
+                      (upper_residual + scalars.noise()) * unscale, converged, scaled.products()};
+    });
+    if (found.converged || must_end) return found;
   }
 }
 

@@ -4,103 +4,250 @@
 
 #include <algorithm>
 #include <numeric>
-#include <tuple>
 
-#include "krylov/subspace.hpp"
+#include "core/agreement.hpp"
+#include "krylov/dense_modes.hpp"
+#include "krylov/eigen_search.hpp"
+#include "krylov/mode_set.hpp"
+#include "krylov/survey.hpp"
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/krylov/extremes.hpp"
+#include "minioverlap/core/memory.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
 
 namespace minioverlap {
 namespace {
 
-/// Drives a subspace until its first vectors are eigenvectors of Q^2.
-class FilteredIteration {
+using detail::EigenSearch;
+
+/// The filter's scratch, and a rotation's.
+constexpr int vectors_beside_basis = 4;
+/// A looser search could not tell which modes are the lowest, and would save little.
+constexpr double loosest_search = 1e-4;
+/// A residual for Q may be a few times that for the filter.
+constexpr double search_margin = 0.25;
+/// Near its cutoff the filter says nothing about the distance from the bulk; this stands in.
+constexpr double least_distance_from_bulk = 0.1;
+/// Single precision serves from this tolerance up, unless the degree makes too much of its
+/// rounding.
+constexpr double least_single_tolerance = 1e-6;
+constexpr int most_single_degree = 300;
+/// The search costs over this many times its survey, so a longer survey is in vain.
+constexpr int search_over_survey = 8;
+/// A matrix of at most this order is diagonalised whole, in seconds, if so long a survey fails.
+constexpr Index largest_dense = 2048;
+constexpr Index survey_before_dense = 4000;
+/// Each round of polishing about doubles the digits. A mode gets the products of so many steps.
+constexpr int most_polish_rounds = 5;
+constexpr int polish_steps = 32;
+
+/// The stages from an operator to its modes. All figures are those of the scaled operator.
+class ModeFinder {
  public:
-  FilteredIteration(ScaledOperator& q, int count, double upper, const LowModeOptions& options)
-      : subspace(q), q_(q), count_(count), upper_(upper), options_(options) {
-    grow_to(count + std::max(6, count / 2));
-  }
+  ModeFinder(const HermitianOperator& q, int count, const LowModeOptions& options)
+      : q_(q),
+        count_(count),
+        options_(options),
+        vectors_(q.space(), count),
+        columns_(with_spare_columns(q.space(), vectors_)),
+        modes_(q_, detail::some_of(columns_, 0, count),
+               detail::some_of(columns_, count, static_cast<int>(columns_.size()))),
+        workspace_(q.space()) {}
 
-  bool run() {
-    constexpr int most_passes = 200;
-    double previous_worst = std::numeric_limits<double>::infinity();
-    for (int pass = 0; pass < most_passes && q_.products() < options_.max_matvecs; ++pass) {
-      measure();
-      double worst = 0;
-      for (int j = 0; j < count_; ++j) worst = std::max(worst, residuals_[j] / target(j));
-      if (options_.observer) options_.observer(q_.products(), worst * options_.tolerance);
-      if (worst <= 1 || subspace.size() == q_.space().dimension) return true;
-
-      filter_all();
-      // A block that ends inside a cluster of close eigenvalues cannot pull them apart.
-      const bool crowded = moduli_.back() < 1.1 * moduli_[count_ - 1];
-      if (pass > 4 && crowded && worst > previous_worst / 3) grow_to(subspace.size() * 3 / 2);
-      previous_worst = worst;
+  LowModes run(const Block& guesses) {
+    if (options_.max_matvecs < 2 * Index{count_}) {
+      modes_.orthonormalise(0, seed_);
+      return result(limit_message());
     }
-    measure();
-    return false;
+    std::string failure = find_subspace(guesses);
+    modes_.rayleigh_ritz();
+    modes_.measure();
+    if (failure.empty()) failure = polish();
+    return result(failure);
   }
-
-  detail::Subspace subspace;
 
  private:
-  void grow_to(int size) {
+  /// The modes are a block of their own, so that the rest can be freed without a copy.
+  static detail::Columns with_spare_columns(const VectorSpace& space, const Block& modes) {
+    const int count = modes.columns();
+    const int fit =
+        MemoryPlan(space, detail::on_device ? count : 0).vectors(vectors_for_low_modes(count));
+    const int total = std::max(fit - vectors_beside_basis, EigenSearch::least_columns(count));
+    require_memory(
+        space.comm,
+        (total + vectors_beside_basis - (detail::on_device ? count : 0)) * space.bytes_per_vector(),
+        fmt::format("an eigensolver for {} modes", count));
+    detail::Columns columns = detail::columns_of(modes);
+    for (const Vector& spare : detail::columns_of(Block(space, total - count)))
+      columns.push_back(spare);
+    return columns;
+  }
+
+  /// What may still be spent, if the last Rayleigh-Ritz step and measurement are to be paid for.
+  Index products_left() const { return options_.max_matvecs - q_.products() - 2 * Index{count_}; }
+  std::string limit_message() const {
+    return fmt::format("the limit of {} applications of Q was reached", options_.max_matvecs);
+  }
+  double allowed() const {
+    return q_.scale() *
+           allowed_residual(q_.unscaled(), norm_ / q_.scale(), options_.tolerance, count_);
+  }
+  void report(double worst, double done) const {
+    if (options_.observer) options_.observer(q_.products(), worst);
+    if (options_.progress) options_.progress(q_.products(), done);
+  }
+
+  /// Leaves orthonormal vectors in any case. Returns why they are not the modes of Q^2, or nothing.
+  std::string find_subspace(const Block& guesses) {
     const Index dimension = q_.space().dimension;
-    subspace.resize(static_cast<int>(2 * Index{size} > dimension ? dimension : size));
-  }
-
-  void measure() {
-    moduli_ = subspace.rayleigh_ritz(true);
-    residuals_.resize(moduli_.size());
-    for (int j = 0; j < subspace.size(); ++j) {
-      std::tie(moduli_[j], residuals_[j]) = subspace.modulus_and_residual(j);
+    const bool may_be_dense = dimension <= largest_dense && dimension <= products_left();
+    Index survey_products = products_left() / search_over_survey;
+    if (may_be_dense) {
+      survey_products =
+          std::min({survey_products, survey_before_dense, products_left() - dimension});
     }
+    const detail::Survey survey =
+        detail::survey_spectrum(q_, workspace_, count_, survey_products, [&] { report(1, 0); });
+    norm_ = survey.norm > 0 ? survey.norm : q_.norm_bound();
+    const auto columns = static_cast<Index>(columns_.size());
+    if (dimension <= products_left() &&
+        (columns > dimension || (may_be_dense && (2 * columns > dimension || !survey.resolved)))) {
+      detail::find_dense_modes(q_, detail::some_of(columns_, 0, count_));
+      return "";
+    }
+    if (survey.resolved) {
+      filter_ = survey.filter;
+      return search(guesses);
+    }
+    modes_.orthonormalise(0, seed_);
+    return fmt::format(
+        "the eigenvalues nearest zero are too close together, beside the norm of Q, to be told "
+        "apart within the limit of {} applications of Q",
+        options_.max_matvecs);
   }
 
-  /// For the residual of Q^2, which is about 2 |lambda| times that of Q.
-  double target(int j) const {
-    return upper_ * std::max(options_.tolerance * moduli_[j], 4 * q_.rounding_error<double>());
-  }
-
-  void filter_all() {
-    // The Rayleigh quotient of Q y stays clear of zero even if all vectors approach a null space.
-    const double last = moduli_.back();
-    const double beyond = std::hypot(last, residuals_.back() / std::max(last, 1e-16 * upper_));
-    const double wanted = std::max({beyond, 1.05 * moduli_[count_ - 1], 1e-6 * upper_});
-    const double cutoff = std::min(wanted, (last + upper_) / 2);
-    const auto growth_per_degree = [&](double modulus) {
-      const double below = (cutoff - modulus) * (cutoff + modulus);
-      return std::acosh(1 + 2 * std::max(below, 0.) / ((upper_ - cutoff) * (upper_ + cutoff)));
-    };
-
-    // Single precision serves while its rounding is far below the residuals. Either way the lowest
-    // mode must not outgrow the others so far that they drown in it.
-    const bool single = residuals_[count_ - 1] > 1e-4 * upper_ * upper_ && cutoff > upper_ / 300;
-    const double most_growth = std::log(single ? 1e4 : 1e7);
-    const double lowest = moduli_[0] > 10 * residuals_[0] / moduli_[0] ? 0.9 * moduli_[0] : 0;
-    const double limit = std::min(most_growth / growth_per_degree(lowest), 20000.);
-    std::vector<double> degrees;
+  /// Puts the guesses that are good enough first, and returns their moduli. The sum of the others
+  /// follows them.
+  std::vector<double> adopt(const Block& guesses) {
+    for (int j = 0; j < count_; ++j) Kokkos::deep_copy(detail::Queue(), columns_[j], guesses[j]);
+    for (int j = 0; j < count_; ++j) q_.space().normalise(columns_[j]);
+    modes_.orthonormalise(count_, seed_);
+    modes_.measure();
+    const double good = std::min(allowed(), loosest_search * norm_);
+    std::vector<double> moduli;
     for (int j = 0; j < count_; ++j) {
-      const double needed = std::log(8 * residuals_[j] / target(j)) / growth_per_degree(moduli_[j]);
-      degrees.push_back(residuals_[j] <= target(j) ? 0
-                                                   : std::clamp(needed, 1., std::max(limit, 1.)));
+      const double modulus = std::abs(modes_.values()[j]);
+      if (q_.space().comm.any(modes_.residuals()[j] > good ||
+                              filter_.value(modulus) >= filter_.ceiling()))
+        continue;
+      modes_.exchange(static_cast<int>(moduli.size()), j);
+      moduli.push_back(modulus);
     }
-    // The extra vectors shield the wanted ones, and must keep up with them.
-    degrees.resize(subspace.size(), *std::max_element(degrees.begin(), degrees.end()));
-    for (int j = 0; j < subspace.size(); ++j) {
-      if (degrees[j] == 0) continue;
-      subspace.filter(j, static_cast<int>(std::ceil(degrees[j])), cutoff, upper_, single);
+    const int first = static_cast<int>(moduli.size());
+    for (int j = first + 1; j < count_; ++j) axpby(1, columns_[j], 1, columns_[first]);
+    return moduli;
+  }
+
+  detail::SearchGoal goal_for(const detail::ChebyshevFilter& filter) const {
+    detail::SearchGoal goal;
+    goal.count = count_;
+    goal.scale = [](double value) { return std::max(-value - 1, least_distance_from_bulk); };
+    goal.tolerance =
+        search_margin * std::clamp(options_.tolerance, 4 * unit_roundoff<double>, loosest_search);
+    goal.noise = filter.rounding_error();
+    goal.ceiling = filter_.ceiling();
+    goal.safeguard = options_.safeguard;
+    goal.may_step = [this, cost = filter.cost()] { return products_left() >= cost; };
+    goal.observer = [this](double worst, double done) {
+      report(std::min(worst / search_margin, 1.), done);
+    };
+    return goal;
+  }
+
+  std::string search(const Block& guesses) {
+    const Communicator& comm = q_.space().comm;
+    bool guessed = guesses.columns() > 0 && products_left() >= count_;
+    std::vector<double> known = guessed ? adopt(guesses) : std::vector<double>();
+    guessed = guessed && static_cast<int>(known.size()) < count_;
+    for (;; guessed = false) {
+      const bool single =
+          options_.tolerance >= least_single_tolerance && filter_.degree <= most_single_degree;
+      const detail::ChebyshevFilter filter(q_, workspace_, filter_, single);
+      for (double& modulus : known) modulus = filter_.value(modulus);
+      EigenSearch search(filter, columns_, detail::from_rank_zero(comm, [&] { return known; }),
+                         goal_for(filter));
+      const EigenSearch::Outcome outcome = search.run(seed_, guessed);
+      if (outcome == EigenSearch::Outcome::found) return "";
+      known = search.values();
+      if (outcome == EigenSearch::Outcome::stopped) {
+        modes_.orthonormalise(static_cast<int>(known.size()), seed_);
+        return limit_message();
+      }
+      for (double& value : known) value = filter_.modulus(value);
+      filter_ = detail::from_rank_zero(comm, [&] { return filter_.widened(); });
     }
   }
 
-  ScaledOperator& q_;
+  /// Returns why the residuals are still too large, or nothing.
+  std::string polish() {
+    const double target = std::max(options_.tolerance, 2 * unit_roundoff<double>) * norm_;
+    for (int round = 0; modes_.worst_residual() > (round == 0 ? target : allowed()); ++round) {
+      if (round == most_polish_rounds || products_left() < 0) break;
+      for (int j = 0; j < count_; ++j) {
+        if (modes_.residuals()[j] <= target) continue;
+        modes_.polish(j, target / 2, filter_.cutoff,
+                      std::min(products_left(), polish_steps * (2 * Index{filter_.degree} + 2)));
+        report(modes_.worst_residual() / norm_, 1);
+      }
+      modes_.orthonormalise(count_, seed_);
+      modes_.rayleigh_ritz();
+      modes_.measure();
+    }
+    if (modes_.worst_residual() <= allowed()) return "";
+    if (products_left() < 0) return limit_message();
+    return fmt::format("their residuals have stalled at {:.1e} of the norm of Q",
+                       modes_.worst_residual() / norm_);
+  }
+
+  LowModes result(const std::string& failure) const {
+    LowModes found{vectors_,        modes_.values(), modes_.residuals(),
+                   failure.empty(), q_.products(),   failure};
+    for (double& value : found.eigenvalues) value /= q_.scale();
+    for (double& residual : found.residuals) residual /= q_.scale();
+    return found;
+  }
+
+  ScaledOperator q_;
   int count_;
-  double upper_;
   const LowModeOptions& options_;
-  std::vector<double> moduli_, residuals_;
+  Block vectors_;
+  detail::Columns columns_;
+  detail::ModeSet modes_;
+  Workspace workspace_;
+  detail::FilterShape filter_;
+  double norm_ = 0;
+  std::uint64_t seed_ = 1000;
 };
 
+void check_mode_request(const HermitianOperator& q, int count, const LowModeOptions& options) {
+  const Index limit = std::min<Index>(q.space().dimension, max_modes);
+  if (count < 1 || count > limit) {
+    throw InputError(fmt::format("the modes must number from 1 to {}, not {}", limit, count));
+  }
+  check_tolerance(options.tolerance);
+}
+
 }  // namespace
+
+int vectors_for_low_modes(int count) {
+  return EigenSearch::best_columns(count) + vectors_beside_basis;
+}
+
+double allowed_residual(const HermitianOperator& q, double norm, double tolerance, int count) {
+  // The product that measures it rounds, and so does each real of a sum over all the modes.
+  const double of_vector = (8 + 2 * std::sqrt(count)) * unit_roundoff<double> * norm;
+  return std::max(tolerance * norm, q.rounding_error() + of_vector);
+}
 
 LowModes measure_modes(const HermitianOperator& q, const Block& vectors) {
   const VectorSpace& space = q.space();
@@ -135,33 +282,17 @@ LowModes measure_modes(const HermitianOperator& q, const Block& vectors) {
 }
 
 LowModes find_low_modes(const HermitianOperator& q, int count, const LowModeOptions& options) {
-  const Index limit = std::min<Index>(q.space().dimension, max_modes);
-  if (count < 1 || count > limit) {
-    throw InputError(fmt::format("the modes must number from 1 to {}, not {}", limit, count));
-  }
-  check_tolerance(options.tolerance);
-  ScaledOperator scaled(q);
-  const Extremes extremes = find_extremes(q, {3e-3, true});
-  const double upper = 1.01 * (extremes.range.upper + extremes.largest_residual) * scaled.scale();
-  if (upper == 0) throw InputError("Q is zero");
+  check_mode_request(q, count, options);
+  return ModeFinder(q, count, options).run({});
+}
 
-  FilteredIteration iteration(scaled, count, upper, options);
-  const bool converged = iteration.run();
-  detail::Subspace& subspace = iteration.subspace;
-  subspace.resize(count);
-  const std::vector<double> values = subspace.rayleigh_ritz(false);
-  for (int j = 0; j < count; ++j) {
-    // Below this, dividing by the eigenvalue would add more rounding than it removes.
-    const double floor =
-        upper * scaled.rounding_error<double>() / std::max(std::abs(values[j]), 1e-7 * upper);
-    subspace.separate_signs(j, values[j], std::max(options.tolerance * upper / 4, floor));
+LowModes refine_low_modes(const HermitianOperator& q, const Block& guesses,
+                          const LowModeOptions& options) {
+  check_mode_request(q, guesses.columns(), options);
+  if (q.space().comm.any(static_cast<Index>(guesses[0].size()) != q.space().size)) {
+    throw InputError("the modes do not have the size of the operator's vectors");
   }
-  subspace.rayleigh_ritz(false);
-
-  LowModes modes = measure_modes(q, subspace.basis());
-  modes.converged = converged;
-  modes.matvecs += extremes.matvecs + scaled.products();
-  return modes;
+  return ModeFinder(q, guesses.columns(), options).run(guesses);
 }
 
 }  // namespace minioverlap

@@ -53,6 +53,12 @@ class Lanczos {
 
   /// For a caller that has changed the last vector.
   void correct_last_beta(double beta, int run = 0) { runs_[run].known.off_diagonal.back() = beta; }
+  /// For a single run in the plain form, whose caller has put other vectors in the places: goes on
+  /// as if they had come from steps with these scalars.
+  void resume(const Tridiagonal& scalars) {
+    runs_[0].known = scalars;
+    steps_ = scalars.size();
+  }
   /// From now on the places hold vectors of the operator's single precision.
   void use_single_precision() { single_ = true; }
 

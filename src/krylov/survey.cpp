@@ -1,0 +1,114 @@
+#include "krylov/survey.hpp"
+
+#include <algorithm>
+
+#include "core/agreement.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/krylov/lanczos.hpp"
+
+namespace minioverlap::detail {
+namespace {
+
+/// The nodes that are looked at, and how many must lie below the last mode for it to be placed.
+constexpr int most_nodes = 32;
+constexpr int least_nodes_below = 3;
+/// A node that counts for less than this is a ghost on its way to an eigenvalue already found.
+constexpr double ghost_count = 1e-4;
+/// Nodes whose squares differ by less than this share of the norm's are one eigenvalue.
+constexpr double same_node = 1e-13;
+/// A node is an eigenvalue, not a crowd of them, if its residual is this far below the next gap.
+constexpr double sharp_node = 1e-7;
+/// The cutoff is at least this share further from the least modulus than the last mode, in squares.
+constexpr double cutoff_clearance = 0.3;
+/// The filter grows without bound above its upper end, so that has a margin.
+constexpr double norm_tolerance = 3e-3;
+constexpr double norm_margin = 1.01;
+
+struct Node {
+  /// A Ritz value of Q^2, its residual, and the number of eigenvalues that it stands for.
+  double square, residual, count;
+};
+
+std::vector<Node> lowest_nodes(const Bidiagonal& scalars, double dimension, double norm) {
+  const int steps = scalars.steps();
+  const RealEigenpairs pairs = scalars.augmented().eigenpairs(steps, std::min(steps, most_nodes));
+  std::vector<Node> nodes;
+  for (std::size_t i = 0; i < pairs.values.size(); ++i) {
+    // Half of the vector belongs to Q^2. Near zero, where plus and minus mix, it may be any share.
+    const std::vector<double>& z = pairs.vectors[i];
+    double share = std::numeric_limits<double>::min();
+    for (std::size_t j = 0; j < z.size(); j += 2) share += z[j] * z[j];
+    const double joint = scalars.alpha(steps - 1) * scalars.beta(steps - 1);
+    const Node node{pairs.values[i] * pairs.values[i],
+                    joint * std::abs(z[z.size() - 2]) / std::sqrt(share),
+                    dimension * z[0] * z[0] / share};
+    if (!nodes.empty() && node.square - nodes.back().square < same_node * norm * norm) {
+      nodes.back().count += node.count;
+      nodes.back().residual = std::min(nodes.back().residual, node.residual);
+    } else if (node.count > ghost_count) {
+      nodes.push_back(node);
+    }
+  }
+  return nodes;
+}
+
+Survey assess(const Bidiagonal& scalars, double dimension, int count, bool exhausted) {
+  const double norm = scalars.ritz_range().upper;
+  if (norm == 0) return {};
+  const double residual = exhausted ? 0 : scalars.ritz_residuals().second;
+  const std::vector<Node> nodes = lowest_nodes(scalars, dimension, norm);
+  if (residual > norm_tolerance * norm || nodes.empty()) return {false, norm, {}};
+
+  // The counts are those of one random vector, and three deviations allow for that. All that the
+  // nodes up to one stand for lies below the next (Chebyshev, Markov and Stieltjes).
+  const double wanted = count + 3 * std::sqrt(count) + 3;
+  const int known = static_cast<int>(nodes.size());
+  int last = 0;
+  for (double below = nodes[0].count; below < wanted && last + 1 < known;)
+    below += nodes[++last].count;
+  const bool has_next = last + 1 < known;
+  const double lowest = nodes[0].square;
+  const double edge = nodes[last].square;
+  const double next = has_next ? nodes[last + 1].square : edge;
+  const bool sharp = has_next && nodes[last].residual < sharp_node * (next - edge);
+  if (last < least_nodes_below && !sharp && !exhausted) return {false, norm, {}};
+
+  // A lower mode that this run has not seen cannot gain much from a filter of half its degree.
+  const int most_degree = std::max(scalars.steps() / 2, 1);
+  const double cutoff =
+      known == 1 ? INFINITY : std::sqrt(std::max(next, edge + cutoff_clearance * (edge - lowest)));
+  return {
+      true, norm,
+      FilterShape::design(std::sqrt(lowest), cutoff, norm_margin * (norm + residual), most_degree)};
+}
+
+}  // namespace
+
+Survey survey_spectrum(ScaledOperator& q, Workspace& workspace, int count, Index most_products,
+                       const std::function<void()>& observer) {
+  const VectorSpace& space = q.space();
+  const Index most_steps = most_products / 2;
+  if (most_steps < 1) return {};
+  workspace.reserve(2);
+  q.unscaled().fill_random(workspace.vector(0), 1);
+  space.normalise(workspace.vector(0));
+  Lanczos lanczos(Lanczos::Form::squared, {{&q, [&](int j) { return workspace.vector(j % 2); }}});
+  Bidiagonal scalars;
+  Checkpoints checkpoints;
+  while (true) {
+    const Index useful =
+        std::min<Index>(checkpoints.steps_until_due(scalars.steps()), most_steps - scalars.steps());
+    lanczos.extend(scalars, static_cast<int>(useful));
+    if (!scalars.is_finite()) throw InputError("a product with Q gave NaN or infinity");
+    const bool must_end = scalars.broke_down() || scalars.steps() == most_steps;
+    if (!checkpoints.due(scalars.steps()) && !must_end) continue;
+    const Survey survey = from_rank_zero(space.comm, [&] {
+      return assess(scalars, static_cast<double>(space.dimension), count, scalars.broke_down());
+    });
+    if (survey.norm == 0) throw InputError("Q is zero");
+    if (survey.resolved || must_end) return survey;
+    observer();
+  }
+}
+
+}  // namespace minioverlap::detail

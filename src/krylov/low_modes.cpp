@@ -34,9 +34,12 @@ constexpr double least_single_tolerance = 1e-6;
 constexpr int most_single_degree = 300;
 /// The search costs over this many times its survey, so a longer survey is in vain.
 constexpr int search_over_survey = 8;
-/// A matrix of at most this order is diagonalised whole, in seconds, if so long a survey fails.
-constexpr Index largest_dense = 2048;
+/// A matrix of at most this order is diagonalised whole, in up to a minute, if the search would
+/// take longer. That is so if its survey takes this many products, and one for each so many
+/// entries.
+constexpr Index largest_dense = 4096;
 constexpr Index survey_before_dense = 4000;
+constexpr Index entries_for_survey_product = 400;
 /// Each round of polishing about doubles the digits. A mode gets the products of so many steps.
 constexpr int most_polish_rounds = 5;
 constexpr int polish_steps = 32;
@@ -103,8 +106,9 @@ class ModeFinder {
     const bool may_be_dense = dimension <= largest_dense && dimension <= products_left();
     Index survey_products = products_left() / search_over_survey;
     if (may_be_dense) {
-      survey_products =
-          std::min({survey_products, survey_before_dense, products_left() - dimension});
+      const Index patience =
+          survey_before_dense + dimension * dimension / entries_for_survey_product;
+      survey_products = std::min({survey_products, patience, products_left() - dimension});
     }
     const detail::Survey survey =
         detail::survey_spectrum(q_, workspace_, count_, survey_products, [&] { report(1, 0); });
@@ -241,6 +245,10 @@ void check_mode_request(const HermitianOperator& q, int count, const LowModeOpti
 
 int vectors_for_low_modes(int count) {
   return EigenSearch::best_columns(count) + vectors_beside_basis;
+}
+
+int least_vectors_for_low_modes(int count) {
+  return EigenSearch::least_columns(count) + vectors_beside_basis;
 }
 
 double allowed_residual(const HermitianOperator& q, double norm, double tolerance, int count) {

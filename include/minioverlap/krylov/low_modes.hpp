@@ -52,8 +52,10 @@ LowModes find_low_modes(const HermitianOperator& q, int count, const LowModeOpti
 LowModes refine_low_modes(const HermitianOperator& q, const Block& guesses,
                           const LowModeOptions& options = {});
 
-/// The vectors that these two hold if memory is ample, their result included.
+/// The vectors that these two hold if memory is ample, their result included, and the fewest that
+/// they can do with.
 int vectors_for_low_modes(int count);
+int least_vectors_for_low_modes(int count);
 
 /// The greatest residual of `count` modes that meets a tolerance, if Q has this norm.
 double allowed_residual(const HermitianOperator& q, double norm, double tolerance, int count);

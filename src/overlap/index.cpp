@@ -2,26 +2,48 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "core/agreement.hpp"
+#include "krylov/restarted_lanczos.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/core/memory.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
+#include "overlap/chiral_operator.hpp"
 
 namespace minioverlap {
 namespace {
 
-/// On vectors of chirality c, D(0)^+ D(0) is A = P_c (1 + c sign(Q)) / 2, which costs one sign.
+/// For the basis and the zero modes. A run seldom needs more steps, and restarts if it does.
+constexpr int most_index_columns = 200;
+constexpr int least_index_columns = 8;
+/// The fewest steps between restarts with which a run gets anywhere.
+constexpr int least_index_capacity = 4;
+
+detail::Columns index_columns(const VectorSpace& space) {
+  const int fit = MemoryPlan(space).vectors_beside_signs(most_index_columns);
+  return detail::columns_of(Block(space, std::max(fit, least_index_columns)));
+}
+
+/// Counts the zero modes of one chirality.
 class SectorSearch {
  public:
   SectorSearch(OverlapOperator& d, int chirality, const IndexOptions& options)
-      : d_(d), space_(d.space()), chirality_(chirality), options_(options) {}
+      : a_(d, chirality, options.tolerance),
+        lanczos_(a_, index_columns(d.space())),
+        chirality_(chirality),
+        options_(options) {}
 
   /// Finds one zero mode after the other. Returns why it had to give up, or nothing.
   std::string run(ChiralSector& sector) {
     const double zero = 10 * options_.tolerance;
     while (true) {
+      if (lanczos_.capacity() < least_index_capacity) {
+        return fmt::format("there is no room for more than {} zero modes", lanczos_.locked());
+      }
       const std::optional<double> lowest = lowest_ritz_value(zero);
       if (!lowest) {
         return fmt::format("{} Lanczos steps do not tell a zero mode from a small one",
-                           basis_.size() - 1);
+                           options_.max_steps);
       }
       if (*lowest > zero) {
         sector.gap = std::sqrt(*lowest);
@@ -36,72 +58,41 @@ class SectorSearch {
   }
 
  private:
-  /// Projects on the chirality, away from the zero modes found so far.
-  void project(const Vector& v) const {
-    d_.wilson().apply_gamma5(v, chirality_ / 2., v, 0.5);
-    for (const Vector& mode : locked_) space_.axpy(-space_.dot(mode, v), mode, v);
-  }
-
-  Vector times_a(const Vector& v) {
-    Vector image = space_.zeros();
-    d_.apply_sign(image, v, options_.tolerance);
-    axpby(0.5, v, chirality_ / 2., image);
-    return image;
-  }
-
   /// Lanczos from a random vector, until a Ritz value is below `zero`, or CG's residual is below
   /// the weight that any zero mode would have in that vector.
   std::optional<double> lowest_ritz_value(double zero) {
-    basis_ = {space_.zeros()};
-    t_ = {};
-    d_.wilson().fill_random(basis_[0], 7000 + 2 * locked_.size() + (chirality_ > 0 ? 1 : 0));
-    project(basis_[0]);
-    scale(1 / space_.norm(basis_[0]), basis_[0]);
-
-    const double goal = 1e-2 / std::sqrt(static_cast<double>(space_.dimension) / 2);
-    const double room =
-        0.5 * available_bytes(space_.comm) / space_.comm.max(space_.bytes_per_vector());
-    double residual = 1;
-    double pivot = 1;
-    double beta = 0;
-    for (int k = 0; k < std::min<double>(options_.max_steps, room); ++k) {
-      const Vector next = times_a(basis_[k]);
-      const double alpha = space_.real_dot(basis_[k], next);
-      pivot = alpha - beta * beta / pivot;
-      for (int j = k; j >= 0; --j) space_.axpy(-space_.dot(basis_[j], next), basis_[j], next);
-      project(next);
-      beta = space_.norm(next);
-      t_.diagonal.push_back(alpha);
-      t_.off_diagonal.push_back(beta);
-      residual *= beta / std::abs(pivot);
-      if (options_.observer) {
-        options_.observer(chirality_, static_cast<int>(locked_.size()), residual, goal);
-      }
-      const double lowest = t_.eigenvalue(0);
-      if (lowest <= zero || residual <= goal) return lowest;
-      scale(1 / beta, next);
-      basis_.push_back(next);
+    const VectorSpace& space = a_.space();
+    lanczos_.start_at_random(7000 + 2 * lanczos_.locked() + (chirality_ > 0 ? 1 : 0));
+    const double goal =
+        detail::RestartedLanczos::unlikely_weight(static_cast<double>(space.dimension) / 2);
+    for (int k = 0; k < options_.max_steps; ++k) {
+      if (lanczos_.size() == lanczos_.capacity()) lanczos_.restart(lanczos_.size() / 2);
+      lanczos_.step();
+      struct State {
+        double lowest, residual;
+      };
+      const State now = detail::from_rank_zero(space.comm, [&] {
+        return State{lanczos_.tridiagonal().eigenvalue(0), lanczos_.weight_below(0)};
+      });
+      if (options_.observer) options_.observer(chirality_, lanczos_.locked(), now.residual, goal);
+      if (now.lowest <= zero || now.residual <= goal) return now.lowest;
     }
     return std::nullopt;
   }
 
   /// Returns the vector's Rayleigh quotient, from a product of its own.
   double lock_ritz_vector() {
-    const std::vector<double> weights = t_.eigenvector(0);
-    const Vector mode = space_.zeros();
-    for (int j = 0; j < t_.size(); ++j) axpby(weights[j], basis_[j], 1, mode);
-    project(mode);
-    scale(1 / space_.norm(mode), mode);
-    locked_.push_back(mode);
-    return space_.real_dot(mode, times_a(mode));
+    lanczos_.lock(1);
+    const Vector mode = lanczos_.columns()[lanczos_.locked() - 1];
+    const Vector image = lanczos_.columns()[lanczos_.locked()];
+    a_.queue({{image, 1, mode}});
+    return a_.space().real_dot(mode, image);
   }
 
-  OverlapOperator& d_;
-  const VectorSpace& space_;
+  detail::ChiralOperator a_;
+  detail::RestartedLanczos lanczos_;
   int chirality_;
   const IndexOptions& options_;
-  std::vector<Vector> locked_, basis_;
-  Tridiagonal t_;
 };
 
 }  // namespace

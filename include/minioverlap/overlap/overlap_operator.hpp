@@ -24,6 +24,7 @@ class OverlapOperator {
   OverlapOperator(const WilsonOperator& q, double mass, const std::string& method = "zolotarev");
 
   void deflate(const LowModes& modes) { sign_.deflate(modes); }
+  void deflate(const MeasuredModes& modes) { sign_.deflate(modes); }
 
   /// out = sign(Q) in; they may be the same vector.
   double apply_sign(const Vector& out, const Vector& in, double tolerance);

@@ -2,6 +2,7 @@
 """Plot a CSV file that minioverlap wrote."""
 import argparse
 import csv
+import math
 from pathlib import Path
 from typing import Any, Callable, Dict, List
 
@@ -91,9 +92,32 @@ def pion(rows: Rows) -> Any:
     return figure
 
 
+def circle(rows: Rows) -> Any:
+    figure, (whole, detail) = new_figure(2)
+    modes = grouped(rows, "chirality")
+    pairs = modes.get("0", [])
+    angles = [2 * math.pi * i / 2000 for i in range(2001)]
+    for axes in (whole, detail):
+        axes.plot([(1 + math.cos(angle)) / 2 for angle in angles],
+                  [math.sin(angle) / 2 for angle in angles], "C7-", linewidth=0.8)
+        axes.plot(column(pairs, "real"), column(pairs, "imaginary"), "C0.",
+                  label=f"conjugate pairs: {len(pairs) // 2}")
+        for chirality, style in ((1, "C1^"), (-1, "C3v")):
+            if zeros := modes.get(str(chirality)):
+                axes.plot([0], [0], style,
+                          label=f"zero modes of chirality {chirality:+}: {len(zeros)}")
+        axes.set(xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
+    height = 1.1 * max(column(pairs, "imaginary"), default=0.1)
+    width = 1.3 * max(column(pairs, "real"), default=0.01)
+    whole.set(aspect="equal", title="D(0) on the Ginsparg-Wilson circle")
+    whole.legend(loc="center")
+    detail.set(xlim=(-0.1 * width, width), ylim=(-height, height), title="detail")
+    return figure
+
+
 def main() -> None:
     kinds: Dict[str, Callable[[Rows], Any]] = {
-        draw.__name__: draw for draw in (history, pion, table3, figure1, figure2)}
+        draw.__name__: draw for draw in (history, pion, circle, table3, figure1, figure2)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("file", type=Path)

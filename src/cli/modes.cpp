@@ -2,17 +2,26 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "cli/progress.hpp"
 #include "minioverlap/core/runtime.hpp"
 
 namespace minioverlap::cli {
+namespace {
+
+/// A hundred times what a quenched field needs. A hopeless spectrum shows in a small part of it.
+Index usual_mode_budget(int count) { return 1000000 + Index{50000} * count; }
+
+}  // namespace
 
 Option mode_count_option(const char* name, int fallback, const std::string& help) {
   return {name, value::count(fallback, 0, max_modes), help};
 }
 
 Options mode_options() {
-  return {{"load-modes", value::input_file(), "take the low modes from a file"},
+  return {{"load-modes", value::input_file(),
+           "take the low modes from a file; they are refined if they miss --mode-tol"},
           {"save-modes", value::output_file("FILE", "load-modes"), "write the low modes to a file"},
           {"mode-tol", value::tolerance("1e-12"),
            "for the residuals of low modes, relative to the norm of Q"}};
@@ -31,7 +40,7 @@ Modes::Modes(Context& context, const std::string& count_option)
   count_ = whole_file ? count_modes(context.comm, *load_) : args.count(count_option);
   if (save_ && count_ == 0) throw InputError("--save-modes needs --" + count_option + " N");
   if (load_ && !whole_file) check_loading(context, count_option);
-  if (!load_ && count_ > 0) tolerance_ = args.number("mode-tol");
+  if (count_ > 0) tolerance_ = args.number("mode-tol");
 }
 
 void Modes::check_loading(Context& context, const std::string& count_option) {
@@ -46,38 +55,72 @@ void Modes::check_loading(Context& context, const std::string& count_option) {
   if (count_ == 0) context.warn("--load-modes had no effect, since --" + count_option + " is 0");
 }
 
-void Modes::compute(const Context& context, const Problem& problem, Index budget) {
-  Progress progress(context, "low modes");
+Block Modes::load(const Problem& problem) const {
+  if (!load_) return {};
+  return read_mode_vectors(*load_, problem.q(), problem.part(), problem.identity(), count_);
+}
+
+void Modes::save(const Problem& problem, const LowModes& modes) const {
+  if (save_) write_modes(*save_, problem.q(), problem.part(), problem.identity(), modes);
+}
+
+LowModes Modes::compute(Context& context, const Problem& problem, const Block& guesses,
+                        Index budget) {
+  Progress progress(context, load_ ? "refining the low modes" : "low modes");
   LowModeOptions options;
   options.tolerance = tolerance_;
   options.max_matvecs = budget;
-  options.observer = [&](Index matvecs, double residual) {
-    progress(converged_fraction(residual, tolerance_),
-             fmt::format("{} applications of Q, residual {:.1e}", matvecs, residual));
+  options.progress = [&](Index matvecs, double done) {
+    progress(done, fmt::format("{} applications of Q, {:.0f}% done", matvecs, 100 * done));
   };
   const double start = wall_seconds();
-  found_ = find_low_modes(problem.q(), count_, options);
-  seconds_ = wall_seconds() - start;
+  LowModes modes = load_ ? refine_low_modes(problem.q(), guesses, options)
+                         : find_low_modes(problem.q(), count_, options);
+  seconds_ += wall_seconds() - start;
+  matvecs_ += modes.matvecs;
+  if (modes.converged) {
+    save(problem, modes);
+  } else {
+    context.warn(fmt::format("the low modes have not reached --mode-tol{}: {}",
+                             save_ ? ", and are not saved" : "", modes.message));
+  }
+  return modes;
+}
+
+void Modes::measure(const Problem& problem, const Block& vectors) {
+  const double start = wall_seconds();
+  found_.emplace(problem.q(), vectors);
+  seconds_ += wall_seconds() - start;
+  matvecs_ += found_->modes().matvecs;
 }
 
 void Modes::obtain(Context& context, const Problem& problem, std::optional<Index> budget) {
   if (count_ == 0) return;
-  // Twenty times what a quenched field needs; a hopeless spectrum then ends in good time.
-  const Index limit = budget.value_or(300000 + Index{50000} * count_);
+  const Index limit = budget.value_or(usual_mode_budget(count_));
   if (limit < count_) {
     context.warn("the low modes are left out: --max-matvecs allows less than one product for each");
     return;
   }
+  const HermitianOperator& q = problem.q();
+  const Block loaded = load(problem);
   if (load_) {
-    found_ = read_modes(*load_, problem.q(), problem.part(), problem.identity(), count_);
-  } else {
-    compute(context, problem, limit);
+    about(*load_, [&] { measure(problem, loaded); });
+    const std::vector<double>& residuals = found_->modes().residuals;
+    const double worst = *std::max_element(residuals.begin(), residuals.end());
+    if (worst <= allowed_residual(q, q.norm_bound(), tolerance_, count_)) {
+      return save(problem, found_->modes());
+    }
   }
-  if (!found_->converged) {
-    context.warn("the low modes have not reached --mode-tol, and are not saved");
-  } else if (save_) {
-    write_modes(*save_, problem.q(), problem.part(), problem.identity(), *found_);
-  }
+  const Index left = limit - matvecs_ - count_;
+  if (left < 0) return context.warn("--max-matvecs leaves no room to refine the low modes");
+  const LowModes modes = compute(context, problem, loaded, left);
+  // A search that was cut short may be worse than what it started from.
+  if (modes.converged || !load_) measure(problem, modes.vectors);
+}
+
+LowModes Modes::lowest(Context& context, const Problem& problem) {
+  if (count_ == 0) return {};
+  return compute(context, problem, load(problem), usual_mode_budget(count_));
 }
 
 }  // namespace minioverlap::cli

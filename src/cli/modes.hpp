@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/problem.hpp"
+#include "minioverlap/sign/measured_modes.hpp"
 
 namespace minioverlap::cli {
 
@@ -18,25 +19,34 @@ class Modes {
   Modes(Context& context, const std::string& count_option);
 
   int count() const { return count_; }
-  /// The vectors that the eigensolver holds.
-  int vectors_needed() const { return (load_ ? 2 : 5) * count_; }
-  /// With at most `budget` applications of Q, if there is one.
+  /// The fewest vectors that they take.
+  int vectors_needed() const {
+    return load_ || count_ == 0 ? count_ : least_vectors_for_low_modes(count_);
+  }
+  /// For deflation, with at most `budget` applications of Q if there is one. Loaded modes that meet
+  /// --mode-tol take one each; others are refined.
   void obtain(Context& context, const Problem& problem, std::optional<Index> budget = std::nullopt);
+  /// For a report. Loaded modes are only guesses, since they may not be the lowest.
+  LowModes lowest(Context& context, const Problem& problem);
 
-  /// Unset if there are none.
-  const std::optional<LowModes>& found() const { return found_; }
-  Index matvecs() const { return found_ ? found_->matvecs : 0; }
+  /// What obtain() has found. Unset if there are none.
+  const std::optional<MeasuredModes>& found() const { return found_; }
+  Index matvecs() const { return matvecs_; }
   /// Without reading and writing.
   double seconds() const { return seconds_; }
 
  private:
   void check_loading(Context& context, const std::string& count_option);
-  void compute(const Context& context, const Problem& problem, Index budget);
+  Block load(const Problem& problem) const;
+  LowModes compute(Context& context, const Problem& problem, const Block& guesses, Index budget);
+  void measure(const Problem& problem, const Block& vectors);
+  void save(const Problem& problem, const LowModes& modes) const;
 
   std::optional<std::string> load_, save_;
   int count_ = 0;
   double tolerance_ = 0;
-  std::optional<LowModes> found_;
+  std::optional<MeasuredModes> found_;
+  Index matvecs_ = 0;
   double seconds_ = 0;
 };
 

@@ -81,8 +81,8 @@ std::string readable(const Json& results) {
     const Json& value = item.value();
     if (value.is_array() && !value.empty() && value[0].is_object()) {
       tables += in_columns(value);
-    } else if (value.is_array() &&
-               mentions(key, {"weights", "shifts", "coefficients", "eigenvalues", "residuals"})) {
+    } else if (value.is_array() && mentions(key, {"weights", "shifts", "coefficients",
+                                                  "eigenvalues", "moduli", "residuals"})) {
       for (std::size_t i = 0; i < value.size(); ++i) lists[i].update({{"i", i}, {key, value[i]}});
     } else {
       lines += fmt::format("{:<23} {}\n", key, cell_text(key, value));

@@ -134,8 +134,8 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
   });
 }
 
-LowModes read_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
-                    const OperatorIdentity& identity, std::optional<int> count) {
+Block read_mode_vectors(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
+                        const OperatorIdentity& identity, std::optional<int> count) {
   return about(path, [&] {
     const detail::InputFile file(part.comm, path);
     detail::ModesHeader header;
@@ -145,7 +145,7 @@ LowModes read_modes(const std::string& path, const HermitianOperator& q, const A
     if (count && (*count < 1 || *count > held))
       throw InputError(fmt::format("it holds {} modes, not {}", held, *count));
 
-    const Block vectors(q.space(), count.value_or(held));
+    Block vectors(q.space(), count.value_or(held));
     const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
     std::vector<Complex> values(part.local_size());
     for (int j = 0; j < vectors.columns(); ++j) {
@@ -160,8 +160,14 @@ LowModes read_modes(const std::string& path, const HermitianOperator& q, const A
       }
       Kokkos::deep_copy(vectors[j], q.from_components(values));
     }
-    return measure_modes(q, vectors);
+    return vectors;
   });
+}
+
+LowModes read_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
+                    const OperatorIdentity& identity, std::optional<int> count) {
+  const Block vectors = read_mode_vectors(path, q, part, identity, count);
+  return about(path, [&] { return measure_modes(q, vectors); });
 }
 
 }  // namespace minioverlap

@@ -29,8 +29,11 @@ int count_modes(const Communicator& comm, const std::string& path);
 void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                  const OperatorIdentity& identity, const LowModes& modes);
 
-/// The first `count` modes, or all. Refuses a file of another identity. Eigenvalues and residuals
-/// are measured again, so no error bound rests on the file.
+/// The vectors of the first `count` modes, or of all. Refuses a file of another identity.
+Block read_mode_vectors(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
+                        const OperatorIdentity& identity, std::optional<int> count = std::nullopt);
+
+/// Those, with their eigenvalues and residuals measured again, so no error bound rests on the file.
 LowModes read_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                     const OperatorIdentity& identity, std::optional<int> count = std::nullopt);
 

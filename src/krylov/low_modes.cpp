@@ -5,233 +5,13 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/agreement.hpp"
-#include "krylov/dense_modes.hpp"
 #include "krylov/eigen_search.hpp"
-#include "krylov/mode_set.hpp"
-#include "krylov/survey.hpp"
+#include "krylov/mode_finder.hpp"
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/core/memory.hpp"
-#include "minioverlap/linalg/memory_plan.hpp"
 
 namespace minioverlap {
 namespace {
-
-using detail::EigenSearch;
-
-/// The filter's scratch, and a rotation's.
-constexpr int vectors_beside_basis = 4;
-/// A looser search could not tell which modes are the lowest, and would save little.
-constexpr double loosest_search = 1e-4;
-/// A residual for Q may be a few times that for the filter.
-constexpr double search_margin = 0.25;
-/// Near its cutoff the filter says nothing about the distance from the bulk; this stands in.
-constexpr double least_distance_from_bulk = 0.1;
-/// Single precision serves from this tolerance up, unless the degree makes too much of its
-/// rounding.
-constexpr double least_single_tolerance = 1e-6;
-constexpr int most_single_degree = 300;
-/// The search costs over this many times its survey, so a longer survey is in vain.
-constexpr int search_over_survey = 8;
-/// A matrix of at most this order is diagonalised whole, in up to a minute, if the search would
-/// take longer. That is so if its survey takes this many products, and one for each so many
-/// entries.
-constexpr Index largest_dense = 4096;
-constexpr Index survey_before_dense = 4000;
-constexpr Index entries_for_survey_product = 400;
-/// Each round of polishing about doubles the digits. A mode gets the products of so many steps.
-constexpr int most_polish_rounds = 5;
-constexpr int polish_steps = 32;
-
-/// The stages from an operator to its modes. All figures are those of the scaled operator.
-class ModeFinder {
- public:
-  ModeFinder(const HermitianOperator& q, int count, const LowModeOptions& options)
-      : q_(q),
-        count_(count),
-        options_(options),
-        vectors_(q.space(), count),
-        columns_(with_spare_columns(q.space(), vectors_)),
-        modes_(q_, detail::some_of(columns_, 0, count),
-               detail::some_of(columns_, count, static_cast<int>(columns_.size()))),
-        workspace_(q.space()) {}
-
-  LowModes run(const Block& guesses) {
-    if (options_.max_matvecs < 2 * Index{count_}) {
-      modes_.orthonormalise(0, seed_);
-      return result(limit_message());
-    }
-    std::string failure = find_subspace(guesses);
-    modes_.rayleigh_ritz();
-    modes_.measure();
-    if (failure.empty()) failure = polish();
-    return result(failure);
-  }
-
- private:
-  /// The modes are a block of their own, so that the rest can be freed without a copy.
-  static detail::Columns with_spare_columns(const VectorSpace& space, const Block& modes) {
-    const int count = modes.columns();
-    const int fit =
-        MemoryPlan(space, detail::on_device ? count : 0).vectors(vectors_for_low_modes(count));
-    const int total = std::max(fit - vectors_beside_basis, EigenSearch::least_columns(count));
-    require_memory(
-        space.comm,
-        (total + vectors_beside_basis - (detail::on_device ? count : 0)) * space.bytes_per_vector(),
-        fmt::format("an eigensolver for {} modes", count));
-    detail::Columns columns = detail::columns_of(modes);
-    for (const Vector& spare : detail::columns_of(Block(space, total - count)))
-      columns.push_back(spare);
-    return columns;
-  }
-
-  /// What may still be spent, if the last Rayleigh-Ritz step and measurement are to be paid for.
-  Index products_left() const { return options_.max_matvecs - q_.products() - 2 * Index{count_}; }
-  std::string limit_message() const {
-    return fmt::format("the limit of {} applications of Q was reached", options_.max_matvecs);
-  }
-  double allowed() const {
-    return q_.scale() *
-           allowed_residual(q_.unscaled(), norm_ / q_.scale(), options_.tolerance, count_);
-  }
-  void report(double worst, double done) const {
-    if (options_.observer) options_.observer(q_.products(), worst);
-    if (options_.progress) options_.progress(q_.products(), done);
-  }
-
-  /// Leaves orthonormal vectors in any case. Returns why they are not the modes of Q^2, or nothing.
-  std::string find_subspace(const Block& guesses) {
-    const Index dimension = q_.space().dimension;
-    const bool may_be_dense = dimension <= largest_dense && dimension <= products_left();
-    Index survey_products = products_left() / search_over_survey;
-    if (may_be_dense) {
-      const Index patience =
-          survey_before_dense + dimension * dimension / entries_for_survey_product;
-      survey_products = std::min({survey_products, patience, products_left() - dimension});
-    }
-    const detail::Survey survey =
-        detail::survey_spectrum(q_, workspace_, count_, survey_products, [&] { report(1, 0); });
-    norm_ = survey.norm > 0 ? survey.norm : q_.norm_bound();
-    const auto columns = static_cast<Index>(columns_.size());
-    if (dimension <= products_left() &&
-        (columns > dimension || (may_be_dense && (2 * columns > dimension || !survey.resolved)))) {
-      detail::find_dense_modes(q_, detail::some_of(columns_, 0, count_));
-      return "";
-    }
-    if (survey.resolved) {
-      filter_ = survey.filter;
-      return search(guesses);
-    }
-    modes_.orthonormalise(0, seed_);
-    return fmt::format(
-        "the eigenvalues nearest zero are too close together, beside the norm of Q, to be told "
-        "apart within the limit of {} applications of Q",
-        options_.max_matvecs);
-  }
-
-  /// Puts the guesses that are good enough first, and returns their moduli. The sum of the others
-  /// follows them.
-  std::vector<double> adopt(const Block& guesses) {
-    for (int j = 0; j < count_; ++j) Kokkos::deep_copy(detail::Queue(), columns_[j], guesses[j]);
-    for (int j = 0; j < count_; ++j) q_.space().normalise(columns_[j]);
-    modes_.orthonormalise(count_, seed_);
-    modes_.measure();
-    const double good = std::min(allowed(), loosest_search * norm_);
-    std::vector<double> moduli;
-    for (int j = 0; j < count_; ++j) {
-      const double modulus = std::abs(modes_.values()[j]);
-      if (q_.space().comm.any(modes_.residuals()[j] > good ||
-                              filter_.value(modulus) >= filter_.ceiling()))
-        continue;
-      modes_.exchange(static_cast<int>(moduli.size()), j);
-      moduli.push_back(modulus);
-    }
-    const int first = static_cast<int>(moduli.size());
-    for (int j = first + 1; j < count_; ++j) axpby(1, columns_[j], 1, columns_[first]);
-    return moduli;
-  }
-
-  detail::SearchGoal goal_for(const detail::ChebyshevFilter& filter) const {
-    detail::SearchGoal goal;
-    goal.count = count_;
-    goal.scale = [](double value) { return std::max(-value - 1, least_distance_from_bulk); };
-    goal.tolerance =
-        search_margin * std::clamp(options_.tolerance, 4 * unit_roundoff<double>, loosest_search);
-    goal.noise = filter.rounding_error();
-    goal.ceiling = filter_.ceiling();
-    goal.safeguard = options_.safeguard;
-    goal.may_step = [this, cost = filter.cost()] { return products_left() >= cost; };
-    goal.observer = [this](double worst, double done) {
-      report(std::min(worst / search_margin, 1.), done);
-    };
-    return goal;
-  }
-
-  std::string search(const Block& guesses) {
-    const Communicator& comm = q_.space().comm;
-    bool guessed = guesses.columns() > 0 && products_left() >= count_;
-    std::vector<double> known = guessed ? adopt(guesses) : std::vector<double>();
-    guessed = guessed && static_cast<int>(known.size()) < count_;
-    for (;; guessed = false) {
-      const bool single =
-          options_.tolerance >= least_single_tolerance && filter_.degree <= most_single_degree;
-      const detail::ChebyshevFilter filter(q_, workspace_, filter_, single);
-      for (double& modulus : known) modulus = filter_.value(modulus);
-      EigenSearch search(filter, columns_, detail::from_rank_zero(comm, [&] { return known; }),
-                         goal_for(filter));
-      const EigenSearch::Outcome outcome = search.run(seed_, guessed);
-      if (outcome == EigenSearch::Outcome::found) return "";
-      known = search.values();
-      if (outcome == EigenSearch::Outcome::stopped) {
-        modes_.orthonormalise(static_cast<int>(known.size()), seed_);
-        return limit_message();
-      }
-      for (double& value : known) value = filter_.modulus(value);
-      filter_ = detail::from_rank_zero(comm, [&] { return filter_.widened(); });
-    }
-  }
-
-  /// Returns why the residuals are still too large, or nothing.
-  std::string polish() {
-    const double target = std::max(options_.tolerance, 2 * unit_roundoff<double>) * norm_;
-    for (int round = 0; modes_.worst_residual() > (round == 0 ? target : allowed()); ++round) {
-      if (round == most_polish_rounds || products_left() < 0) break;
-      for (int j = 0; j < count_; ++j) {
-        if (modes_.residuals()[j] <= target) continue;
-        modes_.polish(j, target / 2, filter_.cutoff,
-                      std::min(products_left(), polish_steps * (2 * Index{filter_.degree} + 2)));
-        report(modes_.worst_residual() / norm_, 1);
-      }
-      modes_.orthonormalise(count_, seed_);
-      modes_.rayleigh_ritz();
-      modes_.measure();
-    }
-    if (modes_.worst_residual() <= allowed()) return "";
-    if (products_left() < 0) return limit_message();
-    return fmt::format("their residuals have stalled at {:.1e} of the norm of Q",
-                       modes_.worst_residual() / norm_);
-  }
-
-  LowModes result(const std::string& failure) const {
-    LowModes found{vectors_,        modes_.values(), modes_.residuals(),
-                   failure.empty(), q_.products(),   failure};
-    for (double& value : found.eigenvalues) value /= q_.scale();
-    for (double& residual : found.residuals) residual /= q_.scale();
-    return found;
-  }
-
-  ScaledOperator q_;
-  int count_;
-  const LowModeOptions& options_;
-  Block vectors_;
-  detail::Columns columns_;
-  detail::ModeSet modes_;
-  Workspace workspace_;
-  detail::FilterShape filter_;
-  double norm_ = 0;
-  std::uint64_t seed_ = 1000;
-};
 
 void check_mode_request(const HermitianOperator& q, int count, const LowModeOptions& options) {
   const Index limit = std::min<Index>(q.space().dimension, max_modes);
@@ -244,11 +24,11 @@ void check_mode_request(const HermitianOperator& q, int count, const LowModeOpti
 }  // namespace
 
 int vectors_for_low_modes(int count) {
-  return EigenSearch::best_columns(count) + vectors_beside_basis;
+  return detail::EigenSearch::best_columns(count) + detail::vectors_beside_basis;
 }
 
 int least_vectors_for_low_modes(int count) {
-  return EigenSearch::least_columns(count) + vectors_beside_basis;
+  return detail::EigenSearch::least_columns(count) + detail::vectors_beside_basis;
 }
 
 double allowed_residual(const HermitianOperator& q, double norm, double tolerance, int count) {
@@ -291,7 +71,7 @@ LowModes measure_modes(const HermitianOperator& q, const Block& vectors) {
 
 LowModes find_low_modes(const HermitianOperator& q, int count, const LowModeOptions& options) {
   check_mode_request(q, count, options);
-  return ModeFinder(q, count, options).run({});
+  return detail::run_mode_finder(q, count, {}, options);
 }
 
 LowModes refine_low_modes(const HermitianOperator& q, const Block& guesses,
@@ -300,7 +80,7 @@ LowModes refine_low_modes(const HermitianOperator& q, const Block& guesses,
   if (q.space().comm.any(static_cast<Index>(guesses[0].size()) != q.space().size)) {
     throw InputError("the modes do not have the size of the operator's vectors");
   }
-  return ModeFinder(q, guesses.columns(), options).run(guesses);
+  return detail::run_mode_finder(q, guesses.columns(), guesses, options);
 }
 
 }  // namespace minioverlap

@@ -23,10 +23,7 @@ double* const* BlockProducts::upload(std::initializer_list<const Columns*> lists
     for (const Vector& column : *list) addresses.push_back(column.data());
   }
   const auto bytes = static_cast<Index>(addresses.size() * sizeof(double*));
-  // Room to spare, since a basis grows one column at a time.
-  if (bytes > static_cast<Index>(addresses_.size())) {
-    grow(addresses_, "minioverlap::linalg::column_addresses", 4 * bytes);
-  }
+  grow_ahead(addresses_, "minioverlap::linalg::column_addresses", bytes);
   Kokkos::deep_copy(part_of(addresses_, 0, bytes),
                     HostSpan<const char>(reinterpret_cast<const char*>(addresses.data()), bytes));
   return reinterpret_cast<double* const*>(addresses_.data());
@@ -42,10 +39,9 @@ bool BlockProducts::upload(double factor, const DenseMatrix& coefficients) {
       is_complex |= by_rows.back() != 0;
     }
   }
+  by_rows.resize(by_rows.size() + 2 * std::size_t{max_batch});  // a tile at the edge reads on
   const auto count = static_cast<Index>(by_rows.size());
-  if (count > static_cast<Index>(coefficients_.size())) {
-    grow(coefficients_, "minioverlap::linalg::coefficients", 2 * count);
-  }
+  grow_ahead(coefficients_, "minioverlap::linalg::coefficients", count);
   Kokkos::deep_copy(part_of(coefficients_, 0, count),
                     HostSpan<const double>(by_rows.data(), count));
   return is_complex;

@@ -40,10 +40,15 @@ struct CombineKernel {
     const int j1 =
         on_device && j0 + combine_tile < task.out_count ? j0 + combine_tile : task.out_count;
     for (int i = 0; i == 0 || i < task.basis_count; i += combine_streams) {
-      int j = j0;
-      for (; j + combine_tile <= j1; j += combine_tile) add_tile<combine_tile>(i, j, first, end);
-      for (; j + 2 <= j1; j += 2) add_tile<2>(i, j, first, end);
-      if (j < j1) add_tile<1>(i, j, first, end);
+      for (int j = j0; j < j1; j += combine_tile) {
+        if (j1 - j > 2) {
+          add_tile<combine_tile>(i, j, first, end);
+        } else if (j1 - j == 2) {
+          add_tile<2>(i, j, first, end);
+        } else {
+          add_tile<1>(i, j, first, end);
+        }
+      }
     }
   }
 
@@ -57,8 +62,10 @@ struct CombineKernel {
     const double keep = i0 == 0 ? task.keep : 1;
     double* const* basis = task.basis + i0;
     const double* weights = task.coefficients + i0 * stride + 2 * j0;
+    // A tile at the edge has sums that belong to no result, and are not stored.
+    const int width = task.out_count - j0;
     double* y[Tile];
-    for (int j = 0; j < Tile; ++j) y[j] = task.out[j0 + j];
+    for (int j = 0; j < Tile; ++j) y[j] = task.out[j < width ? j0 + j : j0];
 
     for (Index row = first; row < end; row += Lanes) {
       const Index at = real_part_at(row, run);
@@ -86,6 +93,7 @@ struct CombineKernel {
       }
       MINIOVERLAP_UNROLL
       for (int j = 0; j < Tile; ++j) {
+        if (j >= width) continue;
         store(y[j] + at, re[j]);
         store(y[j] + at + run, im[j]);
       }

@@ -107,7 +107,7 @@ Index launch_inner(const VectorSpace& space, double* const* a, int a_count, doub
   const Index pieces = (rows + inner_piece_packs * Lanes - 1) / (inner_piece_packs * Lanes);
   const Index threads = on_device ? 1 : Queue().concurrency();
   const Index slots = std::min(pieces, (inner_slots + threads - 1) / threads * threads);
-  grow(sums, "minioverlap::linalg::partial_sums", 2 * slots * a_count * b_count);
+  grow_ahead(sums, "minioverlap::linalg::partial_sums", 2 * slots * a_count * b_count);
   const InnerKernel<Lanes, TileA, TileB> kernel{a,         b,      a_count, b_count,    rows,
                                                 space.run, pieces, slots,   sums.data()};
   Kokkos::parallel_for("minioverlap::linalg::block_inner",
@@ -137,7 +137,7 @@ DenseMatrix BlockProducts::inner(const Columns& a, const Columns& b) {
       });
 
       const Index entries = 2 * Index{height} * width;
-      grow(sums_, "minioverlap::linalg::inner_products", entries);
+      grow_ahead(sums_, "minioverlap::linalg::inner_products", entries);
       do {
         constexpr Index fan_in = 64;
         const Index groups = (slots + fan_in - 1) / fan_in;

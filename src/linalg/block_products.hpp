@@ -16,6 +16,12 @@ inline Columns some_of(const Columns& all, int begin, int end) {
   return {all.begin() + begin, all.begin() + end};
 }
 
+/// As grow(), with room to spare, since a basis grows by one column at a time.
+template <class View>
+void grow_ahead(View& view, const char* label, Index size) {
+  if (static_cast<Index>(view.size()) < size) grow(view, label, 2 * size);
+}
+
 /// Complex products of tall, thin matrices, in parallel over their rows. It keeps its scratch.
 class BlockProducts {
  public:

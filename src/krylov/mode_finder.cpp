@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "core/agreement.hpp"
 #include "krylov/dense_modes.hpp"
@@ -36,6 +37,9 @@ constexpr Index entries_for_survey_product = 400;
 /// Each round of polishing about doubles the digits. A mode gets the products of so many steps.
 constexpr int most_polish_rounds = 5;
 constexpr int polish_steps = 32;
+/// A count that ends inside a cluster that Q^2 cannot part, such as tiny eigenvalues of both signs,
+/// leaves mixtures. Q parts the cluster once all of it has been found, with so many more modes.
+constexpr std::array extra_modes{0, 12, 48};
 
 int affordable_columns(const VectorSpace& space, int count) {
   require_memory(space.comm, least_vectors_for_low_modes(count) * space.bytes_per_vector(),
@@ -53,9 +57,11 @@ Columns joined(const Block& first, const Block& second) {
 /// The stages from an operator to its modes. All figures are those of the scaled operator.
 class ModeFinder {
  public:
-  ModeFinder(const HermitianOperator& q, int count, const LowModeOptions& options)
+  /// Searches for `count` modes, and returns the first `needed`.
+  ModeFinder(ScaledOperator& q, int count, int needed, const LowModeOptions& options)
       : q_(q),
         count_(count),
+        needed_(needed),
         options_(options),
         spare_(q.space(), affordable_columns(q.space(), count) - count),
         vectors_(q.space(), count),
@@ -64,7 +70,7 @@ class ModeFinder {
         workspace_(q.space()) {}
 
   LowModes run(const Block& guesses) {
-    if (options_.max_matvecs < 2 * Index{count_}) {
+    if (products_left() < 0) {
       modes_.orthonormalise(0, seed_);
       return result(limit_message());
     }
@@ -74,6 +80,8 @@ class ModeFinder {
     if (failure.empty()) failure = polish();
     return result(failure);
   }
+  /// Whether the search succeeded, but its vectors could not be made eigenvectors of Q.
+  bool has_stalled() const { return stalled_; }
 
  private:
   /// What may still be spent, if the last Rayleigh-Ritz step and measurement are to be paid for.
@@ -185,34 +193,38 @@ class ModeFinder {
   /// Returns why the residuals are still too large, or nothing.
   std::string polish() {
     const double target = std::max(options_.tolerance, 2 * unit_roundoff<double>) * norm_;
-    for (int round = 0; modes_.worst_residual() > (round == 0 ? target : allowed()); ++round) {
+    for (int round = 0; modes_.worst_residual(needed_) > (round == 0 ? target : allowed());
+         ++round) {
       if (round == most_polish_rounds || products_left() < 0) break;
-      for (int j = 0; j < count_; ++j) {
+      for (int j = 0; j < needed_; ++j) {
         if (modes_.residuals()[j] <= target) continue;
         modes_.polish(j, target / 2, filter_.cutoff,
                       std::min(products_left(), polish_steps * (2 * Index{filter_.degree} + 2)));
-        report(modes_.worst_residual() / norm_, 1);
+        report(modes_.worst_residual(needed_) / norm_, 1);
       }
       modes_.orthonormalise(count_, seed_);
       modes_.rayleigh_ritz();
       modes_.measure();
     }
-    if (modes_.worst_residual() <= allowed()) return "";
+    if (modes_.worst_residual(needed_) <= allowed()) return "";
     if (products_left() < 0) return limit_message();
+    stalled_ = true;
     return fmt::format("their residuals have stalled at {:.1e} of the norm of Q",
-                       modes_.worst_residual() / norm_);
+                       modes_.worst_residual(needed_) / norm_);
   }
 
-  LowModes result(const std::string& failure) const {
-    LowModes found{vectors_,        modes_.values(), modes_.residuals(),
-                   failure.empty(), q_.products(),   failure};
-    for (double& value : found.eigenvalues) value /= q_.scale();
-    for (double& residual : found.residuals) residual /= q_.scale();
+  LowModes result(const std::string& failure) {
+    modes_.sort_by_value(needed_);
+    LowModes found{vectors_.slice(0, needed_), {}, {}, failure.empty(), q_.products(), failure};
+    for (int j = 0; j < needed_; ++j) {
+      found.eigenvalues.push_back(modes_.values()[j] / q_.scale());
+      found.residuals.push_back(modes_.residuals()[j] / q_.scale());
+    }
     return found;
   }
 
-  ScaledOperator q_;
-  int count_;
+  ScaledOperator& q_;
+  int count_, needed_;
   const LowModeOptions& options_;
   /// Two blocks, so that the modes outlive the rest without a copy.
   Block spare_, vectors_;
@@ -221,6 +233,7 @@ class ModeFinder {
   Workspace workspace_;
   FilterShape filter_;
   double norm_ = 0;
+  bool stalled_ = false;
   std::uint64_t seed_ = 1000;
 };
 
@@ -228,7 +241,19 @@ class ModeFinder {
 
 LowModes run_mode_finder(const HermitianOperator& q, int count, const Block& guesses,
                          const LowModeOptions& options) {
-  return ModeFinder(q, count, options).run(guesses);
+  ScaledOperator scaled(q);
+  LowModes best;
+  for (const int extra : extra_modes) {
+    const int wider = static_cast<int>(std::min<Index>(count + extra, q.space().dimension));
+    const int vectors = least_vectors_for_low_modes(wider);
+    if (extra > 0 && MemoryPlan(q.space()).vectors(vectors) < vectors) break;
+    ModeFinder finder(scaled, wider, count, options);
+    const LowModes found = finder.run(extra == 0 ? guesses : Block());
+    if (extra == 0 || found.converged) best = found;
+    if (!finder.has_stalled()) break;
+  }
+  best.matvecs = scaled.products();
+  return best;
 }
 
 }  // namespace minioverlap::detail

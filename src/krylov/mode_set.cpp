@@ -11,8 +11,12 @@ namespace minioverlap::detail {
 namespace {
 
 /// A residual is the mode's partner of the other sign if it is this near to being an eigenvector of
-/// Q^2 with the same eigenvalue, relative to the rest of the spectrum.
+/// Q^2 with the same eigenvalue, relative to where the rest of the spectrum begins.
 constexpr double partner_tolerance = 0.01;
+/// Or this near relative to the norm, provided that the mode's value is not so far below its
+/// residual that it may be a zero mode with an error.
+constexpr double noisy_partner_tolerance = 0.1;
+constexpr double least_value_over_residual = 0.05;
 /// One polish gains no more than this, since it keeps its estimate of the eigenvalue.
 constexpr double most_polish_gain = 1e-8;
 /// A larger correction has begun to remove the mode itself.
@@ -29,8 +33,8 @@ ModeSet::ModeSet(ScaledOperator& q, Columns modes, Columns spare)
       values_(modes_.size()),
       residuals_(modes_.size(), q.norm_bound()) {}
 
-double ModeSet::worst_residual() const {
-  return *std::max_element(residuals_.begin(), residuals_.end());
+double ModeSet::worst_residual(int first) const {
+  return *std::max_element(residuals_.begin(), residuals_.begin() + first);
 }
 
 void ModeSet::orthonormalise(int given, std::uint64_t& seed) {
@@ -69,6 +73,16 @@ void ModeSet::rayleigh_ritz() {
   products_.rotate(modes_, modes_, projected);
 }
 
+/// By selection, which moves each vector at most once.
+template <class Key>
+void ModeSet::sort_by(int first, const Key& key) {
+  for (int next = 0; next < first; ++next) {
+    int least = next;
+    for (int j = next + 1; j < first; ++j) least = key(j) < key(least) ? j : least;
+    exchange(next, least);
+  }
+}
+
 void ModeSet::measure() {
   for (int j = 0; j < count();) {
     for (const Vector& image : images_from(j)) {
@@ -82,11 +96,11 @@ void ModeSet::measure() {
       residuals_[j++] = space_.norm(image);
     }
   }
-  for (auto next = values_.begin(); next != values_.end(); ++next) {
-    const auto least = std::min_element(
-        next, values_.end(), [](double a, double b) { return std::abs(a) < std::abs(b); });
-    exchange(static_cast<int>(next - values_.begin()), static_cast<int>(least - values_.begin()));
-  }
+  sort_by(count(), [&](int j) { return values_[j] * values_[j] + residuals_[j] * residuals_[j]; });
+}
+
+void ModeSet::sort_by_value(int first) {
+  sort_by(first, [&](int j) { return std::abs(values_[j]); });
 }
 
 void ModeSet::exchange(int i, int j) {
@@ -107,7 +121,10 @@ double ModeSet::separate_signs(int mode, double beyond) {
   const double squared = q_.apply(r, 1, y, {{-theta, y}});
   // (Q^2 - |Q y|^2) y
   const double rest = q_.apply(spare_[1], 1, r, {{theta, r}, {-squared, y}});
-  if (!(std::sqrt(rest) < partner_tolerance * beyond * std::sqrt(squared))) return theta;
+  const bool clear_of_zero = std::abs(theta) > least_value_over_residual * std::sqrt(squared);
+  const double allowed =
+      clear_of_zero ? noisy_partner_tolerance * q_.norm_bound() : partner_tolerance * beyond;
+  if (!(std::sqrt(rest) < allowed * std::sqrt(squared))) return theta;
   const double lambda = std::copysign(std::sqrt(theta * theta + squared), theta);
   axpby(1 / lambda, r, 1 + theta / lambda, y);  // y + Q y / lambda
   space_.normalise(y);

@@ -20,6 +20,9 @@ constexpr double same_node = 1e-13;
 constexpr double sharp_node = 1e-7;
 /// The cutoff is at least this share further from the least modulus than the last mode, in squares.
 constexpr double cutoff_clearance = 0.3;
+/// A cutoff that is so many times higher is worth so many more modes below it.
+constexpr double wide_gap = 10;
+constexpr double modes_for_wide_gap = 24;
 /// The filter grows without bound above its upper end, so that has a margin.
 constexpr double norm_tolerance = 3e-3;
 constexpr double norm_margin = 1.01;
@@ -52,6 +55,23 @@ std::vector<Node> lowest_nodes(const Bidiagonal& scalars, double dimension, doub
   return nodes;
 }
 
+/// The last node below the cutoff. All that the nodes up to one stand for lies below the next
+/// (Chebyshev, Markov and Stieltjes).
+int last_node(const std::vector<Node>& nodes, int count) {
+  // The counts are those of one random vector, and three deviations allow for that.
+  const double wanted = count + 3 * std::sqrt(count) + 3;
+  const int known = static_cast<int>(nodes.size());
+  int last = 0;
+  double below = nodes[0].count;
+  while (below < wanted && last + 1 < known) below += nodes[++last].count;
+  for (int k = last + 1; k + 1 < known; ++k) {
+    below += nodes[k].count;
+    if (below > wanted + modes_for_wide_gap) break;
+    if (nodes[k + 1].square > wide_gap * wide_gap * nodes[last + 1].square) last = k;
+  }
+  return last;
+}
+
 Survey assess(const Bidiagonal& scalars, double dimension, int count, bool exhausted) {
   const double norm = scalars.ritz_range().upper;
   if (norm == 0) return {};
@@ -59,13 +79,8 @@ Survey assess(const Bidiagonal& scalars, double dimension, int count, bool exhau
   const std::vector<Node> nodes = lowest_nodes(scalars, dimension, norm);
   if (residual > norm_tolerance * norm || nodes.empty()) return {false, norm, {}};
 
-  // The counts are those of one random vector, and three deviations allow for that. All that the
-  // nodes up to one stand for lies below the next (Chebyshev, Markov and Stieltjes).
-  const double wanted = count + 3 * std::sqrt(count) + 3;
   const int known = static_cast<int>(nodes.size());
-  int last = 0;
-  for (double below = nodes[0].count; below < wanted && last + 1 < known;)
-    below += nodes[++last].count;
+  const int last = last_node(nodes, count);
   const bool has_next = last + 1 < known;
   const double lowest = nodes[0].square;
   const double edge = nodes[last].square;

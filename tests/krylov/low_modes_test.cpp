@@ -67,6 +67,12 @@ TEST_CASE("A tolerance below rounding gives the least residuals, for tiny modes 
   check_lowest(modes, matrix.spectrum, 5e-15);
 }
 
+TEST_CASE("Tiny eigenvalues that Q^2 cannot tell apart are parted by Q", "[krylov]") {
+  Random random(81);
+  const KnownMatrix matrix(beside_bulk({0, 2e-9, -3e-9, 5e-9, -6e-9, 8e-9, -1e-8}, random), random);
+  check_lowest(find_low_modes(matrix.q(), GENERATE(1, 3)), matrix.spectrum, 1e-12);
+}
+
 TEST_CASE("Low modes of an operator of any norm, and of one with few eigenvalues", "[krylov]") {
   Random random(73);
   const double unit = GENERATE(1e-120, 1., 1e120);

@@ -29,11 +29,10 @@ constexpr int most_single_degree = 300;
 /// The search costs over this many times its survey, so a longer survey is in vain.
 constexpr int search_over_survey = 8;
 /// A matrix of at most this order is diagonalised whole, in up to a minute, if the search would
-/// take longer. That is so if its survey takes this many products, and one for each so many
-/// entries.
+/// take longer. That costs about as much as this many products, and one for each so many entries.
 constexpr Index largest_dense = 4096;
-constexpr Index survey_before_dense = 4000;
-constexpr Index entries_for_survey_product = 400;
+constexpr Index dense_overhead = 50000;
+constexpr Index entries_for_each_product = 40;
 /// Each round of polishing about doubles the digits. A mode gets the products of so many steps.
 constexpr int most_polish_rounds = 5;
 constexpr int polish_steps = 32;
@@ -101,26 +100,30 @@ class ModeFinder {
   /// Leaves orthonormal vectors in any case. Returns why they are not the modes of Q^2, or nothing.
   std::string find_subspace(const Block& guesses) {
     const Index dimension = q_.space().dimension;
-    const bool may_be_dense = dimension <= largest_dense && dimension <= products_left();
-    Index survey_products = products_left() / search_over_survey;
-    if (may_be_dense) {
-      const Index patience =
-          survey_before_dense + dimension * dimension / entries_for_survey_product;
-      survey_products = std::min(survey_products, patience);
-    }
-    const Survey survey =
-        survey_spectrum(q_, workspace_, count_, survey_products, [&] { report(1, 0); });
-    norm_ = survey.norm > 0 ? survey.norm : q_.norm_bound();
     const auto columns = static_cast<Index>(columns_.size());
-    if (dimension <= products_left() &&
-        (columns > dimension || (may_be_dense && (2 * columns > dimension || !survey.resolved)))) {
+    const bool is_small = dimension <= largest_dense && dimension <= products_left();
+    const Index dense_cost = dense_overhead + dimension * dimension / entries_for_each_product;
+    const Index before = q_.products();
+    // If the whole matrix is to follow a search that is cut short, it must still be affordable.
+    const bool has_fallback = is_small && dense_cost + dimension <= products_left();
+    const Index budget = has_fallback ? dense_cost : products_left();
+    const Survey survey =
+        survey_spectrum(q_, workspace_, count_, budget / search_over_survey, [&] { report(1, 0); });
+    norm_ = survey.norm > 0 ? survey.norm : q_.norm_bound();
+
+    const bool fills_the_space = columns > dimension || (is_small && 2 * columns > dimension);
+    std::string failure;
+    if (survey.resolved && !(fills_the_space && dimension <= products_left())) {
+      filter_ = survey.filter;
+      failure = search(guesses, before + budget);
+      if (failure.empty()) return "";
+    }
+    if ((is_small || fills_the_space) && dimension <= products_left()) {
+      filter_ = {};
       find_dense_modes(q_, some_of(columns_, 0, count_));
       return "";
     }
-    if (survey.resolved) {
-      filter_ = survey.filter;
-      return search(guesses);
-    }
+    if (!failure.empty()) return failure;
     modes_.orthonormalise(0, seed_);
     return fmt::format(
         "the eigenvalues nearest zero are too close together, beside the norm of Q, to be told "
@@ -139,9 +142,8 @@ class ModeFinder {
     std::vector<double> moduli;
     for (int j = 0; j < count_; ++j) {
       const double modulus = std::abs(modes_.values()[j]);
-      if (q_.space().comm.any(modes_.residuals()[j] > good ||
-                              filter_.value(modulus) >= filter_.ceiling()))
-        continue;
+      const bool is_sought = filter_.value(modulus) < filter_.ceiling();
+      if (q_.space().comm.any(modes_.residuals()[j] > good || !is_sought)) continue;
       modes_.exchange(static_cast<int>(moduli.size()), j);
       moduli.push_back(modulus);
     }
@@ -150,7 +152,7 @@ class ModeFinder {
     return moduli;
   }
 
-  SearchGoal goal_for(const ChebyshevFilter& filter) const {
+  SearchGoal goal_for(const ChebyshevFilter& filter, Index most_products) const {
     SearchGoal goal;
     goal.count = count_;
     goal.scale = [](double value) { return std::max(-value - 1, least_distance_from_bulk); };
@@ -159,14 +161,17 @@ class ModeFinder {
     goal.noise = filter.rounding_error();
     goal.ceiling = filter_.ceiling();
     goal.safeguard = options_.safeguard;
-    goal.may_step = [this, cost = filter.cost()] { return products_left() >= cost; };
+    goal.may_step = [this, most_products, cost = filter.cost()] {
+      return q_.products() + cost <= most_products;
+    };
     goal.observer = [this](double worst, double done) {
       report(std::min(worst / search_margin, 1.), done);
     };
     return goal;
   }
 
-  std::string search(const Block& guesses) {
+  /// Gives up once there have been `most_products` in all.
+  std::string search(const Block& guesses, Index most_products) {
     const Communicator& comm = q_.space().comm;
     bool guessed = guesses.columns() > 0 && products_left() >= count_;
     std::vector<double> known = guessed ? adopt(guesses) : std::vector<double>();
@@ -177,7 +182,7 @@ class ModeFinder {
       const ChebyshevFilter filter(q_, workspace_, filter_, single);
       for (double& modulus : known) modulus = filter_.value(modulus);
       EigenSearch search(filter, columns_, from_rank_zero(comm, [&] { return known; }),
-                         goal_for(filter));
+                         goal_for(filter, most_products));
       const EigenSearch::Outcome outcome = search.run(seed_, guessed);
       if (outcome == EigenSearch::Outcome::found) return "";
       known = search.values();
@@ -192,7 +197,8 @@ class ModeFinder {
 
   /// Returns why the residuals are still too large, or nothing.
   std::string polish() {
-    const double target = std::max(options_.tolerance, 2 * unit_roundoff<double>) * norm_;
+    const double target =
+        std::clamp(options_.tolerance, 2 * unit_roundoff<double>, loosest_search) * norm_;
     for (int round = 0; modes_.worst_residual(needed_) > (round == 0 ? target : allowed());
          ++round) {
       if (round == most_polish_rounds || products_left() < 0) break;

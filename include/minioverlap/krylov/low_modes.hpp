@@ -36,7 +36,7 @@ struct LowModeOptions {
   /// Called now and then with the applications of Q so far and the worst relative residual.
   std::function<void(Index, double)> observer{};
   /// Whether to make sure that no mode has been passed over, as a second copy of an eigenvalue
-  /// would be. Deflation does not need that, and saves about a quarter of the products without it.
+  /// would be. Deflation does not need that, and saves about a fifth of the products without it.
   bool safeguard = true;
   /// Called as the observer is, with an estimate of the share of the work that is done.
   std::function<void(Index, double)> progress{};

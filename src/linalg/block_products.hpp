@@ -13,7 +13,7 @@ using Columns = std::vector<Vector>;
 
 Columns columns_of(const Block& block);
 inline Columns some_of(const Columns& all, int begin, int end) {
-  return {all.begin() + begin, all.begin() + end};
+  return Columns(all.begin() + begin, all.begin() + end);
 }
 
 /// As grow(), with room to spare, since a basis grows by one column at a time.

@@ -36,8 +36,9 @@ class Spectrum(ProgramTest):
 
     @needs_data
     def test_a_tiny_eigenvalue_with_twelve_copies(self):
-        report = self.report("spectrum", "--gauge", DATA / "gauge/ildg_f64_tmlqcd_unit_4x4x4x4.lime",
-                             "--kappa=0.1249", "--time-boundary=periodic", "--modes=12")
+        field = DATA / "gauge/ildg_f64_tmlqcd_unit_4x4x4x4.lime"
+        report = self.report("spectrum", "--gauge", field, "--kappa=0.1249",
+                             "--time-boundary=periodic", "--modes=12")
         self.assert_close(sorted(report["eigenvalues"]), [-0.0008] * 6 + [0.0008] * 6, 1e-12)
 
     @needs_mpi

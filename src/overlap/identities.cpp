@@ -4,11 +4,11 @@
 
 namespace minioverlap {
 
-Identities measure_identities(OverlapOperator& d, const Vector& v, double tolerance) {
+Identities measure_identities(OverlapOperator& d, const Vector& source, double tolerance) {
   const VectorSpace& space = d.space();
   const WilsonOperator& q = d.wilson();
-  const double norm = space.norm(v);
-  if (d.mass() != 0 || !std::isnormal(norm)) {
+  const Vector v = space.copy_of(source);
+  if (d.mass() != 0 || space.normalise(v).rest == 0) {
     throw InputError("the identities need mass 0 and a source of finite, non-zero norm");
   }
   const Vector first = space.zeros();
@@ -19,7 +19,9 @@ Identities measure_identities(OverlapOperator& d, const Vector& v, double tolera
   const auto in_turn = [](double inner, double outer) { return inner + outer * (1 + inner); };
   const auto compare = [&](const Vector& other, double allowed) {
     axpby(-1, other, 1, left);
-    return Violation{space.norm(left) / norm, allowed + 8 * unit_roundoff<double>};
+    // The norms of v and of the difference are both rounded.
+    return Violation{space.norm(left),
+                     (allowed + 8 * unit_roundoff<double>)*(1 + 4 * space.norm_error())};
   };
 
   Identities result;

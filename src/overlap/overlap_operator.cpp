@@ -2,10 +2,20 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/sign/registry.hpp"
+#include "overlap/product.hpp"
 
 namespace minioverlap {
+namespace {
+
+/// The next sign's interval starts so far below the Ritz values, and b/a is at least so large.
+constexpr double margin_below_ritz_values = 4;
+constexpr double least_ratio = 10;
+
+}  // namespace
 
 void check_mass(double mass) {
   if (mass >= 0 && mass < 1) return;
@@ -21,36 +31,67 @@ OverlapOperator::OverlapOperator(const WilsonOperator& q, double mass, const std
   }
 }
 
-double OverlapOperator::apply_sign(const Vector& out, const Vector& in, double tolerance) {
+void OverlapOperator::deflate(const LowModes& modes) {
+  sign_.deflate(modes);
+  smallest_seen_.reset();
+}
+
+void OverlapOperator::deflate(const MeasuredModes& modes) {
+  sign_.deflate(modes);
+  smallest_seen_.reset();
+}
+
+std::vector<SignResult> OverlapOperator::apply_signs(const std::vector<Vector>& out,
+                                                     const std::vector<Vector>& in,
+                                                     const std::vector<double>& tolerances) {
   SignOptions options;
-  options.tolerance = tolerance;
+  options.deflate_as_needed = true;
   // Earlier Ritz values give a tighter interval than the blind guess, and so fewer poles.
-  if (smallest_seen_) options.expected_smallest = *smallest_seen_ / 4;
-  const SignResult result = sign_.apply(out, in, options);
-  ++signs_;
-  matvecs_ += result.matvecs;
-  if (!result.certified()) {
-    throw SignError(fmt::format("sign(Q) to {:.1e} failed: {}", tolerance, result.message));
+  if (smallest_seen_) options.expected_smallest = *smallest_seen_ / margin_below_ritz_values;
+  const int modes_before = modes();
+  std::vector<SignResult> results = sign_.apply_batch(out, in, options, tolerances);
+  double smallest = INFINITY;
+  for (const SignResult& result : results) {
+    ++signs_;
+    matvecs_ += result.matvecs;
+    if (modes() > modes_before) mode_matvecs_ += result.setup_matvecs;
+    if (!result.certified()) continue;
+    dropped_modes_ = std::max(dropped_modes_, result.dropped_modes);
+    if (result.ritz_range) smallest = std::min(smallest, result.ritz_range->lower);
   }
-  if (result.ritz_range) {
-    smallest_seen_ =
-        std::min(smallest_seen_.value_or(q_.norm_bound() / 10), result.ritz_range->lower);
+  smallest = space().comm.min(smallest);
+  if (std::isfinite(smallest)) {
+    smallest_seen_ = std::min(smallest_seen_.value_or(q_.norm_bound() / least_ratio), smallest);
   }
-  return *result.error_bound();
+  return results;
+}
+
+double OverlapOperator::apply_sign(const Vector& out, const Vector& in, double tolerance) {
+  const SignResult result = apply_signs({out}, {in}, {tolerance})[0];
+  if (!result.certified()) throw SignError(detail::sign_failure(result, tolerance));
+  return space().comm.max(*result.error_bound());
+}
+
+void OverlapOperator::check_distinct(const Vector& out, const Vector& in) const {
+  if (space().comm.any(out.data() == in.data())) {
+    throw InputError("the overlap operator cannot write its result over its input");
+  }
 }
 
 double OverlapOperator::add_identity(const Vector& out, const Vector& in, double sign_error) const {
-  axpby((1 + mass_) / 2, in, (1 - mass_) / 2, out);
-  return (1 - mass_) / 2 * sign_error + 4 * unit_roundoff<double>;
+  detail::add_identity(mass_, out, in);
+  return detail::overlap_error(mass_, sign_error);
 }
 
 double OverlapOperator::apply(const Vector& out, const Vector& in, double tolerance) {
+  check_distinct(out, in);
   const double error = apply_sign(out, in, tolerance);
   q_.apply_gamma5(out, 1, out);
   return add_identity(out, in, error);
 }
 
 double OverlapOperator::apply_adjoint(const Vector& out, const Vector& in, double tolerance) {
+  check_distinct(out, in);
   q_.apply_gamma5(out, 1, in);
   return add_identity(out, in, apply_sign(out, out, tolerance));
 }

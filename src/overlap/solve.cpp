@@ -2,76 +2,136 @@
 
 #include <fmt/core.h>
 
+#include <deque>
+#include <tuple>
+
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
-#include "minioverlap/overlap/index.hpp"
-#include "overlap/iteration.hpp"
+#include "overlap/certificate.hpp"
+#include "overlap/mass_guess.hpp"
+#include "overlap/passes.hpp"
+#include "overlap/solve_plan.hpp"
+#include "overlap/zero_mass.hpp"
 
 namespace minioverlap {
 namespace {
 
-detail::SolverPass pass_of(const std::string& solver) {
-  constexpr std::array<detail::SolverPass, 3> passes{detail::gcr_pass, detail::sumr_pass,
-                                                     detail::cgne_pass};
-  return passes.at(index_of_name("solver", solver, solver_names()));
-}
+using detail::System;
 
-std::string no_progress(const OverlapOperator& d, double residual) {
-  if (d.mass() > 1e-6) return fmt::format("the solve stagnates at a residual of {:.2e}", residual);
-  return fmt::format(
-      "the solve stagnates at a residual of {:.2e}: at mass {} D is singular if the field has zero "
-      "modes; give a larger mass",
-      residual, d.mass());
-}
+/// One source on its way through the masses.
+struct Seat {
+  int source;
+  Vector b;
+  WideNorm norm;
+  std::vector<detail::Guide> guides{};
+  /// How many guides there have been.
+  int solved = 0;
+};
 
-/// Why D(0) cannot be inverted, or nothing.
-std::string zero_mode_objection(OverlapOperator& d) {
-  const IndexResult found = find_index(d);
-  const std::size_t count = found.positive.zero_modes.size() + found.negative.zero_modes.size();
-  if (found.index && count == 0) return "";
-  if (count == 0) return "at mass 0, D may have zero modes; " + found.message;
-  return fmt::format("at mass 0, D is singular: the field has {} zero modes; give a larger mass",
-                     count);
-}
+/// Takes batches of sources through all masses.
+class Campaign {
+ public:
+  Campaign(OverlapOperator& d, const std::vector<double>& masses, int sources,
+           const SolutionSink& sink, const SolveOptions& options)
+      : results(masses.size(), std::vector<SolveResult>(sources)),
+        plan(d.wilson(), static_cast<int>(masses.size()), sources, options),
+        d_(d),
+        masses_(masses),
+        sink_(sink),
+        options_(options),
+        workspaces_(plan.allocate(d.space())) {}
 
-/// Runs passes until the recomputed residual is small enough. `b` has norm 1.
-void refine(detail::Iteration& iteration, const Vector& x, const Vector& b,
-            const SolveOptions& options, SolveResult& result) {
-  OverlapOperator& d = iteration.d;
-  const VectorSpace& space = d.space();
-  const Vector r = space.copy_of(b);
-  for (double previous = 1; true;) {
-    result.residual_bound.reset();
-    iteration.restart_from(previous);
-    pass_of(options.solver)(iteration, x, r, 0.6 * options.tolerance);
-    const double length = space.norm(x);
-    // No mass that double precision can resolve gives so long a solution.
-    if (!(length < 1e7)) {
-      result.message = no_progress(d, iteration.best());
+  void solve_mass(int mass, std::vector<Seat>& seats) {
+    if (failed_mass_ && *failed_mass_ != mass) {
+      for (const Seat& seat : seats) {
+        results[mass][seat.source].message =
+            fmt::format("not tried, since the solve at mass {} failed", masses_[*failed_mass_]);
+      }
       return;
     }
-    const bool stuck = iteration.stagnates() || iteration.at_limit();
-    const double accuracy =
-        stuck ? std::max(iteration.best() / 100, options.tolerance) : options.tolerance;
-    const double error = d.apply(r, x, std::min(0.4 * accuracy / length, detail::loosest_sign));
-    axpby(1, b, -1, r);
-    const double residual = space.norm(r);
-    // The last term is for scaling b to norm 1 and x back.
-    result.residual_bound = residual + error * length + 4 * unit_roundoff<double> * (1 + length);
-    result.certified = *result.residual_bound <= options.tolerance;
-    if (result.certified) return;
-    if (iteration.at_limit()) {
-      result.message = fmt::format("the residual is still {:.2e} at the limit of {} iterations",
-                                   residual, options.max_iterations);
-      return;
+    std::deque<System> systems;
+    detail::Systems all, resumed;
+    for (std::size_t i = 0; i < seats.size(); ++i) {
+      const Vector x = workspaces_[i].vector(plan.slot_of_solution(seats[i].solved));
+      System& system = systems.emplace_back(d_, options_, masses_[mass],
+                                            SolveProgress{0, 0, 0, seats[i].source, mass},
+                                            seats[i].b, x, workspaces_[i]);
+      all.push_back(&system);
+      system.result.batch = static_cast<int>(seats.size());
+      if (!is_worth_solving(system, seats[i].norm)) continue;
+      if (!system.load()) {
+        detail::start_from_guides(system, seats[i].guides);
+      } else if (system.is_open()) {
+        resumed.push_back(&system);
+      }
     }
-    if ((stuck || !(residual < 0.8 * previous)) && !iteration.stop_relaxing()) {
-      result.message = no_progress(d, residual);
-      return;
-    }
-    previous = residual;
+    detail::certify(resumed);
+    for (const System* system : resumed) system->save();
+    detail::run_passes(all, plan.depth);
+    for (std::size_t i = 0; i < seats.size(); ++i) deliver(mass, seats[i], systems[i]);
   }
-}
+
+  std::vector<std::vector<SolveResult>> results;
+  const detail::SolvePlan plan;
+
+ private:
+  /// If not, it settles the result.
+  bool is_worth_solving(System& system, const WideNorm& norm) {
+    if (norm.magnitude == 0) {
+      system.result.certified = true;
+      system.result.residual_bound = 0;
+    } else if (norm.rest == 0) {
+      system.fail("the source holds NaN or infinity");
+    } else if (system.mass == 0 && options_.check_zero_modes) {
+      const Index signs = d_.signs();
+      const Index matvecs = d_.matvecs();
+      if (!objection_) objection_ = detail::zero_mode_objection(d_, options_.tolerance);
+      system.result.signs = d_.signs() - signs;
+      system.result.matvecs = d_.matvecs() - matvecs;
+      system.fail(*objection_);
+    }
+    return system.is_open();
+  }
+
+  /// Gives x the scale of its source, where it may overflow or be rounded as subnormal numbers are.
+  void restore_scale(const Vector& x, const WideNorm& norm, SolveResult& result) const {
+    if (norm.rest == 0) return;
+    norm.restore(x);
+    if (!result.certified) return;
+    const double granule = std::numeric_limits<double>::denorm_min() / norm.magnitude / norm.rest;
+    *result.residual_bound += granule * std::sqrt(2. * static_cast<double>(d_.space().dimension));
+    if (!std::isfinite(d_.space().max_abs(x))) {
+      result.residual_bound.reset();
+      result.message = "the solution overflows; scale the source down";
+    } else if (*result.residual_bound > options_.tolerance) {
+      result.message = fmt::format(
+          "the solution underflows, which leaves a residual of {:.2e}; scale the source up",
+          *result.residual_bound);
+    }
+    result.certified = result.message.empty();
+  }
+
+  void deliver(int mass, Seat& seat, const System& system) {
+    SolveResult& result = results[mass][seat.source] = system.result;
+    if (result.certified) {
+      ++seat.solved;
+      seat.guides.push_back({system.mass, system.x});
+      if (seat.solved > plan.guides) seat.guides.erase(seat.guides.begin());
+    }
+    const Vector x = d_.space().copy_of(system.x);
+    restore_scale(x, seat.norm, result);
+    if (!result.certified && options_.stop_at_failure) failed_mass_ = mass;
+    if (sink_) sink_(mass, seat.source, x);
+  }
+
+  OverlapOperator& d_;
+  const std::vector<double>& masses_;
+  const SolutionSink& sink_;
+  const SolveOptions& options_;
+  std::vector<Workspace> workspaces_;
+  std::optional<std::string> objection_;
+  std::optional<int> failed_mass_;
+};
 
 }  // namespace
 
@@ -79,47 +139,71 @@ std::vector<std::string> solver_names() { return {"gcr", "sumr", "cgne"}; }
 
 void check_solve_options(const SolveOptions& options) {
   check_tolerance(options.tolerance);
-  pass_of(options.solver);
+  index_of_name("solver", options.solver, solver_names());
   if (options.max_iterations < 1) throw InputError("the limit on iterations must be positive");
+  if (options.batch < 0 || options.batch > max_batch) {
+    throw InputError(fmt::format("the batch must be from 1 to {}, or 0 for automatic, not {}",
+                                 max_batch, options.batch));
+  }
+}
+
+SolveResult summarise(const std::vector<SolveResult>& results) {
+  if (results.empty()) throw InputError("there are no results to summarise");
+  // The advice must hold for all, and a solve that was not tried has nothing to tell.
+  const auto badness = [](const SolveResult& r) {
+    return std::tuple(!r.certified, r.attainable_tolerance.value_or(0), r.matvecs > 0,
+                      r.residual_bound.value_or(INFINITY));
+  };
+  SolveResult all = *std::max_element(results.begin(), results.end(),
+                                      [&](const SolveResult& one, const SolveResult& other) {
+                                        return badness(one) < badness(other);
+                                      });
+  all.signs = all.matvecs = all.preconditioner_matvecs = 0;
+  for (const SolveResult& one : results) {
+    all.residual_bound = all.residual_bound && one.residual_bound
+                             ? std::max(all.residual_bound, one.residual_bound)
+                             : std::nullopt;
+    all.iterations = std::max(all.iterations, one.iterations);
+    all.batch = std::max(all.batch, one.batch);
+    all.signs += one.signs;
+    all.matvecs += one.matvecs;
+    all.preconditioner_matvecs += one.preconditioner_matvecs;
+  }
+  return all;
+}
+
+std::vector<std::vector<SolveResult>> solve_all(OverlapOperator& d,
+                                                const std::vector<double>& masses,
+                                                const Sources& sources, const SolutionSink& sink,
+                                                const SolveOptions& options) {
+  check_solve_options(options);
+  for (const double mass : masses) check_mass(mass);
+  if (masses.empty() || sources.count < 1) throw InputError("a solve needs a mass and a source");
+  const VectorSpace& space = d.space();
+  Campaign campaign(d, masses, sources.count, sink, options);
+  for (int next = 0; next < sources.count;) {
+    std::vector<Seat> seats;
+    for (; next < sources.count && static_cast<int>(seats.size()) < campaign.plan.batch; ++next) {
+      const Vector b = sources.make(next);
+      if (space.comm.any(static_cast<Index>(b.size()) != space.size)) {
+        throw InputError("a source does not have the size of the operator's vectors");
+      }
+      seats.push_back({next, b, space.normalise(b)});
+    }
+    for (const int mass : detail::order_of_masses(masses)) campaign.solve_mass(mass, seats);
+  }
+  return campaign.results;
 }
 
 SolveResult solve(OverlapOperator& d, const Vector& x, const Vector& b,
                   const SolveOptions& options) {
-  check_solve_options(options);
   const VectorSpace& space = d.space();
   if (space.comm.any(x.data() == b.data() || x.size() != b.size() ||
                      static_cast<Index>(x.size()) != space.size)) {
     throw InputError("solve() takes two distinct vectors of the operator");
   }
-  SolveResult result;
-  Kokkos::deep_copy(x, 0.);
-  const double largest = space.max_abs(b);
-  if (largest == 0) return {true, "", 0.};
-  if (!(largest > 1e-280 && largest < 1e280)) {
-    result.message = "the source holds NaN or infinity, or lies outside 1e-280 to 1e280";
-    return result;
-  }
-  const Vector unit = space.zeros();
-  const double magnitude = std::ldexp(1., std::ilogb(largest));
-  axpby(1 / magnitude, b, 0, unit);
-  const double norm = space.norm(unit);
-  scale(1 / norm, unit);
-
-  const Index signs_before = d.signs();
-  detail::Iteration iteration(d, options);
-  try {
-    if (d.mass() == 0 && options.check_zero_modes) result.message = zero_mode_objection(d);
-    if (result.message.empty()) refine(iteration, x, unit, options, result);
-  } catch (const SignError& error) {
-    result.message = error.what();
-    if (d.mass() == 0) result.message += "; at mass 0, D may have zero modes";
-  }
-  scale(norm * magnitude, x);
-  result.iterations = iteration.steps();
-  result.signs = d.signs() - signs_before;
-  result.matvecs = iteration.matvecs();
-  result.preconditioner_matvecs = iteration.preconditioner_matvecs;
-  return result;
+  const auto keep = [&](int, int, const Vector& solution) { Kokkos::deep_copy(x, solution); };
+  return solve_all(d, {d.mass()}, {1, [&](int) { return space.copy_of(b); }}, keep, options)[0][0];
 }
 
 }  // namespace minioverlap

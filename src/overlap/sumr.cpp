@@ -1,4 +1,6 @@
-#include "overlap/iteration.hpp"
+#include "core/agreement.hpp"
+#include "core/kokkos_compat.hpp"
+#include "overlap/passes.hpp"
 
 namespace minioverlap::detail {
 
@@ -8,40 +10,50 @@ namespace minioverlap::detail {
 ///   sigma v' = U v + gamma w,   w' = sigma w + conj(gamma) v',
 ///
 /// and Givens rotations (conj(c), s; -s, c) factorise its Hessenberg matrix as it grows.
-void sumr_pass(Iteration& iteration, const Vector& x, const Vector& r, double target) {
-  OverlapOperator& d = iteration.d;
-  const VectorSpace& space = d.space();
-  const double z = (1 + d.mass()) / (1 - d.mass());
-  double residual = space.norm(r);
-  Vector v = r;
+void sumr_pass(System& system) {
+  // A step's error enters the residual in proportion to the residual at that step.
+  constexpr double sign_share = 0.2;
+  // Below this pivot, the space is invariant and D is singular on it.
+  constexpr double least_pivot = 1e-9;
+  const VectorSpace& space = system.space;
+  const auto zeros = [&](int slot) {
+    const Vector vector = system.workspace.vector(System::first_free_slot + slot);
+    Kokkos::deep_copy(Queue(), vector, 0.);
+    return vector;
+  };
+  const double z = (1 + system.mass) / (1 - system.mass);
+  double residual = space.norm(system.r);
+  Vector v = system.r;
   scale(1 / residual, v);
-  const Vector w = space.copy_of(v);
-  Vector next = space.zeros();
-  const Vector direction = space.zeros();
+  const Vector w = zeros(0);
+  axpby(1, v, 0, w);
+  Vector next = zeros(1);
+  const Vector direction = zeros(2);
   // The rotated coordinates of w: the last one, and the others as a sum of directions.
   Complex w_last = 1;
-  const Vector w_rest = space.zeros();
+  const Vector w_rest = zeros(3);
   Complex c = 1;
   double s = 0;
 
   for (bool going = true; going;) {
-    // A step's error enters the residual in proportion to the residual at that step.
-    d.apply_sign(next, v, iteration.sign_tolerance(0.2 * target / std::abs(residual)));
-    d.wilson().apply_gamma5(next, 1, next);
+    system.apply_sign(next, v, sign_share * system.target / std::abs(residual));
+    system.d.wilson().apply_gamma5(next, 1, next);
     const Complex gamma = -space.dot(w, next);
     space.axpy(gamma, w, next);
     const double sigma = space.norm(next);
 
     const Complex unrotated = z * c - gamma * w_last;
-    const double pivot = std::hypot(std::abs(unrotated), sigma);
-    if (pivot < 1e-9) return;  // the space is invariant, and D is singular on it
+    const double pivot =
+        from_rank_zero(space.comm, [&] { return std::hypot(std::abs(unrotated), sigma); });
+    if (pivot < least_pivot) return;
     axpby(1 / pivot, v, -z * s / pivot, direction);
     space.axpy(gamma / pivot, w_rest, direction);
     c = unrotated / pivot;
     s = sigma / pivot;
-    space.axpy(std::conj(c) * residual * 2. / (1 - d.mass()), direction, x);
+    space.axpy(std::conj(c) * residual * 2. / (1 - system.mass), direction, system.correction);
     residual *= -s;
-    going = iteration.record(std::abs(residual)) && std::abs(residual) > target;
+    going = system.record(std::abs(residual)) && std::abs(residual) > system.target;
+    if (system.result.iterations % steps_between_saves == 0) system.save();
 
     scale(sigma, w_rest);
     space.axpy(std::conj(c) * sigma * w_last + s * std::conj(gamma), direction, w_rest);

@@ -4,12 +4,13 @@
 
 #include "minioverlap/io/mode_file.hpp"
 #include "minioverlap/lattice/gamma_basis.hpp"
+#include "minioverlap/overlap/propagator.hpp"
 
 namespace minioverlap {
 
 /// What a file says about the propagator that it holds.
 struct PropagatorDescription {
-  enum class Source { point, wall, z2 };
+  using Source = PropagatorSource::Shape;
 
   std::vector<double> masses;
   /// From identity_of() for a gauge field.

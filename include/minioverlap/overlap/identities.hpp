@@ -18,8 +18,9 @@ struct Identities {
   Violation normality;        ///< D D^+ = D^+ D
 };
 
-/// Tests the identities on v with signs of the given tolerance. Collective. Throws InputError
-/// unless the mass is 0 and v is finite and not zero, and SignError if a sign fails.
-Identities measure_identities(OverlapOperator& d, const Vector& v, double tolerance);
+/// Tests the identities on a source with signs of the given tolerance. Collective. Throws
+/// InputError unless the mass is 0 and the source is finite and not zero, and SignError if a sign
+/// fails.
+Identities measure_identities(OverlapOperator& d, const Vector& source, double tolerance);
 
 }  // namespace minioverlap

@@ -23,12 +23,16 @@ class OverlapOperator {
   /// Throws InputError for a bad mass, or a method without an error bound.
   OverlapOperator(const WilsonOperator& q, double mass, const std::string& method = "zolotarev");
 
-  void deflate(const LowModes& modes) { sign_.deflate(modes); }
-  void deflate(const MeasuredModes& modes) { sign_.deflate(modes); }
+  /// As in SignFunction. Unasked, it also deflates the few modes that would rule out a tolerance.
+  void deflate(const LowModes& modes);
+  void deflate(const MeasuredModes& modes);
 
   /// out = sign(Q) in; they may be the same vector.
   double apply_sign(const Vector& out, const Vector& in, double tolerance);
-  /// out = D in and out = D^+ in, for distinct vectors.
+  /// The same for several vectors, which share their products. A failure is returned, not thrown.
+  std::vector<SignResult> apply_signs(const std::vector<Vector>& out, const std::vector<Vector>& in,
+                                      const std::vector<double>& tolerances);
+  /// out = D in and out = D^+ in. They throw InputError if `out` is `in`.
   double apply(const Vector& out, const Vector& in, double tolerance);
   double apply_adjoint(const Vector& out, const Vector& in, double tolerance);
 
@@ -38,8 +42,14 @@ class OverlapOperator {
   /// The evaluations of sign(Q) so far, and their applications of Q.
   Index signs() const { return signs_; }
   Index matvecs() const { return matvecs_; }
+  /// Of those, the ones that found modes unasked.
+  Index mode_matvecs() const { return mode_matvecs_; }
+  /// The low modes at hand, and the most of them that a sign has left out as too inexact.
+  int modes() const { return sign_.modes(); }
+  int dropped_modes() const { return dropped_modes_; }
 
  private:
+  void check_distinct(const Vector& out, const Vector& in) const;
   double add_identity(const Vector& out, const Vector& in, double sign_error) const;
 
   const WilsonOperator& q_;
@@ -48,6 +58,8 @@ class OverlapOperator {
   std::optional<double> smallest_seen_;
   Index signs_ = 0;
   Index matvecs_ = 0;
+  Index mode_matvecs_ = 0;
+  int dropped_modes_ = 0;
 };
 
 }  // namespace minioverlap

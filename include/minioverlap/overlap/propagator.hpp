@@ -4,16 +4,41 @@
 
 namespace minioverlap {
 
+/// Twelve sources, one for each spin and colour, that share a profile in space and time.
+struct PropagatorSource {
+  enum class Shape {
+    point,  ///< 1 at the site
+    wall,   ///< 1 on the whole of the site's time slice
+    z2      ///< 1 or -1 there, at random
+  };
+  Shape shape = Shape::point;
+  Coordinates site{};
+  /// Of the noise, which does not depend on ranks, threads or lanes.
+  std::uint64_t seed = 1;
+
+  /// Source number 3 spin + colour. Collective. Throws InputError if the site is off the lattice.
+  Vector column(const WilsonOperator& q, int number) const;
+};
+
 struct PionCorrelator {
   /// C(t) = the sum over space of tr S^+ S, where S = D^-1 from the source, t slices later.
   std::vector<double> values;
-  /// One for each spin and colour, up to the first that failed.
+  /// One for each spin and colour; from pion_correlator(), up to the first that failed.
   std::vector<SolveResult> solves;
+  /// As `values`, with the contact term subtracted: S = (D^-1 - 1) / (1 - mass).
+  std::vector<double> subtracted{};
 
-  bool certified() const { return solves.size() == 12 && solves.back().certified; }
+  bool certified() const;
 };
 
-/// Solves for the twelve point sources at a site, which share the low modes of `d`. Collective.
+/// Solves for the twelve sources at each mass, as solve_all() does, and ends soon after a failure.
+/// The sink, if there is one, gets the columns of the propagators. Collective.
+std::vector<PionCorrelator> pion_correlators(OverlapOperator& d, const std::vector<double>& masses,
+                                             const PropagatorSource& source,
+                                             const SolveOptions& options = {},
+                                             const SolutionSink& sink = {});
+
+/// The same for the point sources at a site, and the mass of `d`.
 PionCorrelator pion_correlator(OverlapOperator& d, const Coordinates& site,
                                const SolveOptions& options = {});
 

@@ -12,6 +12,25 @@ struct SolveProgress {
   Index matvecs = 0;
   /// By recurrence, relative to |b|.
   double residual = 0;
+  /// Which solve this is, where there are several: their places in the lists.
+  int source = 0;
+  int mass = 0;
+};
+
+/// Keeps solutions, finished or not, so that another run can go on from them. They are those for
+/// sources of norm 1. Both members are collective.
+class SolveStore {
+ public:
+  struct State {
+    int iterations = 0;
+    /// Set once the solve is certified.
+    std::optional<double> residual_bound{};
+  };
+
+  virtual ~SolveStore() = default;
+  virtual void save(int mass, int source, const Vector& x, const State& state) = 0;
+  /// If nothing was saved, x is left as it is.
+  virtual std::optional<State> load(int mass, int source, const Vector& x) = 0;
 };
 
 struct SolveOptions {
@@ -22,6 +41,12 @@ struct SolveOptions {
   /// At mass 0, first makes sure that D has no zero modes, which a residual need not show.
   bool check_zero_modes = true;
   std::function<void(const SolveProgress&)> observer{};
+  /// The most sources that are solved together; 0 leaves that to the operator and the memory.
+  int batch = 0;
+  /// If set, a solve starts from what this holds, and saves to it after each outer step.
+  SolveStore* store = nullptr;
+  /// Once a solve has failed, no other mass is begun.
+  bool stop_at_failure = false;
 };
 
 /// Throws InputError for options that no solve could follow.
@@ -39,10 +64,36 @@ struct SolveResult {
   /// Every application of Q or M, and of those the ones in the preconditioner.
   Index matvecs = 0;
   Index preconditioner_matvecs = 0;
+  /// If rounding rules out the tolerance, one that it allows.
+  std::optional<double> attainable_tolerance{};
+  /// How many sources were solved together with this one, itself included.
+  int batch = 1;
 };
+
+/// Several results as one: the greatest bound and count of iterations, the sums of the work, and
+/// the most telling failure.
+SolveResult summarise(const std::vector<SolveResult>& results);
 
 /// Solves D x = b from a start of zero; x and b are distinct. Collective.
 SolveResult solve(OverlapOperator& d, const Vector& x, const Vector& b,
                   const SolveOptions& options = {});
+
+/// Right-hand sides that are made when their turn comes, so that they need not all be in memory.
+struct Sources {
+  int count = 0;
+  /// Returns a new vector, which the solver may overwrite.
+  std::function<Vector(int source)> make;
+};
+
+/// Is given each solution, certified or not, as a new vector that it may keep.
+using SolutionSink = std::function<void(int mass, int source, const Vector& x)>;
+
+/// Solves D(mass) x = b for every mass and source, and returns results[mass][source]. Each has its
+/// own bound. The mass of `d` itself plays no part. Sources share their products, and each mass
+/// starts from the solutions for the others. Collective.
+std::vector<std::vector<SolveResult>> solve_all(OverlapOperator& d,
+                                                const std::vector<double>& masses,
+                                                const Sources& sources, const SolutionSink& sink,
+                                                const SolveOptions& options = {});
 
 }  // namespace minioverlap

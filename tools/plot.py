@@ -87,7 +87,11 @@ def history(rows: Rows) -> Any:
 
 def pion(rows: Rows) -> Any:
     figure, (axes,) = new_figure()
-    axes.semilogy(column(rows, "t"), column(rows, "correlator"), "o-")
+    for mass in dict.fromkeys(row.get("mass") for row in rows):
+        own = [row for row in rows if row.get("mass") == mass]
+        axes.semilogy(column(own, "t"), column(own, "correlator"), "o-", label=mass)
+    if "mass" in rows[0]:
+        axes.legend(title="mass")
     axes.set(xlabel="time slices from the source", ylabel="C(t)", title="Pion correlator")
     return figure
 

@@ -32,15 +32,32 @@ Options deflation_options() {
          mode_options();
 }
 
-Modes::Modes(Context& context, const std::string& count_option)
+Modes::Modes(Context& context, const std::string& count_option, bool may_choose)
     : load_(context.args.if_given<std::string>("load-modes")),
       save_(context.args.if_given<std::string>("save-modes")) {
   Arguments& args = context.args;
   const bool whole_file = load_ && !args.given(count_option);
-  count_ = whole_file ? count_modes(context.comm, *load_) : args.count(count_option);
+  open_ = may_choose && !load_ && !args.given(count_option);
+  if (!open_) count_ = whole_file ? count_modes(context.comm, *load_) : args.count(count_option);
   if (save_ && count_ == 0) throw InputError("--save-modes needs --" + count_option + " N");
   if (load_ && !whole_file) check_loading(context, count_option);
-  if (count_ > 0) tolerance_ = args.number("mode-tol");
+  if (count_ > 0) options_.tolerance = args.number("mode-tol");
+}
+
+void Modes::choose(Context& context, int count, const LowModeOptions& options) {
+  count_ = count;
+  options_ = options;
+  context.args.note("deflate", count);
+  if (count == 0) return;
+  options_.tolerance = context.args.if_given<double>("mode-tol").value_or(options.tolerance);
+  context.args.note("mode-tol", options_.tolerance);
+}
+
+void Modes::adopt(Context& context, const Problem& problem, const Block& vectors) {
+  count_ = vectors.columns();
+  context.args.note("deflate", count_);
+  measure(problem, vectors);
+  save(problem, found_->modes());
 }
 
 void Modes::check_loading(Context& context, const std::string& count_option) {
@@ -67,8 +84,7 @@ void Modes::save(const Problem& problem, const LowModes& modes) const {
 LowModes Modes::compute(Context& context, const Problem& problem, const Block& guesses,
                         Index budget) {
   Progress progress(context, load_ ? "refining the low modes" : "low modes");
-  LowModeOptions options;
-  options.tolerance = tolerance_;
+  LowModeOptions options = options_;
   options.max_matvecs = budget;
   options.progress = [&](Index matvecs, double done) {
     progress(done, fmt::format("{} applications of Q, {:.0f}% done", matvecs, 100 * done));
@@ -107,7 +123,7 @@ void Modes::obtain(Context& context, const Problem& problem, std::optional<Index
     about(*load_, [&] { measure(problem, loaded); });
     const std::vector<double>& residuals = found_->modes().residuals;
     const double worst = *std::max_element(residuals.begin(), residuals.end());
-    if (worst <= allowed_residual(q, q.norm_bound(), tolerance_, count_)) {
+    if (worst <= allowed_residual(q, q.norm_bound(), options_.tolerance, count_)) {
       return save(problem, found_->modes());
     }
   }

@@ -16,7 +16,14 @@ Options deflation_options();
 class Modes {
  public:
   /// Checks the options. `count_option` gives the number; without it, a file gives all it has.
-  Modes(Context& context, const std::string& count_option);
+  /// Without either, a command that `may_choose` leaves the number open.
+  Modes(Context& context, const std::string& count_option, bool may_choose = false);
+
+  bool is_open() const { return open_; }
+  /// Settles the number. --mode-tol, if it is given, overrules the tolerance.
+  void choose(Context& context, int count, const LowModeOptions& options);
+  /// In place of obtain(), takes modes that an earlier run has found.
+  void adopt(Context& context, const Problem& problem, const Block& vectors);
 
   int count() const { return count_; }
   /// The fewest vectors that they take.
@@ -44,7 +51,8 @@ class Modes {
 
   std::optional<std::string> load_, save_;
   int count_ = 0;
-  double tolerance_ = 0;
+  bool open_ = false;
+  LowModeOptions options_;
   std::optional<MeasuredModes> found_;
   Index matvecs_ = 0;
   double seconds_ = 0;

@@ -58,7 +58,7 @@ Option output_option() {
 
 Problem::Problem(Context& context, int vectors)
     : needs_identity_(context.args.given("load-modes") || context.args.given("save-modes") ||
-                      context.args.given("save-propagator")) {
+                      context.args.given("save-propagator") || context.args.given("checkpoint")) {
   const Arguments& args = context.args;
   const bool has_field = args.given("gauge") || args.given("lattice");
   if (args.given("matrix") == has_field) {

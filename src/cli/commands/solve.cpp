@@ -1,48 +1,48 @@
-#include <fmt/core.h>
-
 #include "cli/overlap_problem.hpp"
-#include "cli/progress.hpp"
 #include "cli/source.hpp"
 
 namespace minioverlap::cli {
 namespace {
 
 Report run_solve(Context& context) {
-  const double mass = context.args.number("mass");
-  SolveOptions options = solve_options_of(context.args);
+  Solves solves(context.args);
   const auto output = context.args.if_given<std::string>("output");
-  OverlapProblem overlap(context);
+  OverlapProblem overlap(context, &solves);
   const Problem& problem = overlap.problem();
-  const Source source(context.args, problem.part());
-  OverlapOperator& d = overlap.build(context, mass);
+  const Source source(context.args, problem.part(), true);
+  solves.sources = source.count();
+  const auto masses = static_cast<int>(solves.masses.size());
+  // The answers take their memory now, so that modes and batches are planned around them.
+  std::vector<Vector> x(output ? static_cast<std::size_t>(masses) * source.count() : 0);
+  overlap.check_memory(static_cast<int>(x.size()), static_cast<int>(x.size()));
+  overlap.build_kernel(context);
+  for (Vector& one : x) one = problem.q().space().zeros();
+  OverlapOperator& d = overlap.build_operator(context, solves.masses[0]);
 
   Progress progress(context, "solve");
-  options.observer = [&](const SolveProgress& now) {
-    progress(converged_fraction(now.residual, options.tolerance),
-             fmt::format("iteration {}, {} applications of Q, residual {:.1e}", now.iteration,
-                         now.matvecs, now.residual));
+  solves.show(progress);
+  const Sources sources{source.count(), [&](int i) { return source.vector(problem.q(), i); }};
+  const auto keep = [&](int mass, int i, const Vector& solution) {
+    if (output) x[static_cast<std::size_t>(mass) * source.count() + i] = solution;
   };
-  const Vector x = d.space().zeros();
-  const SolveResult result = solve(d, x, source.vector(problem.q()), options);
+  const auto results = solve_all(d, solves.masses, sources, keep, solves.options);
 
-  Report report{problem.description(), result.message};
-  report.results.update({{"solver", options.solver},
-                         {"certified", result.certified},
-                         {"residual_bound", or_null(result.residual_bound)},
-                         {"iterations", result.iterations},
-                         {"preconditioner_matvecs", result.preconditioner_matvecs}});
-  report.results.update(overlap.costs(result.preconditioner_matvecs));
-  if (output && result.certified) problem.write(*output, x);
+  Report report{problem.description()};
+  const SolveResult summary = report_solves(report, solves, results, !source.axes().empty());
+  report.results.update(overlap.costs(summary.preconditioner_matvecs));
+  std::vector<Index> axes = source.axes();
+  if (masses > 1) axes.insert(axes.begin(), masses);
+  if (output && summary.certified) problem.write(*output, x, axes);
   return report;
 }
 
 }  // namespace
 
 Command solve_command() {
+  const Options own{source_option(), source_count_option(), output_option()};
   return {"solve", "solve D(mu) x = b for the overlap operator, with a residual bound",
           "solve --lattice 6 --mass 0.1 --output x.npy",
-          overlap_options() + Options{source_option(), output_option()} + solver_options(),
-          run_solve};
+          overlap_options(true) + own + solver_options(), run_solve};
 }
 
 }  // namespace minioverlap::cli

@@ -183,7 +183,7 @@ TEST_CASE("Modes are chosen only where they pay", "[overlap]") {
   CHECK(choice.count > 0);
   CHECK(choose_modes(rough, {0.1}, 1000).count >= choice.count);
   // The lowest eigenvalue of the free field is repeated many times.
-  const WilsonOperator free(PlainField({{4, 4, 4, 4}}).distributed());
+  const WilsonOperator free(PlainField(Coordinates{{4, 4, 4, 4}}).distributed());
   CHECK(choose_modes(free, {0.1}, 12).count == 0);
 }
 
@@ -202,7 +202,7 @@ TEST_CASE("Products refuse to overwrite their input, and identities take any sca
 }
 
 TEST_CASE("Wall and noise sources fill one time slice", "[overlap][ranks]") {
-  const WilsonOperator q(PlainField({{4, 4, 4, 6}}).distributed());
+  const WilsonOperator q(PlainField(Coordinates{{4, 4, 4, 6}}).distributed());
   using Shape = PropagatorSource::Shape;
   const auto column = [&](Shape shape, std::uint64_t seed, int number) {
     return to_values(q, PropagatorSource{shape, {{0, 0, 0, 4}}, seed}.column(q, number));

@@ -68,7 +68,8 @@ Bidiagonal survey(ScaledOperator& q) {
   return scalars;
 }
 
-/// The weights of Gauss's quadrature, from a random vector, are shares of the dimension.
+/// The weights of Gauss's quadrature, from a random vector, are shares of the dimension. Chance may
+/// make a weight tiny, but by interlacing each Ritz value stands for at least one eigenvalue.
 std::vector<CountBelow> count_eigenvalues(const Bidiagonal& scalars, Index dimension) {
   Tridiagonal t;
   for (int j = 0; j < scalars.steps(); ++j) {
@@ -80,8 +81,8 @@ std::vector<CountBelow> count_eigenvalues(const Bidiagonal& scalars, Index dimen
   double below = 0;
   for (int i = 0; i < std::min(t.size(), surveyed_values); ++i) {
     const double share = std::pow(t.eigenvector(i)[0], 2) * static_cast<double>(dimension);
-    counts.push_back({below + share / 2, std::sqrt(std::abs(t.eigenvalue(i)))});
-    below += share;
+    counts.push_back({below + std::max(share / 2, 1.), std::sqrt(std::abs(t.eigenvalue(i)))});
+    below += std::max(share, 1.);
   }
   return counts;
 }

@@ -28,8 +28,6 @@ constexpr double unasked_mode_tolerance = 2e-14;
 /// They help only if b/a is at least this, and the tolerance so many times a product's rounding.
 constexpr double least_ratio_for_modes = 100;
 constexpr double least_tolerance_for_modes = 100;
-/// What the eigensolver holds beside twice the modes.
-constexpr int eigensolver_vectors = 32;
 
 void check_vectors(const VectorSpace& space, const std::vector<Vector>& out,
                    const std::vector<Vector>& in) {
@@ -190,7 +188,7 @@ void SignFunction::evaluate(const Tasks& tasks) {
 bool SignFunction::find_more_modes(SignTask& task) {
   const int dimension = static_cast<int>(std::min<Index>(q_.space().dimension, max_modes));
   const int count = std::min(std::max(first_modes, first_modes * modes()), dimension);
-  const int vectors = 2 * count + eigensolver_vectors;
+  const int vectors = least_vectors_for_low_modes(count);
   LowModeOptions options;
   options.tolerance = unasked_mode_tolerance;
   options.max_matvecs = task.options.max_matvecs - task.q.products() - count;

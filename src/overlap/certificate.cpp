@@ -17,6 +17,10 @@ constexpr int most_loosenings = 14;
 constexpr double advice_margin = 2;
 /// A solve that is stuck needs its residual only to this part of it.
 constexpr double rough_residual = 0.01;
+/// The length of x counts as known once it can change only by this part. Below that mass, D's own
+/// gap is taken to be the larger.
+constexpr double uncertain_length = 0.25;
+constexpr double least_telling_mass = 1e-6;
 
 bool starts_afresh(const System& system) {
   return !(system.residual_error <= (1 - least_share_left) * system.options.tolerance);
@@ -61,14 +65,18 @@ void fail_by_rounding(System& system, double least_error) {
       system.mass, system.options.tolerance, advice));
 }
 
-/// Subtracts the product, whose operand has the norm `length`, from the residual.
-void settle(Product product, SignResult sign, double length) {
+/// Subtracts the product, whose operand has the norm `length`, from the residual. Returns false if
+/// rounding leaves too little of the tolerance, but might not for x as a whole.
+bool settle(Product product, SignResult sign, double length) {
   System& system = *product.system;
   const VectorSpace& space = system.space;
   const double left = tolerance_left(system);
   const bool refused = refused_by_rounding(sign);
   if (refused) sign = loosen(product, sign);
-  if (!sign.certified()) return system.fail(sign_failure(sign, product.sign_tolerance));
+  if (!sign.certified()) {
+    system.fail(sign_failure(sign, product.sign_tolerance));
+    return true;
+  }
 
   constexpr double u = unit_roundoff<double>;
   axpby(-1, product.out, 1, system.residual);
@@ -83,16 +91,24 @@ void settle(Product product, SignResult sign, double length) {
       (norm + system.residual_error + scaling) * (1 + 4 * space.norm_error());
   system.result.certified = *system.result.residual_bound <= system.options.tolerance;
 
-  if (refused && !system.result.certified && error + scaling > greatest_sign_share * left) {
-    const double asked = overlap_error(system.mass, product.sign_tolerance) * length;
-    fail_by_rounding(system, system.residual_error - error + asked + scaling);
-  }
+  const bool too_rough = refused && error + scaling > greatest_sign_share * left;
+  if (!too_rough || system.result.certified) return true;
+  // Only all of x, at about its final length, gives a verdict.
+  system.residual_error = INFINITY;
+  if (norm > telling_residual(system)) return true;
+  if (product.in.data() != system.x.data()) return false;
+  fail_by_rounding(system, overlap_error(system.mass, product.sign_tolerance) * length + scaling);
+  return true;
 }
 
 }  // namespace
 
 double tolerance_left(const System& system) {
   return system.options.tolerance - (starts_afresh(system) ? 0 : system.residual_error);
+}
+
+double telling_residual(const System& system) {
+  return uncertain_length * std::max(system.mass, least_telling_mass) * system.space.norm(system.x);
 }
 
 void certify(const Systems& systems) {
@@ -114,10 +130,12 @@ void certify(const Systems& systems) {
     products.push_back({system, system->r, in, sign_tolerance_for(*system, error, lengths.back())});
   }
   const std::vector<SignResult> signs = multiply(products);
+  Systems again;
   for (std::size_t i = 0; i < products.size(); ++i) {
-    settle(products[i], signs[i], lengths[i]);
+    if (!settle(products[i], signs[i], lengths[i])) again.push_back(systems[i]);
     Kokkos::deep_copy(Queue(), systems[i]->correction, 0.);
   }
+  if (!again.empty()) certify(again);
 }
 
 }  // namespace minioverlap::detail

@@ -18,8 +18,8 @@ constexpr double residual_share = 0.6;
 /// The most digits that a pass of GCR gains. Its signs need no more than that, and so stay in
 /// single precision; but each pass ends with a certified sign.
 constexpr double most_digits_in_pass = 4.5;
-/// Where the tolerance times the mass is below this, rounding may rule it out. A first pass to
-/// `scouting_residual` then shows the length of x, and so settles that early.
+/// Where the tolerance times the mass is below this, rounding may rule it out. That depends on the
+/// length of x, of which a stop at `scouting_residual` gives a first idea.
 constexpr double doubtful_tolerance = 1e-12;
 constexpr double scouting_residual = 1e-2;
 /// A pass that leaves more of the residual has failed.
@@ -27,17 +27,22 @@ constexpr double least_pass_reduction = 0.8;
 /// No mass that double precision can resolve gives a longer solution.
 constexpr double longest_solution = 1e7;
 
+/// Where a pass should stop so that a tolerance out of reach shows early; 0 if nowhere.
+double scouting_target(const System& system, double residual) {
+  if (system.options.tolerance * system.mass >= doubtful_tolerance) return 0;
+  if (residual > 2 * scouting_residual) return scouting_residual;
+  const double telling = telling_residual(system);
+  return residual > telling ? telling / 2 : 0;
+}
+
 /// Divides the digits that remain among as few passes as will do.
 double next_target(const System& system, double residual) {
   const double last = residual_share * tolerance_left(system);
-  if (system.options.tolerance * system.mass < doubtful_tolerance &&
-      !system.result.residual_bound && residual > 2 * scouting_residual) {
-    return std::max(last, scouting_residual);
-  }
-  if (!system.preconditioned || residual <= last) return last;
+  const double stop = std::max(last, scouting_target(system, residual));
+  if (!system.preconditioned || residual <= stop) return stop;
   return from_rank_zero(system.space.comm, [&] {
-    const double passes = std::ceil(std::log10(residual / last) / most_digits_in_pass);
-    return passes > 1 ? residual * std::pow(last / residual, 1 / passes) : last;
+    const double passes = std::ceil(std::log10(residual / stop) / most_digits_in_pass);
+    return passes > 1 ? residual * std::pow(stop / residual, 1 / passes) : stop;
   });
 }
 

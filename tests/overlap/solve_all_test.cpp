@@ -115,10 +115,14 @@ TEST_CASE("A list of masses costs less than its solves apart", "[overlap]") {
     }
     return static_cast<double>(matvecs);
   };
-  const std::vector<double> masses{0.05, 0.08, 0.1, 0.15, 0.2};
-  double apart = 0;
-  for (const double mass : masses) apart += cost({mass});
-  CHECK(cost(masses) < 0.8 * apart);
+  const auto share_of_apart = [&](const std::vector<double>& masses) {
+    double apart = 0;
+    for (const double mass : masses) apart += cost({mass});
+    return cost(masses) / apart;
+  };
+  // Each pair of masses saves the factor |m - mu| / (m + mu): in all, 9 of these 40 digits.
+  CHECK(share_of_apart({0.05, 0.06, 0.07, 0.08, 0.09}) < 0.8);
+  CHECK(share_of_apart({0.02, 0.1, 0.5}) <= 1);
 }
 
 TEST_CASE("An interrupted solve goes on from its store", "[overlap][ranks]") {
@@ -165,6 +169,20 @@ TEST_CASE("A tolerance that rounding rules out gives way early to one that it al
   CHECK(2 * refused.iterations < met.iterations);
 }
 
+TEST_CASE("Zero modes that lengthen x beyond the tolerance show early", "[overlap]") {
+  const WilsonOperator q(PlainField::with_flux(4).distributed());
+  Random random(48);
+  const Vector b = to_vector(q, random_values(random, q.space().dimension));
+  OverlapOperator d(q, 0.001);
+  const SolveResult refused = solve(d, q.space().zeros(), b, {1e-12});
+  REQUIRE(refused.attainable_tolerance);
+  const SolveResult met = solve(d, q.space().zeros(), b, {*refused.attainable_tolerance});
+  CHECK(met.certified);
+  // It stopped with eight digits or more still to go.
+  CHECK(refused.residual_bound.value() > 1e-4);
+  CHECK(refused.matvecs < met.matvecs);
+}
+
 TEST_CASE("A solve deflates a tiny eigenvalue without being asked", "[overlap]") {
   const WilsonOperator q(PlainField::with_flux(4).distributed(), {0.138});
   Random random(45);
@@ -176,13 +194,15 @@ TEST_CASE("A solve deflates a tiny eigenvalue without being asked", "[overlap]")
 }
 
 TEST_CASE("Modes are chosen only where they pay", "[overlap]") {
-  Random random(46);
-  const WilsonOperator rough(PlainField({{4, 4, 4, 4}}, random, 100.).distributed());
+  const WilsonOperator rough(PlainField::with_flux(4).distributed(), {0.139});
   CHECK(choose_modes(rough, {0.1}, 1).matvecs == 0);
   const ModeChoice choice = choose_modes(rough, {0.1}, 12);
   CHECK(choice.count > 0);
   CHECK(choose_modes(rough, {0.1}, 1000).count >= choice.count);
-  // The lowest eigenvalue of the free field is repeated many times.
+  // Random links leave a gap with a dense edge, and free ones repeat their lowest eigenvalue.
+  Random random(46);
+  const WilsonOperator hot(PlainField({{4, 4, 4, 4}}, random).distributed());
+  CHECK(choose_modes(hot, {0.1}, 12).count == 0);
   const WilsonOperator free(PlainField(Coordinates{{4, 4, 4, 4}}).distributed());
   CHECK(choose_modes(free, {0.1}, 12).count == 0);
 }

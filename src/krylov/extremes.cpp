@@ -1,31 +1,18 @@
 #include "minioverlap/krylov/extremes.hpp"
 
 #include "core/agreement.hpp"
-#include "minioverlap/core/error.hpp"
-#include "minioverlap/krylov/lanczos.hpp"
+#include "krylov/random_start.hpp"
 
 namespace minioverlap {
 
 Extremes find_extremes(const HermitianOperator& q, const ExtremesOptions& options) {
-  ScaledOperator scaled(q);
-  const std::array<Vector, 2> vectors{q.space().zeros(), q.space().zeros()};
-  q.fill_random(vectors[0], 1);
-  scale(1 / q.space().norm(vectors[0]), vectors[0]);
+  Extremes found{{0, q.norm_bound()}, q.norm_bound(), q.norm_bound()};
   const Index most_steps = options.max_matvecs / 2;
-  if (most_steps < 1) return {{0, q.norm_bound()}, q.norm_bound(), q.norm_bound()};
+  if (most_steps < 1) return found;
 
-  Lanczos lanczos(Lanczos::Form::squared, {{&scaled, [&](int j) { return vectors.at(j % 2); }}});
-  Bidiagonal scalars;
-  Checkpoints checkpoints;
-  while (true) {
-    const Index useful =
-        std::min<Index>(checkpoints.steps_until_due(scalars.steps()), most_steps - scalars.steps());
-    lanczos.extend(scalars, static_cast<int>(useful));
-    if (!scalars.is_finite()) throw InputError("a product with Q gave NaN or infinity");
-    const bool must_end = scalars.broke_down() || scalars.steps() == most_steps;
-    if (!checkpoints.due(scalars.steps()) && !must_end) continue;
-
-    const Extremes found = detail::from_rank_zero(q.space().comm, [&] {
+  ScaledOperator scaled(q);
+  const auto suffices = [&](const Bidiagonal& scalars) {
+    found = detail::from_rank_zero(q.space().comm, [&] {
       const Interval ritz = scalars.ritz_range();
       auto [lower_residual, upper_residual] = scalars.ritz_residuals();
       lower_residual = std::min(lower_residual, ritz.lower);  // an eigenvalue lies below it
@@ -37,8 +24,11 @@ Extremes find_extremes(const HermitianOperator& q, const ExtremesOptions& option
       return Extremes{ritz.scaled(unscale), (lower_residual + scalars.noise()) * unscale,
                       (upper_residual + scalars.noise()) * unscale, converged, scaled.products()};
     });
-    if (found.converged || must_end) return found;
-  }
+    return found.converged;
+  };
+  detail::run_from_random_start(scaled, {q.space().zeros(), q.space().zeros()}, most_steps,
+                                suffices);
+  return found;
 }
 
 }  // namespace minioverlap

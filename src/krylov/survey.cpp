@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "core/agreement.hpp"
-#include "minioverlap/core/error.hpp"
-#include "minioverlap/krylov/lanczos.hpp"
+#include "krylov/random_start.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -105,25 +104,17 @@ Survey survey_spectrum(ScaledOperator& q, Workspace& workspace, int count, Index
   const Index most_steps = most_products / 2;
   if (most_steps < 1) return {};
   workspace.reserve(2);
-  q.unscaled().fill_random(workspace.vector(0), 1);
-  space.normalise(workspace.vector(0));
-  Lanczos lanczos(Lanczos::Form::squared, {{&q, [&](int j) { return workspace.vector(j % 2); }}});
-  Bidiagonal scalars;
-  Checkpoints checkpoints;
-  while (true) {
-    const Index useful =
-        std::min<Index>(checkpoints.steps_until_due(scalars.steps()), most_steps - scalars.steps());
-    lanczos.extend(scalars, static_cast<int>(useful));
-    if (!scalars.is_finite()) throw InputError("a product with Q gave NaN or infinity");
-    const bool must_end = scalars.broke_down() || scalars.steps() == most_steps;
-    if (!checkpoints.due(scalars.steps()) && !must_end) continue;
-    const Survey survey = from_rank_zero(space.comm, [&] {
+  Survey survey;
+  const auto suffices = [&](const Bidiagonal& scalars) {
+    survey = from_rank_zero(space.comm, [&] {
       return assess(scalars, static_cast<double>(space.dimension), count, scalars.broke_down());
     });
     if (survey.norm == 0) throw InputError("Q is zero");
-    if (survey.resolved || must_end) return survey;
-    observer();
-  }
+    if (!survey.resolved) observer();
+    return survey.resolved;
+  };
+  run_from_random_start(q, {workspace.vector(0), workspace.vector(1)}, most_steps, suffices);
+  return survey;
 }
 
 }  // namespace minioverlap::detail

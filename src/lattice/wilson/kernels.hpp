@@ -233,6 +233,7 @@ struct StencilKernel : Sweep<Real> {
     const int flags = ahead.far_hops << far_shift | (this->clover != nullptr ? clover_flag : 0);
     Work work;
     work.first_column = first_column;
+    work.clover_ahead = nullptr;
     for_each_column([&](int i) MINIOVERLAP_INLINED {
       work.columns[i].in = batch[i].in;
       work.columns[i].squares = Z{};

@@ -42,7 +42,7 @@ class Messages {
 
  private:
   Communicator comm_;
-  Index piece_;
+  [[maybe_unused]] Index piece_;
   bool staged_;
   Kokkos::View<char*, PinnedSpace> staging_;  // the outgoing bytes, then the incoming ones
 };

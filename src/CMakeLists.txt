@@ -19,6 +19,12 @@ target_sources(minioverlap PRIVATE
   lattice/wilson/instances/double.cpp lattice/wilson/instances/single.cpp)
 minioverlap_add_folders(minioverlap
   core approx linalg krylov sign lattice lattice/wilson overlap io)
+if(MINIOVERLAP_SANITIZE)
+  # With forced inlining, the instrumented stencil takes Clang many minutes.
+  set_source_files_properties(
+    lattice/wilson/instances/double.cpp lattice/wilson/instances/single.cpp lattice/wilson/halo.cpp
+    PROPERTIES COMPILE_DEFINITIONS always_inline=)
+endif()
 set_target_properties(minioverlap PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(minioverlap PUBLIC cxx_std_17)
 target_include_directories(minioverlap

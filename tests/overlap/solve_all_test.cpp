@@ -103,7 +103,7 @@ TEST_CASE("Each mass and each source has a bound of its own that holds", "[overl
   CHECK(matvecs == d.matvecs());
 }
 
-TEST_CASE("A list of masses costs less than its solves apart", "[overlap]") {
+TEST_CASE("A list of masses costs less than its solves apart", "[overlap][slow]") {
   Random random(42);
   const WilsonOperator q(PlainField({{2, 4, 2, 6}}, random, 0.5).distributed());
   const auto cost = [&](const std::vector<double>& masses) {
@@ -150,7 +150,7 @@ TEST_CASE("An interrupted solve goes on from its store", "[overlap][ranks]") {
 }
 
 TEST_CASE("A tolerance that rounding rules out gives way early to one that it allows",
-          "[overlap]") {
+          "[overlap][slow]") {
   Random random(44);
   const WilsonOperator q(PlainField({{2, 2, 2, 6}}, random, 0.5).distributed());
   const Vector b = to_vector(q, random_values(random, q.space().dimension));
@@ -169,7 +169,7 @@ TEST_CASE("A tolerance that rounding rules out gives way early to one that it al
   CHECK(2 * refused.iterations < met.iterations);
 }
 
-TEST_CASE("Zero modes that lengthen x beyond the tolerance show early", "[overlap]") {
+TEST_CASE("Zero modes that lengthen x beyond the tolerance show early", "[overlap][slow]") {
   const WilsonOperator q(PlainField::with_flux(4).distributed());
   Random random(48);
   const Vector b = to_vector(q, random_values(random, q.space().dimension));

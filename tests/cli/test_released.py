@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from program import DATA, ProgramTest, main
+from program import MPIEXEC, DATA, ProgramTest, main
 
 
 def stored(path):
@@ -59,7 +59,8 @@ class Released(ProgramTest):
     def assert_keys_remain(self, old, new):
         for key, value in old.items():
             self.assertIn(key, new)
-            if value is not None:
+            # The version of MPI is null in a build without it.
+            if value is not None and (key != "mpi" or MPIEXEC):
                 self.assertIs(type(new[key]), type(value), key)
             if isinstance(value, dict):
                 self.assert_keys_remain(value, new[key])

@@ -90,10 +90,10 @@ if(NOT python)
   set(python sh -c "exit 77")
 endif()
 foreach(topic sources commands decks bad_input outputs jobs messages vectors gauge_files kernels matrices spectrum
-              propagator released)
+              released)
   minioverlap_add_test(cli_${topic} COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
 endforeach()
-foreach(topic bench reproduce inputs reference)
+foreach(topic propagator bench reproduce inputs reference)
   minioverlap_add_test(cli_${topic} SLOW
     COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
 endforeach()

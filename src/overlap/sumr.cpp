@@ -17,7 +17,7 @@ void sumr_pass(System& system) {
   constexpr double least_pivot = 1e-9;
   const VectorSpace& space = system.space;
   const auto zeros = [&](int slot) {
-    const Vector vector = system.workspace.vector(System::first_free_slot + slot);
+    Vector vector = system.workspace.vector(System::first_free_slot + slot);
     Kokkos::deep_copy(Queue(), vector, 0.);
     return vector;
   };

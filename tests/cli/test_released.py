@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from program import MPIEXEC, DATA, ProgramTest, main
+from program import DATA, MPIEXEC, ProgramTest, main
 
 
 def stored(path):

@@ -129,7 +129,7 @@ TEST_CASE("A propagator is written as .npy, in either basis", "[io][ranks][halo]
   given.write("both.npy");
   given.write("m{mass}.npy");
   const std::string both = given.bytes_of("both.npy");
-  const std::size_t start = both.find("\n") + 1;
+  const std::size_t start = both.find('\n') + 1;
   const std::size_t each = 2304 * given.sites;
   CHECK(mentions(both.substr(0, start), "'shape': (2, 2, 2, 2, 6, 4, 4, 3, 3)"));
   for (const int mass : {0, 1}) {
@@ -141,7 +141,7 @@ TEST_CASE("A propagator is written as .npy, in either basis", "[io][ranks][halo]
   }
   const std::string second = given.bytes_of("m0.025.npy");
   CHECK(mentions(second.substr(0, start), "'shape': (2, 2, 2, 6, 4, 4, 3, 3)"));
-  CHECK(second.compare(second.find("\n") + 1, each, both, start + each, each) == 0);
+  CHECK(second.compare(second.find('\n') + 1, each, both, start + each, each) == 0);
 }
 
 TEST_CASE("A propagator is written as SciDAC records", "[io][ranks][halo]") {

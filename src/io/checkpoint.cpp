@@ -8,6 +8,7 @@
 #include "io/key_value_header.hpp"
 #include "io/records.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
@@ -137,6 +138,7 @@ std::optional<Block> Checkpoint::load_modes() const {
 }
 
 void Checkpoint::save(int mass, int source, const Vector& x, const State& state) {
+  const PhaseRegion region(Phase::io);
   using detail::spinor_components;
   const Communicator& comm = q_.space().comm;
   const std::string name = detail::name_of_solve(mass, source);
@@ -166,6 +168,7 @@ void Checkpoint::save(int mass, int source, const Vector& x, const State& state)
 }
 
 std::optional<SolveStore::State> Checkpoint::load(int mass, int source, const Vector& x) {
+  const PhaseRegion region(Phase::io);
   using detail::spinor_components;
   const Geometry& geometry = q_.geometry();
   const Communicator& comm = geometry.comm();

@@ -86,17 +86,35 @@ InputFile::InputFile(const Communicator& comm, const std::string& path, Content 
   }
 }
 
+void InputFile::expect_inside(Index offset, Index count) const {
+  if (offset >= 0 && count >= 0 && count <= size_ - offset) return;
+  throw InputError(fmt::format("the file is cut short: it ends after {} bytes", size_));
+}
+
 std::string InputFile::read(Index offset, Index count) const {
-  if (offset < 0 || count < 0 || count > size_ - offset) {
-    throw InputError(fmt::format("the file is cut short: it ends after {} bytes", size_));
-  }
+  expect_inside(offset, count);
   std::string bytes(count, '\0');
   gzip_ ? gzip_->read(offset, bytes.data(), count) : handle_.read(offset, bytes.data(), count);
   return bytes;
 }
 
 void InputFile::in_parallel(const std::function<void()>& reads) const {
-  gzip_ ? comm_.share_errors(reads) : handle_.in_parallel(reads);
+  gzip_ ? reads() : handle_.in_parallel(reads);
+}
+
+std::string InputFile::read_all(const Stretches& stretches) const {
+  std::string bytes;
+  comm_.share_errors([&] {
+    Index total = 0;
+    for (const auto& [offset, count] : stretches) {
+      expect_inside(offset, count);
+      total += count;
+      if (gzip_) bytes += read(offset, count);
+    }
+    bytes.resize(total);
+  });
+  if (!gzip_) handle_.read_all(stretches, bytes.data());
+  return bytes;
 }
 
 void InputFile::expect_size(Index bytes, const std::string& reason) const {

@@ -29,12 +29,15 @@ class InputFile {
   std::string read(Index offset, Index count) const;
   /// The first `count` bytes, or all if there are fewer.
   std::string head(Index count) const { return read(0, std::min(count, size_)); }
-  /// Collective: each rank reads its own part in `reads`, and all share any InputError.
+  /// Both are collective, and as in FileHandle.
   void in_parallel(const std::function<void()>& reads) const;
+  std::string read_all(const Stretches& stretches) const;
   /// Throws unless the file has exactly this size, which `reason` implies.
   void expect_size(Index bytes, const std::string& reason) const;
 
  private:
+  void expect_inside(Index offset, Index count) const;
+
   Communicator comm_;
   Index size_;
   FileHandle handle_;
@@ -54,8 +57,8 @@ class OutputFile {
   void write(Index offset, const std::string& bytes) const;
   /// Collective: rank 0 writes.
   void write_once(Index offset, const std::string& bytes) const;
-  /// Collective: each rank writes its own part in `writes`, and all share any InputError.
-  void in_parallel(const std::function<void()>& writes) const { handle_.in_parallel(writes); }
+  /// For what the ranks write together.
+  const FileHandle& handle() const { return handle_; }
   void commit();
 
  private:

@@ -4,17 +4,15 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap::detail {
 namespace {
-
-/// MPI counts bytes in an int, so a longer transfer goes in pieces.
-int next_piece(Index bytes_left) { return static_cast<int>(std::min(bytes_left, Index{1} << 30)); }
 
 #if MINIOVERLAP_HAS_MPI
 
@@ -34,10 +32,41 @@ MPI_File open_with_mpi(const Communicator& comm, const std::string& path, bool w
   return comm.any(error != MPI_SUCCESS) ? MPI_FILE_NULL : file;
 }
 
-Index bytes_moved(int error, const MPI_Status& status) {
-  int moved = -1;
-  if (error == MPI_SUCCESS) MPI_Get_count(&status, MPI_BYTE, &moved);
-  return moved;
+/// Makes the stretches this rank's view of the file, and calls move(bytes, status) on all ranks.
+template <class Move>
+void move_in_view(const Communicator& comm, MPI_File file, const Stretches& stretches,
+                  const char* action, const Move& move) {
+  std::vector<int> counts;
+  std::vector<MPI_Aint> offsets;
+  int total = 0;
+  for (const Stretch& stretch : stretches) {
+    total += counts.emplace_back(static_cast<int>(stretch.count));
+    offsets.push_back(stretch.offset);
+  }
+  // Not every MPI takes an empty view.
+  MPI_Datatype view = MPI_BYTE;
+  if (total > 0) {
+    MPI_Type_create_hindexed(static_cast<int>(counts.size()), counts.data(), offsets.data(),
+                             MPI_BYTE, &view);
+    MPI_Type_commit(&view);
+  }
+  int error = MPI_File_set_view(file, 0, MPI_BYTE, view, "native", MPI_INFO_NULL);
+  MPI_Status status{};
+  if (!comm.any(error != MPI_SUCCESS)) error = move(total, &status);
+  if (total > 0) MPI_Type_free(&view);
+
+  comm.share_errors([&] {
+    if (error == MPI_SUCCESS) return;
+    std::array<char, MPI_MAX_ERROR_STRING> reason{};
+    int length = 0;
+    MPI_Error_string(error, reason.data(), &length);
+    throw InputError(fmt::format("cannot {}: {}", action, reason.data()));
+  });
+  comm.share_errors([&] {
+    int moved = 0;
+    if (total > 0) MPI_Get_count(&status, MPI_BYTE, &moved);
+    if (moved != total) throw InputError(fmt::format("cannot {}: MPI-IO stopped short", action));
+  });
 }
 
 #endif
@@ -61,30 +90,10 @@ FileHandle::FileHandle(const Communicator& comm, const std::string& path, bool w
   }
 }
 
-Index FileHandle::read_some(Index offset, char* bytes, int count) const {
-#if MINIOVERLAP_HAS_MPI
-  if (shared_ != MPI_FILE_NULL) {
-    MPI_Status status{};
-    return bytes_moved(MPI_File_read_at(shared_, offset, bytes, count, MPI_BYTE, &status), status);
-  }
-#endif
-  return pread(descriptor_, bytes, count, offset);
-}
-
-Index FileHandle::write_some(Index offset, const char* bytes, int count) const {
-#if MINIOVERLAP_HAS_MPI
-  if (shared_ != MPI_FILE_NULL) {
-    MPI_Status status{};
-    return bytes_moved(MPI_File_write_at(shared_, offset, bytes, count, MPI_BYTE, &status), status);
-  }
-#endif
-  return pwrite(descriptor_, bytes, count, offset);
-}
-
 void FileHandle::read(Index offset, char* bytes, Index count) const {
   for (Index done = 0, moved = 0; done < count; done += moved) {
     errno = EIO;
-    moved = read_some(offset + done, bytes + done, next_piece(count - done));
+    moved = pread(descriptor_, bytes + done, count - done, offset + done);
     if (moved < 0) fail_with_errno("read it");
     if (moved == 0) throw InputError("the file was cut short while it was read");
   }
@@ -93,7 +102,7 @@ void FileHandle::read(Index offset, char* bytes, Index count) const {
 void FileHandle::write(Index offset, const char* bytes, Index count) const {
   for (Index done = 0, moved = 0; done < count; done += moved) {
     errno = EIO;
-    moved = write_some(offset + done, bytes + done, next_piece(count - done));
+    moved = pwrite(descriptor_, bytes + done, count - done, offset + done);
     if (moved <= 0) fail_with_errno("write it");
   }
 }
@@ -106,15 +115,53 @@ void FileHandle::in_parallel(const std::function<void()>& transfers) const {
     return shared_ == MPI_FILE_NULL || MPI_File_close(&shared_) == MPI_SUCCESS;
   };
   try {
-    comm_.share_errors(transfers);
+    transfers();
   } catch (const InputError&) {
     closes();
     throw;
   }
   if (comm_.any(!closes())) throw InputError("cannot close it: the disk may be full");
 #else
-  comm_.share_errors(transfers);
+  transfers();
 #endif
+}
+
+void FileHandle::reserve([[maybe_unused]] Index offset, [[maybe_unused]] Index count) const {
+#ifdef __linux__
+  comm_.share_errors([&] {
+    if (comm_.rank() != 0 || count <= 0 || fallocate(descriptor_, 0, offset, count) == 0) return;
+    // Other errors say only that this file system cannot reserve.
+    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) fail_with_errno("write it");
+  });
+#endif
+}
+
+void FileHandle::read_all(const Stretches& stretches, char* bytes) const {
+#if MINIOVERLAP_HAS_MPI
+  if (shared_ != MPI_FILE_NULL) {
+    return move_in_view(comm_, shared_, stretches, "read it", [&](int count, MPI_Status* status) {
+      return MPI_File_read_all(shared_, bytes, count, MPI_BYTE, status);
+    });
+  }
+#endif
+  comm_.share_errors([&] {
+    for (const auto& [offset, count] : stretches)
+      read(offset, std::exchange(bytes, bytes + count), count);
+  });
+}
+
+void FileHandle::write_all(const Stretches& stretches, const char* bytes) const {
+#if MINIOVERLAP_HAS_MPI
+  if (shared_ != MPI_FILE_NULL) {
+    return move_in_view(comm_, shared_, stretches, "write it", [&](int count, MPI_Status* status) {
+      return MPI_File_write_all(shared_, bytes, count, MPI_BYTE, status);
+    });
+  }
+#endif
+  comm_.share_errors([&] {
+    for (const auto& [offset, count] : stretches)
+      write(offset, std::exchange(bytes, bytes + count), count);
+  });
 }
 
 bool FileHandle::close() {

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "minioverlap/core/communicator.hpp"
 
@@ -9,6 +10,12 @@ namespace minioverlap::detail {
 
 /// Throws InputError: "cannot ACTION", with the system's reason.
 [[noreturn]] void fail_with_errno(const std::string& action);
+
+/// Neighbouring bytes of a file. A list of them ascends, and holds less than 2 GiB.
+struct Stretch {
+  Index offset, count;
+};
+using Stretches = std::vector<Stretch>;
 
 /// A file that is open on every rank. Its destructor does not communicate, so a rank that fails
 /// alone can unwind past it. For that, MPI-IO has the file open only during in_parallel().
@@ -22,16 +29,20 @@ class FileHandle {
 
   void read(Index offset, char* bytes, Index count) const;
   void write(Index offset, const char* bytes, Index count) const;
-  /// As Communicator::share_errors(), with reads and writes going through MPI-IO meanwhile.
+
+  /// Collective, like the three after it, which `transfers` calls. It must throw InputError on all
+  /// ranks or on none.
   void in_parallel(const std::function<void()>& transfers) const;
+  /// Claims the disk for these bytes, since not every MPI reports a collective write that fails.
+  void reserve(Index offset, Index count) const;
+  /// Each rank gives its own stretches, whose bytes follow each other in memory.
+  void read_all(const Stretches& stretches, char* bytes) const;
+  void write_all(const Stretches& stretches, const char* bytes) const;
+
   /// Returns whether all that was written has reached the disk.
   bool close();
 
  private:
-  /// Each returns the bytes that it moved, or -1.
-  Index read_some(Index offset, char* bytes, int count) const;
-  Index write_some(Index offset, const char* bytes, int count) const;
-
   Communicator comm_;
   std::string path_;
   bool writing_;

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "io/file.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 
@@ -36,6 +37,7 @@ void make_folder(const Communicator& comm, const std::string& path) {
 }
 
 void write_text(const Communicator& comm, const std::string& path, const std::string& text) {
+  const PhaseRegion region(Phase::io);
   comm.share_errors([&] {
     if (comm.rank() != 0) return;
     about(path, [&] {

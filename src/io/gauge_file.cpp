@@ -7,6 +7,7 @@
 
 #include "io/gauge_formats.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
@@ -169,6 +170,7 @@ std::uint64_t parse_checksum(std::string_view text) {
 
 GaugeFile read_gauge(const Communicator& comm, const std::string& path,
                      const GaugeReadOptions& options) {
+  const PhaseRegion region(Phase::io);
   return about(path, [&] { return detail::read_checked(detail::InputFile(comm, path), options); });
 }
 
@@ -194,6 +196,7 @@ std::optional<std::string> gauge_format_by_extension(const std::string& path) {
 
 void write_gauge(const std::string& path, const GaugeField& field, const std::string& format,
                  const GaugeMetadata& metadata) {
+  const PhaseRegion region(Phase::io);
   check_gauge_format(format, field.geometry().extents());
   constexpr std::array writers{detail::write_nersc, detail::write_ildg, detail::write_milc,
                                detail::write_openqcd};

@@ -5,6 +5,7 @@
 #include "io/file.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
@@ -154,6 +155,7 @@ class MatrixMarketParser {
 }  // namespace detail
 
 SparseMatrix read_matrix_market(const Communicator& comm, const std::string& path) {
+  const PhaseRegion region(Phase::io);
   const double free_bytes = available_host_bytes(comm);
   SparseMatrix matrix;
   comm.share_errors([&] {

@@ -6,6 +6,7 @@
 #include "io/gauge_formats.hpp"
 #include "io/key_value_header.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
@@ -105,6 +106,7 @@ int count_modes(const Communicator& comm, const std::string& path) {
 
 void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                  const OperatorIdentity& identity, const LowModes& modes) {
+  const PhaseRegion region(Phase::io);
   std::string header =
       fmt::format("{}VERSION = {}\n", detail::modes_magic, detail::modes_version(identity));
   for (const auto& [key, value] : identity) header += fmt::format("{} = {}\n", key, value);
@@ -136,6 +138,7 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
 
 Block read_mode_vectors(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                         const OperatorIdentity& identity, std::optional<int> count) {
+  const PhaseRegion region(Phase::io);
   return about(path, [&] {
     const detail::InputFile file(part.comm, path);
     detail::ModesHeader header;

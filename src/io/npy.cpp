@@ -7,6 +7,7 @@
 #include "io/gauge_formats.hpp"
 #include "io/npy_header.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
@@ -163,6 +164,7 @@ std::optional<Index> arrays_in_npy(const std::string& path, const ArrayPart& par
 }
 
 std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part) {
+  const PhaseRegion region(Phase::io);
   return about(path, [&] {
     const detail::InputFile file(part.comm, path);
     detail::NpyHeader header;
@@ -181,6 +183,7 @@ std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part) {
 }
 
 void write_npy(const std::string& path, const ArrayPart& part, const std::vector<Complex>& values) {
+  const PhaseRegion region(Phase::io);
   if (part.comm.any(static_cast<Index>(values.size()) != part.local_size())) {
     throw InputError(path + ": the values do not fill this rank's part of the array");
   }

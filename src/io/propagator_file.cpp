@@ -11,6 +11,7 @@
 #include "io/propagator_formats.hpp"
 #include "io/scidac.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -156,6 +157,7 @@ PropagatorWriter::PropagatorWriter(const std::string& path, const Geometry& geom
 PropagatorWriter::~PropagatorWriter() = default;
 
 void PropagatorWriter::add(int mass, int source, std::vector<Complex> solution) {
+  const PhaseRegion region(Phase::io);
   self_->geometry.comm().share_errors([&] {
     const auto refuse = [&](const char* reason) {
       throw InputError(
@@ -177,6 +179,7 @@ void PropagatorWriter::add(int mass, int source, std::vector<Complex> solution) 
 }
 
 void PropagatorWriter::commit() {
+  const PhaseRegion region(Phase::io);
   for (const Implementation::Mass& mass : self_->masses) {
     if (mass.added.all()) continue;
     throw InputError(fmt::format("{}: a mass has only {} of its twelve solutions", self_->path,

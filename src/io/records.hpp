@@ -60,43 +60,59 @@ class RecordMap {
   /// Collective.
   template <class Use>
   void read(const InputFile& file, Index offset, Index record_bytes, const Use& use) const {
-    for_each_run(file, [&](Index first, Index count) {
-      const std::string bytes =
-          file.read(offset + places_[first].first * record_bytes, count * record_bytes);
-      for (Index i = 0; i < count; ++i) {
-        use(&bytes[i * record_bytes], places_[first + i].first, places_[first + i].second);
-      }
+    file.in_parallel([&] {
+      for_each_round(file.comm(), record_bytes, [&](Index first, Index end) {
+        const std::string bytes = file.read_all(stretches(first, end, offset, record_bytes));
+        file.comm().share_errors([&] { visit(first, end, bytes.data(), record_bytes, use); });
+      });
     });
   }
 
   /// As read(), but fill() sets the bytes.
   template <class Fill>
   void write(const OutputFile& file, Index offset, Index record_bytes, const Fill& fill) const {
-    for_each_run(file, [&](Index first, Index count) {
-      std::string bytes(count * record_bytes, '\0');
-      for (Index i = 0; i < count; ++i) {
-        fill(&bytes[i * record_bytes], places_[first + i].first, places_[first + i].second);
-      }
-      file.write(offset + places_[first].first * record_bytes, bytes);
+    const double last = places_.empty() ? -1 : static_cast<double>(places_.back().first);
+    file.handle().reserve(offset, static_cast<Index>(file.comm().max(last) + 1) * record_bytes);
+    file.handle().in_parallel([&] {
+      for_each_round(file.comm(), record_bytes, [&](Index first, Index end) {
+        std::string bytes((end - first) * record_bytes, '\0');
+        file.comm().share_errors([&] { visit(first, end, bytes.data(), record_bytes, fill); });
+        file.handle().write_all(stretches(first, end, offset, record_bytes), bytes.data());
+      });
     });
   }
 
+  /// What a rank moves in one collective call. It bounds the buffers, here and in MPI.
+  Index round_bytes = Index{1} << 24;
+
  private:
-  /// Neighbours in the file are moved together.
-  template <class File, class Move>
-  void for_each_run(const File& file, const Move& move) const {
-    constexpr Index longest_run = 1 << 15;
+  /// A rank that has run out of records still takes part.
+  template <class Move>
+  void for_each_round(const Communicator& comm, Index record_bytes, const Move& move) const {
     const auto size = static_cast<Index>(places_.size());
-    file.in_parallel([&] {
-      for (Index first = 0, count = 1; first < size; first += count) {
-        count = 1;
-        while (count < longest_run && first + count < size &&
-               places_[first + count].first == places_[first].first + count) {
-          ++count;
-        }
-        move(first, count);
+    const auto most = static_cast<Index>(comm.max(static_cast<double>(size)));
+    const Index step = std::max<Index>(round_bytes / record_bytes, 1);
+    for (Index first = 0; first < most; first += step) {
+      move(std::min(first, size), std::min(first + step, size));
+    }
+  }
+
+  template <class Byte, class Visit>
+  void visit(Index first, Index end, Byte* at, Index record_bytes, const Visit& record) const {
+    for (Index i = first; i < end; ++i, at += record_bytes) {
+      record(at, places_[i].first, places_[i].second);
+    }
+  }
+
+  Stretches stretches(Index first, Index end, Index offset, Index record_bytes) const {
+    Stretches all;
+    for (Index i = first; i < end; ++i) {
+      if (i == first || places_[i].first != places_[i - 1].first + 1) {
+        all.push_back({offset + places_[i].first * record_bytes, 0});
       }
-    });
+      all.back().count += record_bytes;
+    }
+    return all;
   }
 
   std::vector<std::pair<Index, Index>> places_;

@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <fstream>
 
 #include "io/records.hpp"
 #include "minioverlap/io/gauge_file.hpp"
@@ -28,6 +29,16 @@ struct ScratchFile {
   std::string path =
       std::filesystem::temp_directory_path() / ("minioverlap-" + std::to_string(getpid()));
 };
+
+/// The calls that all ranks have made to read and write, by Linux's count; 0 on other systems.
+double system_calls() {
+  std::ifstream counts("/proc/self/io");
+  double calls = 0;
+  double value = 0;
+  for (std::string key; counts >> key >> value;)
+    calls += key == "syscr:" || key == "syscw:" ? value : 0;
+  return world().sum(calls);
+}
 
 }  // namespace
 
@@ -77,6 +88,40 @@ TEST_CASE("Records beyond 4 GiB come back", "[io][ranks]") {
   char found = 0;
   map.read(input, start, 1, [&](const char* at, Index /*place*/, Index /*i*/) { found = *at; });
   CHECK(found == 1 + world().rank());
+}
+
+TEST_CASE("Records come back in rounds, also where a rank has none", "[io][ranks]") {
+  // Rank r has 5 r records, which alternate with those of the others.
+  const Index ranks = world().size();
+  const Index count = ranks == 1 ? 7 : 5 * world().rank();
+  detail::RecordMap map(count, [&](Index i) { return (count - 1 - i) * ranks + world().rank(); });
+  map.round_bytes = GENERATE(1, 6, 1000);
+  const ScratchFile file;
+  detail::OutputFile output(world(), file.path);
+  map.write(output, 3, 2, [](char* at, Index place, Index i) {
+    at[0] = static_cast<char>(place);
+    at[1] = static_cast<char>(i);
+  });
+  output.commit();
+  const std::string plain = file.bytes();
+  Index right = 0;
+  map.read(detail::InputFile(world(), file.path), 3, 2, [&](const char* at, Index place, Index i) {
+    right += at[0] == place && at[1] == i && plain.at(3 + 2 * place) == place ? 1 : 0;
+  });
+  CHECK(right == count);
+}
+
+TEST_CASE("A field that is cut in x moves in a few large pieces", "[io][ranks]") {
+  const Coordinates grid{{world().size(), 1, 1, 1}};
+  const Geometry geometry(world(), {{2 * world().size(), 8, 16, 16}}, grid);
+  const GaugeField field(geometry);
+  const ScratchFile file;
+  write_gauge(file.path, field);  // MPI loads its plug-ins
+  const double before = system_calls();
+  write_gauge(file.path, field);
+  CHECK(read_gauge(world(), file.path, {geometry.extents(), grid}).plaquette == 1);
+  // A call for each row along x would make 4096 on each rank.
+  CHECK(system_calls() - before < 200 * world().size());
 }
 
 TEST_CASE("NaN under a right checksum is refused", "[io][ranks]") {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/arguments.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap::cli {
 
@@ -23,6 +24,8 @@ struct Report {
   std::string failure{};
   /// Ends the readable report.
   std::string closing_lines{};
+  /// If unset, those of the whole run.
+  std::optional<PhaseSeconds> phases{};
 };
 
 struct Command {

@@ -4,6 +4,7 @@
 
 #include "cli/fields.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/io/matrix_market.hpp"
 
@@ -111,6 +112,7 @@ void Problem::read_matrix(Context& context) {
   const bool hopping = context.args.flag("hopping");
   if (hopping) kappa_ = kappa_of(context.args);
   SparseMatrix matrix = read_matrix_market(context.comm, path);
+  const PhaseRegion region(Phase::setup);
   const double start = wall_seconds();
   const bool could_be_hopping = !hopping && matrix.rows % 12 == 0 && has_zero_diagonal(matrix);
   try {
@@ -129,6 +131,7 @@ void Problem::read_matrix(Context& context) {
 }
 
 void Problem::build(const Context& context) {
+  const PhaseRegion region(Phase::setup);
   if (is_matrix()) return;
   GaugeField field = file_ ? file_->field : field_generator(context)(*geometry_, heatbath_);
   if (needs_identity_) identity_ = identity_of(field, wilson_, smearing_);

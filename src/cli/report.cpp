@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "cli/machine.hpp"
+#include "cli/phases.hpp"
 #include "cli/tables.hpp"
 
 namespace minioverlap::cli {
@@ -50,17 +51,20 @@ void Context::warn(const std::string& text) {
 }
 
 void print_report(const std::string& command, Context& context, Report report) {
+  const Json phases = describe_phases(context.comm, report.phases.value_or(phase_seconds()));
   const Json machine = machine_record(context.comm);
   const Json inputs = context.args.resolved();
   if (!context.as_json) {
     print_result(context.comm, readable(report.results) + "\n" + input_lines(command, inputs) +
-                                   version_line() + machine_line(machine) + report.closing_lines);
+                                   version_line() + machine_line(machine) + phases_line(phases) +
+                                   report.closing_lines);
     return;
   }
   if (!report.failure.empty()) report.results["message"] = report.failure;
   Json whole{{"schema_version", schema_version}, {"command", command}};
   whole.update(report.results);
-  whole.update({{"warnings", context.warnings},
+  whole.update({{"phases", phases},
+                {"warnings", context.warnings},
                 {"inputs", inputs},
                 {"build", build_record()},
                 {"machine", machine}});

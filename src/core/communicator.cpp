@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 
@@ -41,6 +42,7 @@ Communicator Communicator::world() {
 }
 
 void Communicator::sum(double* values, Index count) const {
+  const PhaseRegion region(Phase::sums);
   if (size_ == 1) return;
   in_pieces(count, [&](Index first, int piece) {
     MPI_Allreduce(MPI_IN_PLACE, values + first, piece, MPI_DOUBLE, MPI_SUM, handle_);
@@ -48,6 +50,7 @@ void Communicator::sum(double* values, Index count) const {
 }
 
 double Communicator::max(double value) const {
+  const PhaseRegion region(Phase::sums);
   if (size_ == 1) return value;
   std::array<double, 2> value_and_nan{value, std::isnan(value) ? 1. : 0.};
   MPI_Allreduce(MPI_IN_PLACE, value_and_nan.data(), 2, MPI_DOUBLE, MPI_MAX, handle_);

@@ -2,10 +2,12 @@
 
 #include "core/agreement.hpp"
 #include "krylov/random_start.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 
 Extremes find_extremes(const HermitianOperator& q, const ExtremesOptions& options) {
+  const PhaseRegion region(Phase::modes);
   Extremes found{{0, q.norm_bound()}, q.norm_bound(), q.norm_bound()};
   const Index most_steps = options.max_matvecs / 2;
   if (most_steps < 1) return found;

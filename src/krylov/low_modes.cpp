@@ -9,6 +9,7 @@
 #include "krylov/mode_finder.hpp"
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 namespace {
@@ -38,6 +39,7 @@ double allowed_residual(const HermitianOperator& q, double norm, double toleranc
 }
 
 LowModes measure_modes(const HermitianOperator& q, const Block& vectors) {
+  const PhaseRegion region(Phase::modes);
   const VectorSpace& space = q.space();
   ScaledOperator scaled(q);
   const Vector image = space.zeros();

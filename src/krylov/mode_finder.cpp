@@ -11,6 +11,7 @@
 #include "krylov/mode_set.hpp"
 #include "krylov/survey.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 
 namespace minioverlap::detail {
@@ -247,6 +248,7 @@ class ModeFinder {
 
 LowModes run_mode_finder(const HermitianOperator& q, int count, const Block& guesses,
                          const LowModeOptions& options) {
+  const PhaseRegion region(Phase::modes);
   ScaledOperator scaled(q);
   LowModes best;
   for (const int extra : extra_modes) {

@@ -7,6 +7,7 @@
 #include "lattice/smearing_pass.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/lattice/observables.hpp"
 
 namespace minioverlap {
@@ -154,6 +155,7 @@ std::string to_string(const Smearing& smearing) {
 }
 
 GaugeField smear(const GaugeField& field, const Smearing& smearing) {
+  const PhaseRegion region(Phase::setup);
   smearing.check();
   if (!smearing.changes_links()) return field;
   const Geometry& geometry = field.geometry();

@@ -1,6 +1,7 @@
 #include "linalg/shift_update.hpp"
 
 #include "core/simd.hpp"
+#include "minioverlap/core/phases.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
 namespace minioverlap::detail {
@@ -106,6 +107,7 @@ struct ShiftUpdateKernel {
 
 template <class Real>
 void ShiftUpdate<Real>::run(Workspace& workspace) const {
+  const PhaseRegion region(Phase::shift_update);
   std::vector<Operand<Real>> operands;
   std::vector<const std::vector<double>*> rows;
   for (const auto& vector : window) operands.push_back({vector.data(), 0, 0});

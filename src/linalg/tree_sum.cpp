@@ -1,6 +1,7 @@
 #include "linalg/tree_sum.hpp"
 
 #include <cmath>
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap::detail {
 
@@ -45,6 +46,7 @@ double* TreeSum::terms(Index count, int columns) {
 }
 
 void TreeSum::add_up(const Queue& queue, const SumTargets& targets) {
+  const PhaseRegion region(Phase::sums);
   const auto columns = static_cast<Index>(targets.addresses.size());
   TreeLevel level{nullptr, terms_.data(), 0, count_, {}, false};
   for (Index c = 0; c < columns; ++c) {

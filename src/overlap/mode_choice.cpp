@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "core/agreement.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 
@@ -137,6 +138,7 @@ int most_modes_that_fit(const VectorSpace& space) {
 
 ModeChoice choose_modes(const HermitianOperator& q, const std::vector<double>& masses, int sources,
                         const SolveOptions& options) {
+  const PhaseRegion region(Phase::modes);
   check_solve_options(options);
   for (const double mass : masses) check_mass(mass);
   const VectorSpace& space = q.space();

@@ -7,6 +7,7 @@
 
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "overlap/certificate.hpp"
 #include "overlap/mass_guess.hpp"
 #include "overlap/passes.hpp"
@@ -176,6 +177,7 @@ std::vector<std::vector<SolveResult>> solve_all(OverlapOperator& d,
                                                 const std::vector<double>& masses,
                                                 const Sources& sources, const SolutionSink& sink,
                                                 const SolveOptions& options) {
+  const PhaseRegion region(Phase::iteration);
   check_solve_options(options);
   for (const double mass : masses) check_mass(mass);
   if (masses.empty() || sources.count < 1) throw InputError("a solve needs a mass and a source");

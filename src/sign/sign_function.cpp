@@ -7,6 +7,7 @@
 
 #include "core/kokkos_compat.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"
@@ -209,6 +210,7 @@ std::vector<SignResult> SignFunction::apply_batch(const std::vector<Vector>& out
                                                   const std::vector<Vector>& in,
                                                   const SignOptions& options,
                                                   const std::vector<double>& tolerances) {
+  const PhaseRegion region(Phase::iteration);
   check_sign_options(options);
   check_vectors(q_.space(), out, in);
   if (!tolerances.empty() && tolerances.size() != in.size()) {

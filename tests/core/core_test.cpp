@@ -2,6 +2,7 @@
 #include "minioverlap/core/job.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "support/catch.hpp"
 #include "support/dense.hpp"
 
@@ -61,6 +62,17 @@ TEST_CASE("A misspelt name finds the nearest", "[core]") {
   CHECK(mentions(suggestion("lancz", names), "'lanczos'"));
   CHECK(mentions(suggestion("sing", {"sign", "solve"}), "'sign'"));
   for (const char* far : {"", "l", "fast", "chebyshev"}) CHECK(suggestion(far, names).empty());
+}
+
+TEST_CASE("Time goes to the innermost phase, except within set-up and I/O", "[core]") {
+  const Phase outer = GENERATE(Phase::iteration, Phase::setup, Phase::io);
+  const PhaseRegion around(outer);
+  const PhaseRegion within(Phase::halo);
+  const PhaseSeconds before = phase_seconds();
+  PhaseSeconds after = before;
+  while (after == before) after = phase_seconds();
+  const int expected = static_cast<int>(outer == Phase::iteration ? Phase::halo : outer);
+  for (int i = 0; i < phase_count; ++i) CHECK((after.at(i) > before.at(i)) == (i == expected));
 }
 
 TEST_CASE("Gaussian numbers have the moments of a Gaussian", "[core]") {

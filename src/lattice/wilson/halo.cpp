@@ -1,4 +1,5 @@
 #include "lattice/wilson/halo.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap::detail {
 
@@ -140,6 +141,7 @@ void Halo<Real>::move_edge_lanes(const Queue& queue, bool arrived) {
 
 template <class Real>
 void Halo<Real>::start(const Queue& queue, const Operands<Real>& operands) {
+  const PhaseRegion region(Phase::halo);
   columns_ = operands.column_count;
   const Index cells = layout_.halo_start.back();
   with_lanes<Real>(layout_.lanes, [&](auto lanes) {
@@ -153,6 +155,7 @@ void Halo<Real>::start(const Queue& queue, const Operands<Real>& operands) {
 
 template <class Real>
 void Halo<Real>::finish(const Queue& queue) {
+  const PhaseRegion region(Phase::halo);
   const Index bytes = columns_ * static_cast<Index>(sizeof(Real));
   std::vector<Messages::Part> parts;
   for (const Face& f : faces_) parts.push_back({f.begin * bytes, f.end * bytes, f.to, f.from});

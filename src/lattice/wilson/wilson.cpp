@@ -10,6 +10,7 @@
 #include "lattice/wilson/rounding.hpp"
 #include "lattice/wilson/tuning.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/runtime.hpp"
 
 namespace minioverlap {
@@ -130,6 +131,7 @@ struct WilsonOperator::Implementation {
   }
 
   void tune(int& setting, int (*choose)(detail::Stencil<double>&, const VectorSpace&)) {
+    const PhaseRegion region(Phase::setup);
     const double start = wall_seconds();
     setting = choose(stencil, space);
     tuning_seconds += wall_seconds() - start;
@@ -151,8 +153,10 @@ struct WilsonOperator::Implementation {
 WilsonOperator::WilsonOperator(const GaugeField& field, const WilsonOptions& options)
     : WilsonOperator(field, options, survey_links(field), minioverlap::plaquette(field)) {}
 WilsonOperator::WilsonOperator(const GaugeField& field, const WilsonOptions& options,
-                               const LinkSurvey& survey, double mean_plaquette)
-    : self_(std::make_unique<Implementation>(field, options, survey, mean_plaquette)) {}
+                               const LinkSurvey& survey, double mean_plaquette) {
+  const PhaseRegion region(Phase::setup);
+  self_ = std::make_unique<Implementation>(field, options, survey, mean_plaquette);
+}
 WilsonOperator::~WilsonOperator() = default;
 
 const VectorSpace& WilsonOperator::space() const { return self_->space; }

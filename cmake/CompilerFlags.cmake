@@ -25,6 +25,27 @@ if(MINIOVERLAP_NATIVE)
   endif()
 endif()
 
+# SVE serves as SIMD only if its length is known to the compiler.
+set(sve_bits ${MINIOVERLAP_SVE_BITS})
+set(sve_bytes_file /proc/sys/abi/sve_default_vector_length)
+if(sve_bits STREQUAL "native")
+  set(sve_bits 0)
+  if(MINIOVERLAP_HAS_MCPU_NATIVE AND NOT CMAKE_CROSSCOMPILING AND EXISTS ${sve_bytes_file})
+    file(STRINGS ${sve_bytes_file} sve_bytes)
+    if(sve_bytes MATCHES "^(32|64)$")
+      math(EXPR sve_bits "8 * ${sve_bytes}")
+    endif()
+  endif()
+elseif(NOT sve_bits MATCHES "^(0|128|256|512)$")
+  message(FATAL_ERROR "MINIOVERLAP_SVE_BITS must be native, 0, 128, 256 or 512, not '${sve_bits}'.")
+endif()
+if(sve_bits GREATER 128) # at 128 bits NEON does as well
+  list(APPEND MINIOVERLAP_FLAGS -msve-vector-bits=${sve_bits})
+  if(NOT MINIOVERLAP_NATIVE AND NOT CMAKE_CXX_FLAGS MATCHES "-m(arch|cpu)=")
+    list(APPEND MINIOVERLAP_FLAGS -march=armv8.2-a+sve)
+  endif()
+endif()
+
 if(MINIOVERLAP_WERROR)
   list(APPEND MINIOVERLAP_FLAGS -Werror)
 endif()
@@ -33,6 +54,12 @@ if(MINIOVERLAP_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 add_compile_options(${MINIOVERLAP_FLAGS})
+
+# For code that must round alike everywhere. These come after the user's flags.
+set(MINIOVERLAP_EXACT_ARITHMETIC -fno-fast-math -fno-math-errno -ffp-contract=off)
+if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  list(APPEND MINIOVERLAP_EXACT_ARITHMETIC --fmad=false)
+endif()
 
 # For code whose speed does not matter. The linker may pick its copy of an inline function for the
 # library too, which is harmless while the kernels inline theirs.

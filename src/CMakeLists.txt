@@ -19,10 +19,13 @@ target_sources(minioverlap PRIVATE
   lattice/wilson/instances/double.cpp lattice/wilson/instances/single.cpp)
 minioverlap_add_folders(minioverlap
   core approx linalg krylov sign lattice lattice/wilson overlap io)
+set_source_files_properties(lattice/portable_heatbath.cpp
+  PROPERTIES COMPILE_OPTIONS "${MINIOVERLAP_EXACT_ARITHMETIC}")
 if(MINIOVERLAP_SANITIZE)
   # With forced inlining, the instrumented stencil takes Clang many minutes.
   set_source_files_properties(
     lattice/wilson/instances/double.cpp lattice/wilson/instances/single.cpp lattice/wilson/halo.cpp
+    lattice/portable_heatbath.cpp
     PROPERTIES COMPILE_DEFINITIONS always_inline=)
 endif()
 set_target_properties(minioverlap PROPERTIES POSITION_INDEPENDENT_CODE ON)
@@ -51,6 +54,11 @@ target_link_libraries(minioverlap_bench PRIVATE minioverlap_internals)
 
 add_library(minioverlap_paper OBJECT)
 minioverlap_add_folders(minioverlap_paper paper)
+set(expected_file ${PROJECT_SOURCE_DIR}/inputs/expected/table3.json)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${expected_file})
+file(READ ${expected_file} expected_table3)
+configure_file(paper/expected_text.hpp.in "${PROJECT_BINARY_DIR}/private/paper/expected_text.hpp" @ONLY)
+target_include_directories(minioverlap_paper PRIVATE ${PROJECT_BINARY_DIR}/private)
 target_compile_options(minioverlap_paper PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
 target_link_libraries(minioverlap_paper PRIVATE minioverlap_internals nlohmann_json::nlohmann_json)
 

@@ -10,15 +10,28 @@ namespace minioverlap::cli {
 
 Option rank_grid_option();
 Option ignore_checks_option();
-/// --beta, --seed and --sweeps
+/// --beta, --seed, --sweeps and --generator
 Options heatbath_options();
 
 HeatbathOptions heatbath_of(Arguments& args);
 /// From --lattice and --rank-grid.
 Geometry geometry_of(Context& context);
 
-/// Reads the file of --gauge, and passes its warnings on.
-GaugeFile read_field(Context& context);
+/// Reads the file that the option names, and passes its warnings on.
+GaugeFile read_field(Context& context, const std::string& option = "gauge");
+
+/// --output and --format
+Options gauge_output_options();
+
+/// The file to write, and its format.
+struct GaugeOutput {
+  explicit GaugeOutput(Context& context);
+  /// Warns if the format has fewer bits than `precision`.
+  void warn_of_rounding(Context& context, int precision) const;
+
+  std::string path;
+  std::string format;
+};
 
 /// generate_quenched(), showing its progress.
 std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(const Context& context);

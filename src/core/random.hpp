@@ -18,9 +18,12 @@ enum class Purpose : std::uint32_t { vector = 0, hot_start = 1, first_sweep = 2 
 /// index of what it fills, so not on ranks, threads or lanes.
 class RandomStream {
  public:
-  KOKKOS_FUNCTION RandomStream(std::uint64_t seed, Index element, Purpose purpose, int round = 0)
+  /// It begins after so many `blocks` of four numbers.
+  KOKKOS_FUNCTION RandomStream(std::uint64_t seed, Index element, Purpose purpose, int round = 0,
+                               int blocks = 0)
       : key_{{low(seed), high(seed)}},
-        counter_{{0, static_cast<std::uint32_t>(purpose) + round, low(element), high(element)}} {}
+        counter_{{low(blocks), static_cast<std::uint32_t>(purpose) + round, low(element),
+                  high(element)}} {}
 
   /// Uniform in (0, 1).
   KOKKOS_FUNCTION double uniform() {

@@ -3,34 +3,24 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <limits>
 
+#include "lattice/portable_heatbath.hpp"
 #include "lattice/su3_update.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/phases.hpp"
+#include "minioverlap/lattice/observables.hpp"
 
 namespace minioverlap {
 namespace detail {
 
-/// One pass over the links of one direction and colour, which share no plaquette.
-struct LinkUpdate {
+/// The classic generator: one link at a time, with the compiler's rounding and the system's libm.
+struct LinkUpdate : HeatbathPass {
   LinkView u;
   Coordinates local, origin, extents;
+  Colouring colour_of;
   double beta;
   std::uint64_t seed;
-  int colours;
-  int sweep = 0;
-  bool heatbath = false;
-  int mu = 0;
-  int colour = 0;
-
-  /// A ring of odd length needs a third colour for its last site.
-  KOKKOS_FUNCTION int colour_of(const Coordinates& global) const {
-    int sum = 0;
-    for (int nu = 0; nu < 4; ++nu) {
-      const bool closes_odd_ring = extents[nu] % 2 == 1 && global[nu] == extents[nu] - 1;
-      sum += closes_odd_ring ? 2 : global[nu] % 2;
-    }
-    return sum % colours;
-  }
 
   KOKKOS_FUNCTION ColourMatrix staples(const Coordinates& x) const {
     const Coordinates ahead = u.neighbour(x, mu, 1);
@@ -64,39 +54,79 @@ inline void randomise_links(const GaugeField& field, std::uint64_t seed) {
         RandomStream random(seed, 4 * extents.index_of(origin + x) + mu, Purpose::hot_start);
         u(x, mu) = random_su3(random);
       });
-  field.update_border();
 }
 
 }  // namespace detail
 
-GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& options) {
+namespace {
+
+void check_options(const HeatbathOptions& options) {
   if (!(options.beta >= 0 && std::isfinite(options.beta))) {
     throw InputError(fmt::format("beta must be finite and not negative, not {}", options.beta));
   }
-  if (options.sweeps < 0 || options.overrelaxations < 0) {
+  if (options.sweeps < 0 || options.overrelaxations < 0 || options.first_sweep < 0) {
     throw InputError("the numbers of sweeps and overrelaxations must not be negative");
   }
-  GaugeField field(geometry);
-  if (options.hot_start) detail::randomise_links(field, options.seed);
+  if (options.sweeps > std::numeric_limits<int>::max() - options.first_sweep) {
+    throw InputError("the chain would have more sweeps than can be counted");
+  }
+}
 
-  const Coordinates& extents = geometry.extents();
-  const bool all_even = (extents[0] | extents[1] | extents[2] | extents[3]) % 2 == 0;
-  detail::LinkUpdate update{field.view(), geometry.local(), geometry.origin(), extents,
-                            options.beta, options.seed,     all_even ? 2 : 3};
-  for (update.sweep = 0; update.sweep < options.sweeps; ++update.sweep) {
-    for (int pass = 0; pass <= options.overrelaxations; ++pass) {
-      update.heatbath = pass == 0;
-      for (update.mu = 0; update.mu < 4; ++update.mu) {
-        for (update.colour = 0; update.colour < update.colours; ++update.colour) {
-          Kokkos::parallel_for("minioverlap::lattice::heatbath",
-                               detail::Range(0, geometry.local().volume()), update);
-          field.update_border(update.mu);
+void run_sweeps(const GaugeField& field, const HeatbathOptions& options) {
+  const Geometry& geometry = field.geometry();
+  const detail::Colouring colouring(geometry.extents());
+  detail::LinkUpdate classic{
+      {},        field.view(), geometry.local(), geometry.origin(), geometry.extents(),
+      colouring, options.beta, options.seed};
+  std::optional<detail::PortableHeatbath> portable;
+  if (options.portable) portable.emplace(field, options.beta, options.seed);
+  detail::HeatbathPass& pass = classic;
+
+  for (int done = 0; done < options.sweeps; ++done) {
+    for (int round = 0; round <= options.overrelaxations; ++round) {
+      const PhaseRegion region(Phase::setup);
+      for (int mu = 0; mu < 4; ++mu) {
+        for (int colour = 0; colour < colouring.count; ++colour) {
+          pass = {options.first_sweep + done, round == 0, mu, colour};
+          portable ? (*portable)(pass)
+                   : Kokkos::parallel_for("minioverlap::lattice::heatbath",
+                                          detail::Range(0, geometry.local().volume()), classic);
+          field.update_border(mu);
         }
       }
     }
-    if (options.observer) options.observer(update.sweep + 1, field);
+    if (options.observer) options.observer(done + 1, field);
   }
+}
+
+}  // namespace
+
+GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& options) {
+  check_options(options);
+  GaugeField field(geometry);
+  if (options.hot_start) {
+    const PhaseRegion region(Phase::setup);
+    options.portable ? detail::PortableHeatbath(field, options.beta, options.seed).randomise()
+                     : detail::randomise_links(field, options.seed);
+    field.update_border();
+  }
+  run_sweeps(field, options);
   return field;
+}
+
+void continue_quenched(const GaugeField& field, const HeatbathOptions& options) {
+  check_options(options);
+  constexpr double rounded_to_32_bits = 1e-4;
+  const LinkSurvey links = survey_links(field);
+  if (links.holds_time_sign) {
+    throw InputError("the links hold the fermions' sign in time, so they cannot be updated");
+  }
+  const double deviation = std::max(links.unitarity_deviation, links.last_row_deviation);
+  if (links.not_finite > 0 || !(deviation < rounded_to_32_bits)) {
+    throw InputError(
+        fmt::format("only SU(3) links can be updated, and these are off by {:.2g}", deviation));
+  }
+  run_sweeps(field, options);
 }
 
 }  // namespace minioverlap

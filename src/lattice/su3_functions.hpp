@@ -41,8 +41,12 @@ KOKKOS_FORCEINLINE_FUNCTION ColourMatrix matrix_in_lane(const ColourMatrixOf<T>&
 
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T square_root(T pack) {
-  for (int i = 0; i < lanes_in<T>; ++i) set_lane(pack, i, math::sqrt(lane_of(pack, i)));
-  return pack;
+  if constexpr (lanes_in<T> == 1) {
+    return math::sqrt(pack);
+  } else {
+    for (int i = 0; i < lanes_in<T>; ++i) pack[i] = math::sqrt(pack[i]);
+    return pack;
+  }
 }
 
 template <class T>
@@ -53,15 +57,16 @@ KOKKOS_FORCEINLINE_FUNCTION bool any_positive(const T& pack) {
 }
 
 /// Gram-Schmidt on the first two rows; the third follows from them.
-KOKKOS_INLINE_FUNCTION void project_to_su3(ColourMatrix& u) {
+template <class T>
+KOKKOS_INLINE_FUNCTION void project_to_su3(ColourMatrixOf<T>& u) {
   for (int row = 0; row < 2; ++row) {
     if (row == 1) {
-      ComplexOf<double> overlap{};
+      ComplexOf<T> overlap{};
       for (int j = 0; j < 3; ++j) overlap = overlap.plus_product(u(0, j).conj(), u(1, j));
       for (int j = 0; j < 3; ++j) u(1, j) = u(1, j) - overlap * u(0, j);
     }
-    const double norm = math::sqrt(u(row, 0).abs2() + u(row, 1).abs2() + u(row, 2).abs2());
-    for (int j = 0; j < 3; ++j) u(row, j) = u(row, j).scaled(1 / norm);
+    const T norm = square_root(u(row, 0).abs2() + u(row, 1).abs2() + u(row, 2).abs2());
+    for (int j = 0; j < 3; ++j) u(row, j) = u(row, j).scaled(1. / norm);
   }
   u.rebuild_last_row();
 }

@@ -8,15 +8,16 @@
 namespace minioverlap::detail {
 
 /// The matrix [[a, b], [-conj b, conj a]].
-struct Su2 {
-  ComplexOf<double> a;
-  ComplexOf<double> b;
+template <class T>
+struct Su2Of {
+  ComplexOf<T> a;
+  ComplexOf<T> b;
 
-  KOKKOS_FUNCTION Su2 operator*(const Su2& m) const {
+  KOKKOS_FUNCTION Su2Of operator*(const Su2Of& m) const {
     return {a * m.a - b * m.b.conj(), a * m.b + b * m.a.conj()};
   }
   /// Multiplies rows i and j of u from the left.
-  KOKKOS_FUNCTION void rotate(ColourMatrix& u, int i, int j) const {
+  KOKKOS_FUNCTION void rotate(ColourMatrixOf<T>& u, int i, int j) const {
     for (int column = 0; column < 3; ++column) {
       const auto upper = u(i, column);
       const auto lower = u(j, column);
@@ -25,6 +26,7 @@ struct Su2 {
     }
   }
 };
+using Su2 = Su2Of<double>;
 
 /// Uniform in the Haar measure.
 KOKKOS_INLINE_FUNCTION ColourMatrix random_su3(RandomStream& random) {

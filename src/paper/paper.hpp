@@ -38,6 +38,8 @@ struct Study {
   /// An existing folder, which keeps the fields and the finished runs for the next time.
   std::string folder{};
   std::function<GaugeField(const Geometry&, const HeatbathOptions&)> generate = generate_quenched;
+  /// Only a table that was begun with the classic generator goes on with it.
+  bool portable = true;
 
   /// Throws InputError if the lattice is too large.
   void check_memory() const;
@@ -53,7 +55,7 @@ using Observer = std::function<void(double, const std::string&)>;
 Exhibit table1();
 Exhibit table2();
 /// Resumes where an earlier run in the study's folder stopped.
-Exhibit table3(const Study& study, const Observer& observer);
+Exhibit table3(Study study, const Observer& observer);
 Exhibit figure1();
 /// For one of table 3's fields, which count from 1.
 Exhibit figure2(const Study& study, int field, const Observer& observer);

@@ -15,8 +15,9 @@ void Study::check_memory() const {
 }
 
 GaugeField Study::field(int seed, std::vector<std::string>& warnings) const {
-  const std::string file = fmt::format("{}/quenched_b6.0_{}_sweeps{}_seed{}.nersc", folder,
-                                       to_string(geometry.extents()), sweeps, seed);
+  const std::string file =
+      fmt::format("{}/quenched_b6.0_{}_sweeps{}_seed{}{}.nersc", folder,
+                  to_string(geometry.extents()), sweeps, seed, portable ? "_portable" : "");
   if (file_exists(geometry.comm(), file)) {
     try {
       return read_gauge(geometry.comm(), file, {geometry.extents(), geometry.grid()}).field;
@@ -27,6 +28,7 @@ GaugeField Study::field(int seed, std::vector<std::string>& warnings) const {
   HeatbathOptions options;
   options.seed = seed;
   options.sweeps = sweeps;
+  options.portable = portable;
   GaugeField made = generate(geometry, options);
   write_gauge(file, made);
   return made;

@@ -8,6 +8,7 @@
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/io/files.hpp"
 #include "minioverlap/krylov/extremes.hpp"
+#include "paper/expected_counts.hpp"
 #include "paper/paper.hpp"
 #include "paper/reference.hpp"
 
@@ -53,12 +54,12 @@ class Ledger {
                     study.sweeps, machine.cpu, comm_.size(), machine.binding.threads);
     comm_.broadcast(setting);
     const Json fresh{
-        {"version", 1}, {"setting", setting}, {"fields", Json::array()}, {"runs", Json::array()}};
+        {"version", 2}, {"setting", setting}, {"fields", Json::array()}, {"runs", Json::array()}};
     state_ = fresh;
     if (!file_exists(comm_, file_)) return;
     state_ = Json::parse(read_text(comm_, file_, 1 << 20), nullptr, false);
-    if (!state_.is_object() || state_["version"] != 1 || !state_["runs"].is_array() ||
-        !state_["fields"].is_array()) {
+    if (!state_.is_object() || (state_["version"] != 1 && state_["version"] != 2) ||
+        !state_["runs"].is_array() || !state_["fields"].is_array()) {
       throw InputError(file_ + ": it is damaged; remove it to start the table again");
     }
     if (state_["setting"] != setting) {
@@ -68,6 +69,9 @@ class Ledger {
     }
   }
 
+  /// Version 1 differs only in that its fields are the classic generator's.
+  bool has_portable_fields() const { return state_["version"] != 1; }
+  const std::string& file() const { return file_; }
   const Json& operator[](const char* list) const { return state_[list]; }
   int count(const char* list) const { return static_cast<int>(state_[list].size()); }
   void append(const char* list, const Json& row) {
@@ -159,10 +163,16 @@ Json side_by_side(const Json& runs) {
 
 }  // namespace
 
-Exhibit table3(const Study& study, const Observer& observer) {
+Exhibit table3(Study study, const Observer& observer) {
   constexpr int per_field = contenders.size();
   std::vector<std::string> warnings;
   Ledger ledger(study);
+  study.portable = ledger.has_portable_fields();
+  if (!study.portable) {
+    warnings.push_back(ledger.file() +
+                       " was begun on the classic generator's fields, which have no expected "
+                       "counts; remove it to start on the portable ones");
+  }
   for (int number = ledger.count("runs") / per_field + 1; number <= field_count; ++number) {
     const WilsonOperator q(study.field(number, warnings));
     if (ledger.count("fields") < number) ledger.append("fields", survey_field(q, number));
@@ -194,6 +204,7 @@ Exhibit table3(const Study& study, const Observer& observer) {
       exhibit.warnings.push_back(name + ": " + run["note"].get<std::string>());
     run.erase("note");
   }
+  if (study.portable) compare_with_expected(study, exhibit);
   return exhibit;
 }
 

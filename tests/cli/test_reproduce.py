@@ -13,6 +13,8 @@ class Reproduce(ProgramTest):
                          [(19, 5), (42, 6)])
         self.assertEqual([row["zolotarev"] for row in report["table2"]], [20, 17, 18, 16, 15])
         self.assertEqual([run["verified"] for run in report["table3"]], [True] * 30)
+        for run in report["table3"]:
+            self.assertAlmostEqual(run["matvecs"], run["expected_matvecs"], delta=8)
         self.assertIn("(9501)", Path("out/table3.md").read_text())
         for name in ("table3", "figure1", "figure2"):
             self.assert_plot(f"out/{name}.png")
@@ -23,7 +25,7 @@ class Reproduce(ProgramTest):
         state = json.loads(Path("out/table3.state.json").read_text())
         state.update(runs=state["runs"][:8], fields=state["fields"][:2])
         Path("out/table3.state.json").write_text(json.dumps(state))
-        next(Path("out").glob("*seed2.nersc")).write_text("damaged")
+        next(Path("out").glob("*seed2_portable.nersc")).write_text("damaged")
         resumed = self.report(*words, "table3", ranks=2)["table3"]
         self.assertEqual(resumed[:8], report["table3"][:8])
         self.assertEqual([run["matvecs"] for run in resumed],

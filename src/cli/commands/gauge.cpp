@@ -1,8 +1,6 @@
 #include "cli/fields.hpp"
 #include "cli/kernel.hpp"
-#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
-#include "minioverlap/core/runtime.hpp"
 
 namespace minioverlap::cli {
 namespace {
@@ -56,29 +54,6 @@ GaugeMetadata smeared_metadata(const GaugeMetadata& original, const Smearing& sm
   return metadata;
 }
 
-/// The file to write, and its format.
-struct GaugeOutput {
-  explicit GaugeOutput(Context& context) : path(context.args.text("output")) {
-    const std::optional<std::string> implied = gauge_format_by_extension(path);
-    format = context.args.if_given<std::string>("format").value_or(implied.value_or("nersc"));
-    context.args.note("format", format);
-    if (implied && *implied != format) {
-      context.warn(path + ": its name suggests " + *implied + ", but --format makes it " + format);
-    }
-  }
-
-  void write(Context& context, const GaugeField& field, int precision,
-             const GaugeMetadata& metadata = {}) const {
-    write_gauge(path, field, format, metadata);
-    if (format == "milc" && precision > 32) {
-      context.warn(path + ": the MILC format holds 32 bits, so the links are rounded");
-    }
-  }
-
-  std::string path;
-  std::string format;
-};
-
 Options reading_options() {
   return Options{{"gauge", value::input_file(),
                   "NERSC, ILDG, SciDAC, MILC, openQCD or DD-alphaAMG, gzipped or not"},
@@ -86,12 +61,6 @@ Options reading_options() {
                  {"lattice", value::extents(), "the size of a file that states none"},
                  rank_grid_option()} +
          smearing_options();
-}
-
-Options writing_options() {
-  return {{"output", value::output_file("FILE", "gauge"), "where to write the field"},
-          {"format", value::choice("format", writable_gauge_formats()),
-           "nersc, ildg, milc or openqcd (default: by the output's extension, or else nersc)"}};
 }
 
 Report run_gauge_info(Context& context) {
@@ -114,34 +83,10 @@ Report run_gauge_convert(Context& context) {
   }
   check_gauge_format(output.format, file.field.geometry().extents());
   const GaugeField links = smear(file.field, smearing);
-  output.write(context, links, smearing.changes_links() ? 64 : file.precision,
-               smeared_metadata(file.metadata, smearing));
+  write_gauge(output.path, links, output.format, smeared_metadata(file.metadata, smearing));
+  output.warn_of_rounding(context, smearing.changes_links() ? 64 : file.precision);
   Report report{describe_links(file, links, smearing)};
   report.results.update({{"output", output.path}, {"output_format", output.format}});
-  return report;
-}
-
-Report run_gauge_generate(Context& context) {
-  const HeatbathOptions options = heatbath_of(context.args);
-  const Geometry geometry = geometry_of(context);
-  std::optional<GaugeOutput> output;
-  if (context.args.given("output")) {
-    output.emplace(context);
-    check_gauge_format(output->format, geometry.extents());
-  }
-  require_memory(
-      context.comm,
-      output ? GaugeField::footprint_with_file(geometry) : Footprint{GaugeField::bytes(geometry)},
-      "the lattice " + to_string(geometry.extents()));
-  if (!output) context.warn("without --output the field is not kept");
-
-  const double start = wall_seconds();
-  const GaugeField field = field_generator(context)(geometry, options);
-  Report report{{{"dims", to_list(geometry.extents())},
-                 {"plaquette", plaquette(field)},
-                 {"link_trace", link_trace(field)},
-                 {"seconds", wall_seconds() - start}}};
-  if (output) output->write(context, field, 64);
   return report;
 }
 
@@ -156,19 +101,11 @@ Command gauge_info_command() {
           "gauge"};
 }
 
-Command gauge_generate_command() {
-  const Options size{{"lattice", value::extents(), "the size; also 16 or 16^3x32"},
-                     rank_grid_option()};
-  return {"gauge generate", "make a quenched SU(3) field by heatbath",
-          "gauge generate --lattice 8 --beta 6.0 --output field.nersc",
-          size + heatbath_options() + writing_options(), run_gauge_generate};
-}
-
 Command gauge_convert_command() {
   return {"gauge convert",
           "write a gauge file in another format, or smeared",
           "gauge convert field.nersc --output field.lime",
-          reading_options() + writing_options(),
+          reading_options() + gauge_output_options(),
           run_gauge_convert,
           "gauge"};
 }

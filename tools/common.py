@@ -12,14 +12,28 @@ def fail(message: str, code: int = 2) -> NoReturn:
     sys.exit(code)
 
 
-def load_report(path: Path) -> Report:
-    """The output of `minioverlap bench --json`, if it passed its verification."""
+def default_program() -> Path:
+    """In the source tree, or installed, or else on the path."""
+    tools = Path(__file__).resolve().parent
+    places = (tools / "../build/minioverlap", tools / "../../../bin/minioverlap")
+    return next((place.resolve() for place in places if place.exists()), Path("minioverlap"))
+
+
+def read_report(path: Path) -> Report:
+    """The output of `minioverlap bench --json`. Early reports leave out what could not vary."""
     try:
         report = json.loads(path.read_bytes())
     except (OSError, ValueError) as error:
         fail(f"{path}: cannot read it as JSON: {error}")
     if not isinstance(report, dict) or report.get("command") != "bench":
         fail(f"{path}: it is not a report of 'minioverlap bench --json'")
+    return {"problem": "quenched", "tolerance": 1e-10, "kernel": "wilson", "kappa": 0.208,
+            "time_boundary": "antiperiodic", "sources": 1, **report}
+
+
+def load_report(path: Path) -> Report:
+    """As read_report, if the run passed its verification."""
+    report = read_report(path)
     if not report.get("valid"):
         fail(f"{path}: that run failed its verification")
     return report

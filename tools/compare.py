@@ -16,9 +16,12 @@ def main() -> None:
     names = [path.stem for path in args.reports]
     if len(set(names)) < len(names):
         names = [str(path) for path in args.reports]
-    if len({lattice(report) for report in reports}) > 1:
-        print("warning: the lattices differ, so the figures are not for the same problem",
-              file=sys.stderr)
+    for what, values in (("lattices", map(lattice, reports)),
+                         ("problems", (report["problem"] for report in reports)),
+                         ("kernels", (report["kernel"] for report in reports))):
+        if len(set(values)) > 1:
+            print(f"warning: the {what} differ, so the figures are not for the same work",
+                  file=sys.stderr)
 
     print_table([{"report": name,
                   "hardware": hardware(report),

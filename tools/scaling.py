@@ -5,20 +5,14 @@ import shlex
 import subprocess
 from pathlib import Path
 
-from common import Report, fail, lattice, load_report, new_figure, print_table, save_figure
-
-
-def default_program() -> Path:
-    """In the source tree, or installed, or else on the path."""
-    tools = Path(__file__).resolve().parent
-    places = (tools / "../build/minioverlap", tools / "../../../bin/minioverlap")
-    return next((place.resolve() for place in places if place.exists()), Path("minioverlap"))
+from common import (Report, default_program, fail, lattice, load_report, new_figure, print_table,
+                    save_figure)
 
 
 def run_bench(args: argparse.Namespace, ranks: int) -> Report:
     size = "--lattice" if args.mode == "strong" else "--local-lattice"
     command = [*shlex.split(args.launcher.replace("{ranks}", str(ranks))), str(args.program),
-               "bench", size, args.lattice, "--json"]
+               "bench", "--problem", args.problem, size, args.lattice, "--json"]
     path = args.output_dir / f"{args.mode}-{ranks}.json"
     try:
         args.output_dir.mkdir(parents=True, exist_ok=True)
@@ -35,6 +29,8 @@ def main() -> None:
     parser.add_argument("mode", choices=("strong", "weak"))
     parser.add_argument("--ranks", type=int, nargs="+", required=True)
     parser.add_argument("--lattice", default="16", help="strong: of all ranks; weak: of each")
+    parser.add_argument("--problem", choices=("quenched", "tiled"), default="quenched",
+                        help="tiled has the same work per site at any size; default: %(default)s")
     parser.add_argument("--launcher", default="mpirun -np {ranks}", help="default: %(default)s")
     parser.add_argument("--program", type=Path, default=default_program())
     parser.add_argument("--output-dir", type=Path, default=Path("results"))

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "bench/kernels.hpp"
+#include "bench/tile.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/sign/sign_function.hpp"
@@ -27,12 +29,10 @@ class Benchmark {
       : geometry_(geometry), settings_(std::move(settings)) {}
 
   Result run() {
-    constexpr double rounding = 1e-12;
     verify(
         {"free_field", free_field_error(geometry_, settings_.wilson, settings_.fault), rounding});
     timings_.push_back(time_triad(geometry_.comm()));
-    std::optional<GaugeField> field =
-        smear(settings_.generate(geometry_, bench_field()), settings_.smearing);
+    std::optional<GaugeField> field = smear(make_field(), settings_.smearing);
     WilsonOptions options = settings_.wilson;
     options.tuning = settings_.tuning;
     const WilsonOperator q(*field, options);
@@ -64,6 +64,46 @@ class Benchmark {
   }
 
  private:
+  static constexpr double rounding = 1e-12;
+
+  GaugeField make_field() {
+    if (!settings_.tiled) return settings_.generate(geometry_, bench_field());
+    const PhaseRegion region(Phase::setup);
+    tile_.emplace(settings_.wilson, settings_.smearing);
+    return tile_->field(geometry_, settings_.fault == SpoiledOperator::Fault::link);
+  }
+
+  Vector source(const WilsonOperator& q, int number) const {
+    if (tile_) return spread(tile_->source(number), q);
+    Vector v = q.space().zeros();
+    q.fill_random(v, 1 + number);
+    return v;
+  }
+
+  /// Compares sign(v) with the tile's answer at every site, and that with the stored values.
+  void verify_known_answer(const WilsonOperator& q, const std::vector<Vector>& x,
+                           const std::vector<SignResult>& results) {
+    const Communicator& comm = geometry_.comm();
+    Verification worst{"known_answer", 0, 1};
+    for (int i = 0; i < settings_.sources; ++i) {
+      const Tile::Answer known = tile_->answer(i);
+      const double bound = comm.max(known.error_bound) + rounding;
+      if (const auto distance =
+              i == 0 ? tile_->distance_from_stored(known.components) : std::nullopt) {
+        verify({"stored_answer", comm.max(*distance), bound});
+      }
+      keep_worse(worst, relative_distance(q.space(), spread(known.components, q), x[i]),
+                 bound + *results[i].error_bound());
+    }
+    verify(worst);
+  }
+
+  static void keep_worse(Verification& worst, double measured, double allowed) {
+    if (worst.passed() && !(measured / allowed < worst.measured / worst.allowed)) {
+      worst = {worst.name, measured, allowed};
+    }
+  }
+
   double sites() const { return static_cast<double>(geometry_.extents().volume()); }
 
   void verify(const Verification& check) {
@@ -90,36 +130,40 @@ class Benchmark {
     timings_.push_back(timing);
   }
 
+  void with_phases(const std::function<void()>& evaluation) {
+    const PhaseSeconds before = phase_seconds();
+    evaluation();
+    const PhaseSeconds after = phase_seconds();
+    for (int i = 0; i < phase_count; ++i)
+      result_.phases.at(i) += (after.at(i) - before.at(i)) / settings_.repeats;
+  }
+
   /// The first evaluation, x = sign(v), is not timed. Each timed one must give v back from x. With
   /// several sources, the first also takes its turn alone.
-  void time_sign(const HermitianOperator& q) {
+  void time_sign(const WilsonOperator& q) {
     const VectorSpace& space = q.space();
     std::vector<Vector> x;
     std::vector<Vector> y;
     for (int i = 0; i < settings_.sources; ++i) {
-      x.push_back(space.zeros());
+      x.push_back(source(q, i));
       y.push_back(space.zeros());
-      q.fill_random(x.back(), 1 + i);
     }
     SignFunction sign(q);
     const std::vector<SignResult> first = sign.apply_batch(x, x);
+    if (tile_ && accept(first)) verify_known_answer(q, x, first);
     std::vector<SignResult> last = first;
     SignResult lone;
     Timing together{"sign"};
     Timing alone{"sign_alone"};
     Verification worst{"sign_squared", 0, 1};
-    const Vector v = space.zeros();
     const int signs = settings_.repeats + 1;
     for (int done = 1; done < signs && accept(last); ++done) {
       settings_.observer(1. * done / signs, fmt::format("sign {} of {}", done + 1, signs));
       if (x.size() > 1) alone.add(space.comm, [&] { lone = sign.apply(y[0], x[0]); });
-      together.add(space.comm, [&] { last = sign.apply_batch(y, x); });
+      together.add(space.comm, [&] { with_phases([&] { last = sign.apply_batch(y, x); }); });
       for (int i = 0; i < settings_.sources && accept(last); ++i) {
-        q.fill_random(v, 1 + i);
-        const Verification check{worst.name, relative_distance(space, y[i], v),
-                                 *first[i].error_bound() + *last[i].error_bound()};
-        if (!(check.measured / check.allowed < worst.measured / worst.allowed) && worst.passed())
-          worst = check;
+        keep_worse(worst, relative_distance(space, y[i], source(q, i)),
+                   *first[i].error_bound() + *last[i].error_bound());
       }
     }
     if (!accept(last)) return;
@@ -144,6 +188,7 @@ class Benchmark {
 
   Geometry geometry_;
   Settings settings_;
+  std::optional<Tile> tile_;
   std::vector<Timing> timings_;
   Result result_;
 };
@@ -175,7 +220,12 @@ Geometry weak_scaling_geometry(const Communicator& comm, const Coordinates& loca
   return {comm, local * *grid, grid};
 }
 
-void check_memory(const Geometry& geometry, const Settings& settings) {
+void check_settings(const Geometry& geometry, const Settings& settings) {
+  if (settings.tiled) {
+    Tile::check_fit(geometry.extents());
+  } else if (settings.fault == SpoiledOperator::Fault::link) {
+    throw InputError("only the tiled problem can notice a wrong link; add --problem tiled");
+  }
   constexpr int least_vectors = 38;
   require_memory(geometry.comm(),
                  WilsonOperator::footprint(geometry, settings.wilson,

@@ -3,6 +3,7 @@
 // The benchmark: verification, the timed kernels, and the figure of merit. All is collective.
 
 #include "bench/verification.hpp"
+#include "minioverlap/core/phases.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
 #include "minioverlap/lattice/smearing.hpp"
 #include "minioverlap/sign/strategy.hpp"
@@ -21,6 +22,8 @@ struct Settings {
   /// The kernel. The figure of merit is defined for the default one.
   WilsonOptions wilson{};
   Smearing smearing{};
+  /// The tiled problem, whose kernel must be periodic in time, or else the quenched one.
+  bool tiled = false;
 };
 
 struct Verification {
@@ -52,6 +55,8 @@ struct Result {
   std::vector<KernelSpeed> kernels{};
   /// Sites per second of a certified sign function, times the sources.
   double fom = 0;
+  /// This rank's mean over the timed evaluations.
+  PhaseSeconds phases{};
 };
 
 /// The named sizes, by ascending volume.
@@ -63,8 +68,8 @@ Coordinates extents_of_size(const std::string& name);
 Geometry weak_scaling_geometry(const Communicator& comm, const Coordinates& local,
                                std::optional<Coordinates> grid);
 
-/// Throws InputError if the benchmark does not fit in memory.
-void check_memory(const Geometry& geometry, const Settings& settings);
+/// Throws InputError if the settings do not suit the lattice, or it does not fit in memory.
+void check_settings(const Geometry& geometry, const Settings& settings);
 
 Result run(const Geometry& geometry, const Settings& settings = {});
 

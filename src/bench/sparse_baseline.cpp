@@ -14,7 +14,7 @@ struct WilsonRow {
   detail::CrsMatrix matrix;
   LinkView u;
   Coordinates local, origin, extents;
-  double kappa, csw;
+  double kappa, csw, time_sign;
   int entries_per_row;
 
   KOKKOS_FUNCTION void put(int& at, const Coordinates& x, int spin, int colour,
@@ -57,7 +57,7 @@ struct WilsonRow {
       if (mu == time_direction) {
         if (g.value.re == step) continue;
         const int t = origin[mu] + x[mu] + step;
-        weight *= t < 0 || t == extents[mu] ? -2 : 2;
+        weight *= t < 0 || t == extents[mu] ? 2 * time_sign : 2;
       }
       for (int c = 0; c < 3; ++c) put(at, y, spin, c, link(colour, c).scaled(weight));
       for (int c = 0; c < 3 && mu != time_direction; ++c) {
@@ -88,7 +88,8 @@ SparseBaseline::SparseBaseline(const GaugeField& field, const WilsonOptions& opt
       detail::allocate<Kokkos::complex<double>>("minioverlap::bench::values", rows * per_row)};
   Kokkos::parallel_for(
       "minioverlap::bench::assemble", detail::Range(0, rows),
-      WilsonRow{matrix_, u, local, origin, extents, options.kappa, options.csw, per_row});
+      WilsonRow{matrix_, u, local, origin, extents, options.kappa, options.csw,
+                options.time_boundary == TimeBoundary::periodic ? 1. : -1., per_row});
 
   std::vector<double> input;
   for (Index site = 0; site < u.box.volume(); ++site) {

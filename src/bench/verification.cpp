@@ -3,19 +3,13 @@
 #include <array>
 
 #include "bench/gamma.hpp"
-#include "lattice/su3_update.hpp"
+#include "bench/random_gauge.hpp"
 
 namespace minioverlap::bench {
 namespace {
 
 using SpinVector = std::array<Complex, 4>;
 using Momentum = std::array<double, 4>;
-
-KOKKOS_INLINE_FUNCTION ColourMatrix gauge_rotation(const Coordinates& extents,
-                                                   const Coordinates& site) {
-  detail::RandomStream random(0, extents.index_of(site), detail::Purpose::hot_start);
-  return detail::random_su3(random);
-}
 
 /// g5 (1 - kappa sum_mu (2 cos p_mu - 2 i g_mu sin p_mu)) chi
 SpinVector free_product(const SpinVector& chi, const Momentum& p, double kappa) {
@@ -51,25 +45,11 @@ Vector plane_wave(const WilsonOperator& q, const SpinVector& chi, const Momentum
 
 }  // namespace
 
-/// U_mu(n) = g(n) g(n + mu)^+
-GaugeField pure_gauge_field(const Geometry& geometry) {
-  GaugeField field(geometry);
-  const LinkView& u = field.view();
-  const Coordinates local = geometry.local();
-  const Coordinates origin = geometry.origin();
-  const Coordinates extents = geometry.extents();
-  Kokkos::parallel_for(
-      "minioverlap::bench::pure_gauge", detail::Range(0, local.volume()),
-      KOKKOS_LAMBDA(Index site) {
-        const Coordinates x = local.site_at(site);
-        const ColourMatrix here = gauge_rotation(extents, origin + x);
-        for (int mu = 0; mu < 4; ++mu) {
-          u(x, mu) = here * gauge_rotation(extents, extents.neighbour(origin + x, mu, 1)).adjoint();
-        }
-      });
-  field.update_border();
-  return field;
-}
+struct UnitLink {
+  KOKKOS_FUNCTION ColourMatrix operator()(const Coordinates& /*site*/, int /*mu*/) const {
+    return ColourMatrix::identity();
+  }
+};
 
 double SpoiledOperator::apply(const Vector& out, double factor, const Vector& in,
                               Terms<double> terms) const {
@@ -87,10 +67,12 @@ double relative_distance(const VectorSpace& space, const Vector& x, const Vector
 
 double free_field_error(const Geometry& geometry, const WilsonOptions& options,
                         SpoiledOperator::Fault fault) {
-  const WilsonOperator q(pure_gauge_field(geometry), options);
+  const WilsonOperator q(in_random_gauge(geometry, UnitLink{}), options);
   Momentum p{};
-  for (int mu = 0; mu < 4; ++mu)
-    p[mu] = (mu == time_direction ? 3 : 2) * pi / geometry.extents()[mu];
+  for (int mu = 0; mu < 4; ++mu) {
+    const bool flips = mu == time_direction && options.time_boundary == TimeBoundary::antiperiodic;
+    p[mu] = (flips ? 3 : 2) * pi / geometry.extents()[mu];
+  }
   const SpinVector chi{Complex(1, 0.3), {-0.7, 0.5}, {0.2, -1.1}, {0.9, 0.4}};
   const Vector image = q.space().zeros();
   SpoiledOperator(q, fault).apply(image, plane_wave(q, chi, p));

@@ -10,7 +10,8 @@ namespace minioverlap::bench {
 /// can fail.
 class SpoiledOperator : public HermitianOperator {
  public:
-  enum class Fault { none, scale, asymmetry, nan };
+  /// The last is not made here, but in the tiled field.
+  enum class Fault { none, scale, asymmetry, nan, link };
   SpoiledOperator(const WilsonOperator& q, Fault fault) : q_(q), fault_(fault) {}
 
   const VectorSpace& space() const override { return q_.space(); }

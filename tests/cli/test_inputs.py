@@ -14,6 +14,8 @@ SMALLER = {"bench_small", "bench_medium", "bench_large", "table3", "figure2", "s
 class Inputs(ProgramTest):
     def test_every_deck_runs(self):
         for deck in sorted(INPUTS.glob("*.ini")):
+            if deck.stem == "tiled":
+                continue  # test_procurement.py runs it
             with self.subTest(deck.name):
                 command = re.search(r"^\[(.+)\]", deck.read_text(), re.M)[1]
                 words = ["--lattice=4"] if deck.stem in SMALLER else []

@@ -43,6 +43,7 @@ class Released(ProgramTest):
 
     def open_bench_report(self, path):
         self.assertIn("stencil", self.tool("roofline.py", path, "--peak-gflops=100"))
+        self.assertIn("Score: 1.0000", self.tool("validate.py", path, "--reference", path))
 
     def open_table3_state(self, path):
         """A table resumes only on the machine that began it, so it is moved to this one."""
@@ -52,7 +53,9 @@ class Released(ProgramTest):
         state["setting"] = (f"{lattice}, {sweeps}, {machine['cpu']}, ranks 1, "
                             f"threads {machine['threads']}")
         Path(path.name).write_text(json.dumps(state))
-        runs = self.report("reproduce", "table3", "--quick", "--output-dir=.")["table3"]
+        report = self.report("reproduce", "table3", "--quick", "--output-dir=.")
+        runs = report["table3"]
+        self.assertEqual("classic" in str(report["warnings"]), state["version"] == 1)
         self.assertEqual([run["seconds"] for run in runs[:len(state["runs"])]],
                          [run["seconds"] for run in state["runs"]])
 

@@ -12,7 +12,7 @@ namespace minioverlap::cli {
 namespace {
 
 /// In the order of SpoiledOperator::Fault.
-std::vector<std::string> fault_names() { return {"none", "scale", "asymmetry", "nan"}; }
+std::vector<std::string> fault_names() { return {"none", "scale", "asymmetry", "nan", "link"}; }
 
 Geometry bench_geometry(Context& context) {
   Arguments& args = context.args;
@@ -69,39 +69,53 @@ Report run_bench(Context& context) {
   const Geometry geometry = bench_geometry(context);
   const auto fault = static_cast<bench::SpoiledOperator::Fault>(
       index_of_name("fault", context.args.text("break-kernel"), fault_names()));
-  const bench::Settings settings{context.args.count("repeats"), fault,
-                                 field_generator(context),      Progress(context, "bench"),
-                                 context.args.count("sources"), tuning_of(context.args),
-                                 wilson_of(context.args),       smearing_of(context.args)};
-  bench::check_memory(geometry, settings);
+  const std::string problem = context.args.text("problem");
+  bench::Settings settings{context.args.count("repeats"),
+                           fault,
+                           field_generator(context),
+                           Progress(context, "bench"),
+                           context.args.count("sources"),
+                           tuning_of(context.args),
+                           wilson_of(context.args),
+                           smearing_of(context.args),
+                           problem == "tiled"};
+  if (settings.tiled) settings.wilson.time_boundary = TimeBoundary::periodic;
+  bench::check_settings(geometry, settings);
   warn_about_timing(context);
 
   const bench::Result result = bench::run(geometry, settings);
-  Json facts = describe_kernel(settings.wilson, settings.smearing);
+  Json facts{{"problem", problem},
+             {"tolerance", SignOptions().tolerance},
+             {"time_boundary", settings.tiled ? "periodic" : "antiperiodic"}};
+  facts.update(describe_kernel(settings.wilson, settings.smearing));
   facts.update(describe_bench(geometry, result));
   return {facts, result.failure,
           result.failure.empty()
               ? fmt::format("Verification: PASSED\nFOM: {:.6e} sites/s\n", result.fom)
-              : "Verification: FAILED\n"};
+              : "Verification: FAILED\n",
+          result.phases};
 }
 
 }  // namespace
 
 Command bench_command() {
-  return {"bench", "measure the figure of merit and its kernels, with verification",
-          "bench --size tiny",
-          Options{{"size", value::choice("size", bench::size_names(), "small"),
-                   "tiny (8^4), small (16^4), medium (24^3x48), large (48^3x96)"},
-                  {"lattice", value::extents(), "any other lattice"},
-                  {"local-lattice", value::extents(), "the lattice of each rank, for weak scaling"},
-                  rank_grid_option(),
-                  {"repeats", value::count(3, 1, 1000), "timed evaluations of the sign function"},
-                  {"sources", value::count(1, 1, 1000),
-                   "evaluate so many together, and one alone beside them"},
-                  {"break-kernel", value::choice("fault", fault_names(), "none"),
-                   "see verification fail: spoil Q by scale, asymmetry or nan"}} +
-              kernel_options() + tuning_options(),
-          run_bench};
+  return {
+      "bench", "measure the figure of merit and its kernels, with verification",
+      "bench --problem tiled --size tiny",
+      Options{{"problem", value::choice("problem", {"quenched", "tiled"}, "quenched"),
+               "quenched, or tiled: it has a known answer and the same work per site at any size"},
+              {"size", value::choice("size", bench::size_names(), "small"),
+               "tiny (8^4), small (16^4), medium (24^3x48), large (48^3x96)"},
+              {"lattice", value::extents(), "any other lattice"},
+              {"local-lattice", value::extents(), "the lattice of each rank, for weak scaling"},
+              rank_grid_option(),
+              {"repeats", value::count(3, 1, 1000), "timed evaluations of the sign function"},
+              {"sources", value::count(1, 1, 1000),
+               "evaluate so many together, and one alone beside them"},
+              {"break-kernel", value::choice("fault", fault_names(), "none"),
+               "see verification fail: spoil Q by scale, asymmetry or nan, or one tiled link"}} +
+          kernel_options() + tuning_options(),
+      run_bench};
 }
 
 }  // namespace minioverlap::cli

@@ -1,4 +1,4 @@
-find_package(Catch2 REQUIRED)
+find_package(Catch2 ${MINIOVERLAP_CATCH_VERSION} REQUIRED)
 
 add_executable(minioverlap_tests)
 minioverlap_add_folders(minioverlap_tests support core approx linalg krylov sign lattice overlap io)
@@ -11,6 +11,9 @@ set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSI
 target_include_directories(minioverlap_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(minioverlap_tests PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
 target_link_libraries(minioverlap_tests PRIVATE minioverlap_internals Catch2::Catch2)
+
+add_library(minioverlap_profiler MODULE profiler/regions.cpp)
+set_target_properties(minioverlap_profiler PROPERTIES UNITY_BUILD OFF)
 
 # Each public header must compile alone: build the target minioverlap_headers.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include
@@ -40,12 +43,15 @@ endfunction()
 minioverlap_launched(program minioverlap_program)
 minioverlap_launched(catch minioverlap_tests)
 
-# Open MPI needs leave to run as root, as in a container, and with more ranks than cores.
+# Open MPI needs leave to run as root, as in a container, and with more ranks than cores. Tests that
+# run side by side must share the cores.
 set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_odls_base_sigkill_timeout=0
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
   OMP_PROC_BIND=false OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
-  MINIOVERLAP=${program} MINIOVERLAP_DATA_DIR=${MINIOVERLAP_DATA_DIR})
+  MINIOVERLAP=${program} MINIOVERLAP_DATA_DIR=${MINIOVERLAP_DATA_DIR}
+  MINIOVERLAP_BUILD_DIR=${PROJECT_BINARY_DIR} MINIOVERLAP_PROFILER=$<TARGET_FILE:minioverlap_profiler>)
 if(MINIOVERLAP_HAS_MPI)
   list(APPEND environment MINIOVERLAP_MPIEXEC=${MPIEXEC_EXECUTABLE})
 endif()
@@ -89,11 +95,11 @@ if(NOT python)
   message(WARNING "No Python with NumPy and matplotlib: the tests of the program will be skipped.")
   set(python sh -c "exit 77")
 endif()
-foreach(topic sources commands decks bad_input outputs jobs messages vectors gauge_files kernels matrices spectrum
-              released)
+foreach(topic answers sources commands decks bad_input outputs jobs messages vectors gauge_files
+              ensembles kernels matrices spectrum phases released)
   minioverlap_add_test(cli_${topic} COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
 endforeach()
-foreach(topic propagator bench reproduce inputs reference)
+foreach(topic propagator bench procurement harnesses reproduce inputs reference docs)
   minioverlap_add_test(cli_${topic} SLOW
     COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
 endforeach()

@@ -10,8 +10,24 @@
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 
+#if defined(__ARM_FEATURE_SVE_BITS) && defined(__linux__)
+#include <sys/prctl.h>
+#endif
+
 namespace minioverlap {
 namespace {
+
+/// Code for one length of SVE would run at another, and give wrong results.
+void check_vector_length() {
+#if defined(__ARM_FEATURE_SVE_BITS) && defined(__linux__)
+  constexpr int compiled = __ARM_FEATURE_SVE_BITS;
+  const int found = 8 * (std::max(prctl(PR_SVE_GET_VL), 0) & PR_SVE_VL_LEN_MASK);
+  if (compiled == 0 || found == compiled) return;
+  throw InputError("this build is for SVE at " + std::to_string(compiled) +
+                   " bits, but the processor has " + std::to_string(found) +
+                   ": build with -DMINIOVERLAP_SVE_BITS=" + std::to_string(found));
+#endif
+}
 
 /// Returns whether it had to.
 bool start_mpi() {
@@ -73,12 +89,15 @@ std::vector<std::string> start_kokkos(std::vector<std::string> words) {
 
 }  // namespace
 
-Runtime::Runtime() : owns_mpi_(start_mpi()), earlier_exceptions_(std::uncaught_exceptions()) {
+Runtime::Runtime() : earlier_exceptions_(std::uncaught_exceptions()) {
+  check_vector_length();
+  owns_mpi_ = start_mpi();
   owns_kokkos_ = !Kokkos::is_initialized();
   if (owns_kokkos_) Kokkos::initialize();
 }
 
 Runtime::Runtime(int& argc, char** argv) : earlier_exceptions_(std::uncaught_exceptions()) {
+  check_vector_length();
   std::vector<std::string> words{argc > 0 ? argv[0] : "minioverlap"};
   for (int i = 1; i < argc; ++i) {
     check_kokkos_count(argv[i]);

@@ -16,6 +16,8 @@ inline constexpr int simd_bytes = 0;
 inline constexpr int simd_bytes = 64;
 #elif defined(__AVX2__)
 inline constexpr int simd_bytes = 32;
+#elif defined(__ARM_FEATURE_SVE_BITS) && __ARM_FEATURE_SVE_BITS >= 256
+inline constexpr int simd_bytes = __ARM_FEATURE_SVE_BITS >= 512 ? 64 : 32;
 #elif defined(__aarch64__) || defined(__SSE2__)
 inline constexpr int simd_bytes = 16;
 #else

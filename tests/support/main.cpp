@@ -4,5 +4,10 @@
 
 int main(int argc, char** argv) {
   const minioverlap::Runtime runtime;
-  return Catch::Session().run(argc, argv) == 0 ? 0 : 1;
+  Catch::Session session;
+#if CATCH_VERSION_MAJOR >= 3
+  // From 3.9 on it would shuffle the tests, differently on each rank.
+  session.configData().runOrder = Catch::TestRunOrder::Declared;
+#endif
+  return session.run(argc, argv) == 0 ? 0 : 1;
 }

@@ -1,6 +1,7 @@
 # Flags for this project's own targets. None of them shows in a public header, so a program that
 # links the library may be compiled for another instruction set.
 include(CheckCXXCompilerFlag)
+include(CheckCXXSourceCompiles)
 
 set(MINIOVERLAP_FLAGS -Wall -Wextra -Wshadow -ffp-contract=fast -fno-math-errno)
 if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)
@@ -11,6 +12,17 @@ endif()
 if("CUDA" IN_LIST Kokkos_DEVICES)
   # Kokkos 5 brings C++20. There fmt 9 fails under nvcc, and GCC 12 sees overlaps in std::string.
   list(APPEND MINIOVERLAP_FLAGS -DFMT_USE_CONSTEXPR=1 -Wno-restrict)
+endif()
+
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  # Clang 19 blames the caller for a deprecated function inside libstdc++ 12's stable_sort.
+  set(CMAKE_REQUIRED_FLAGS -Werror=deprecated-declarations)
+  check_cxx_source_compiles("#include <algorithm>\nint main() { int a[2]{}; std::stable_sort(a, a + 2); }"
+                            MINIOVERLAP_SORTS_QUIETLY)
+  unset(CMAKE_REQUIRED_FLAGS)
+  if(NOT MINIOVERLAP_SORTS_QUIETLY)
+    list(APPEND MINIOVERLAP_FLAGS -Wno-deprecated-declarations)
+  endif()
 endif()
 
 if(MINIOVERLAP_NATIVE)

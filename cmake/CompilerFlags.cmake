@@ -68,7 +68,7 @@ endif()
 add_compile_options(${MINIOVERLAP_FLAGS})
 
 # For code that must round alike everywhere. These come after the user's flags.
-set(MINIOVERLAP_EXACT_ARITHMETIC -fno-fast-math -fno-math-errno -ffp-contract=off)
+set(MINIOVERLAP_EXACT_ARITHMETIC -ffp-contract=off -fno-fast-math -fno-math-errno)
 if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   list(APPEND MINIOVERLAP_EXACT_ARITHMETIC --fmad=false)
 endif()

@@ -62,6 +62,7 @@ function(minioverlap_add_test name)
   set(threads 2)
   if(arg_RANKS)
     set(threads 1)
+    list(APPEND environment OMPI_MCA_fcoll=^individual) # or it would not merge two ranks' writes
     list(PREPEND arg_COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${arg_RANKS})
   endif()
   add_test(NAME ${name} COMMAND ${arg_COMMAND})

@@ -16,15 +16,16 @@ add_library(minioverlap STATIC)
 add_library(minioverlap::minioverlap ALIAS minioverlap)
 # The slowest files come first, and are not joined to others.
 target_sources(minioverlap PRIVATE
-  lattice/wilson/instances/double.cpp lattice/wilson/instances/single.cpp)
+  kernels/instances/double.cpp kernels/instances/single.cpp)
 minioverlap_add_folders(minioverlap
-  core approx linalg krylov sign lattice lattice/wilson overlap io)
+  core files approx kernels linalg krylov sign lattice
+  extras/formats extras/smearing extras/modes extras/overlap paper/methods)
 set_source_files_properties(lattice/portable_heatbath.cpp
   PROPERTIES COMPILE_OPTIONS "${MINIOVERLAP_EXACT_ARITHMETIC}")
 if(MINIOVERLAP_SANITIZE)
   # With forced inlining, the instrumented stencil takes Clang many minutes.
   set_source_files_properties(
-    lattice/wilson/instances/double.cpp lattice/wilson/instances/single.cpp lattice/wilson/halo.cpp
+    kernels/instances/double.cpp kernels/instances/single.cpp kernels/halo.cpp
     lattice/portable_heatbath.cpp
     PROPERTIES COMPILE_DEFINITIONS always_inline=)
 endif()

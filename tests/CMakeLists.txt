@@ -99,13 +99,16 @@ if(NOT python)
   message(WARNING "No Python with NumPy and matplotlib: the tests of the program will be skipped.")
   set(python sh -c "exit 77")
 endif()
-foreach(topic answers sources commands decks bad_input outputs jobs messages vectors gauge_files
-              ensembles kernels matrices spectrum phases released)
-  minioverlap_add_test(cli_${topic} COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
-endforeach()
-foreach(topic propagator bench procurement harnesses reproduce inputs reference docs)
-  minioverlap_add_test(cli_${topic} SLOW
-    COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_${topic}.py)
+set(slow_topics propagator bench procurement harnesses reproduce inputs reference docs)
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+list(FILTER scripts EXCLUDE REGEX "test_device.py$")
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE ".*/test_(.*).py" "\\1" topic ${script})
+  set(slow "")
+  if(topic IN_LIST slow_topics)
+    set(slow SLOW)
+  endif()
+  minioverlap_add_test(cli_${topic} ${slow} COMMAND ${python} ${script})
 endforeach()
 
 # A few minutes' worth for a device that is emulated; elsewhere the groups above have it all.
@@ -123,7 +126,7 @@ minioverlap_add_test(install SLOW COMMAND
 if(MINIOVERLAP_FUZZ)
   # It has its own copy of the parsers, so that only they carry the fuzzer's counters.
   add_executable(minioverlap_fuzz)
-  minioverlap_add_folders(minioverlap_fuzz fuzz ../src/io)
+  minioverlap_add_folders(minioverlap_fuzz fuzz ../src/files ../src/extras/formats)
   target_compile_options(minioverlap_fuzz PRIVATE -fsanitize=fuzzer)
   target_link_options(minioverlap_fuzz PRIVATE -fsanitize=fuzzer)
   target_link_libraries(minioverlap_fuzz PRIVATE minioverlap_internals)

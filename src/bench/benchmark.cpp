@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "bench/kernels.hpp"
 #include "bench/tile.hpp"
+#include "bench/timings.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
@@ -33,11 +33,9 @@ class Benchmark {
         {"free_field", free_field_error(geometry_, settings_.wilson, settings_.fault), rounding});
     timings_.push_back(time_triad(geometry_.comm()));
     std::optional<GaugeField> field = smear(make_field(), settings_.smearing);
-    WilsonOptions options = settings_.wilson;
-    options.tuning = settings_.tuning;
-    const WilsonOperator q(*field, options);
+    const WilsonOperator q(*field, settings_.wilson);
     result_.plaquette = q.plaquette();
-    result_.lanes = q.lanes();
+    settings_.inspect(q);
     verify({"hermiticity", hermiticity_error(SpoiledOperator(q, settings_.fault)), rounding});
     if (!result_.failure.empty()) return result_;
 
@@ -47,8 +45,7 @@ class Benchmark {
     if (settings_.sources > 1) {
       timings_.push_back(time_batched_stencil(q, std::min(settings_.sources, q.best_batch())));
     }
-    result_.tuning = q.tuning();
-    result_.tuning_seconds = q.tuning_seconds();
+    settings_.inspect(q);
     if (SparseBaseline::fits(geometry_, q.options())) {
       const SparseBaseline sparse(*field, q.options());
       verify({"sparse_matrix", sparse.distance_from(q), rounding});

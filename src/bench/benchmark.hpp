@@ -18,12 +18,13 @@ struct Settings {
   /// Called with the part of the evaluations that is done, and what comes next.
   std::function<void(double, const std::string&)> observer = [](double, const std::string&) {};
   int sources = 1;
-  StencilTuning tuning{};
   /// The kernel. The figure of merit is defined for the default one.
   WilsonOptions wilson{};
   Smearing smearing{};
   /// The tiled problem, whose kernel must be periodic in time, or else the quenched one.
   bool tiled = false;
+  /// Is shown the operator whenever its settings may have changed.
+  std::function<void(const WilsonOperator&)> inspect = [](const WilsonOperator&) {};
 };
 
 struct Verification {
@@ -42,10 +43,7 @@ struct KernelSpeed {
 
 struct Result {
   double plaquette = 0;
-  int lanes = 0;
   std::vector<Verification> checks{};
-  StencilTuning tuning{};
-  double tuning_seconds = 0;
   /// The last timed evaluation, if all were certified: the greatest bound, and the work for all
   /// sources.
   std::optional<SignResult> sign{};

@@ -12,8 +12,8 @@
 #include <set>
 #include <thread>
 
-#include "core/kokkos_compat.hpp"
-#include "core/messages.hpp"
+#include "kernels/messages.hpp"
+#include "kernels/target.hpp"
 
 namespace minioverlap {
 namespace {

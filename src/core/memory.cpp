@@ -11,7 +11,7 @@
 #include <fstream>
 #include <optional>
 
-#include "core/kokkos_compat.hpp"
+#include "kernels/target.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/kokkos_compat.hpp"
+#include "kernels/target.hpp"
 
 #if defined(__HIPCC__) || defined(__CUDACC__)
 #define R123_CUDA_DEVICE __host__ __device__

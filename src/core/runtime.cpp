@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <exception>
 
-#include "core/simd.hpp"
+#include "kernels/simd.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "linalg/combiner.hpp"
+#include "kernels/combiner.hpp"
 
 namespace minioverlap {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "core/kokkos_compat.hpp"
-#include "linalg/shift_update.hpp"
+#include "kernels/shift_update.hpp"
+#include "kernels/target.hpp"
 
 namespace minioverlap::detail {
 

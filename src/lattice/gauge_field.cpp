@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "core/kokkos_compat.hpp"
-#include "core/messages.hpp"
+#include "kernels/messages.hpp"
+#include "kernels/target.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 

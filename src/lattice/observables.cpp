@@ -3,7 +3,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/kokkos_compat.hpp"
+#include "kernels/target.hpp"
 #include "lattice/clover.hpp"
 #include "lattice/su3_functions.hpp"
 

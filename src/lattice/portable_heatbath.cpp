@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/simd.hpp"
+#include "kernels/simd.hpp"
 #include "lattice/portable_math.hpp"
 #include "lattice/su3_update.hpp"
 

@@ -3,7 +3,7 @@
 // Functions of 3x3 matrices. By the Cayley-Hamilton theorem each is a short polynomial, whose
 // coefficients come from a few invariants. T is double, or a SIMD pack with a matrix in each lane.
 
-#include "core/kokkos_compat.hpp"
+#include "kernels/target.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 
 namespace minioverlap::detail {

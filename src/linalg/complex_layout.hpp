@@ -2,7 +2,7 @@
 
 // Where the numbers of a vector, and the vectors of a set, lie in memory.
 
-#include "core/simd.hpp"
+#include "kernels/simd.hpp"
 
 namespace minioverlap::detail {
 

@@ -3,7 +3,7 @@
 #include <KokkosSparse_CrsMatrix.hpp>
 #include <KokkosSparse_spmv.hpp>
 
-#include "linalg/tree_sum.hpp"
+#include "kernels/tree_sum.hpp"
 
 namespace minioverlap::detail {
 

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "core/random.hpp"
-#include "linalg/combiner.hpp"
+#include "kernels/combiner.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap {

@@ -5,13 +5,13 @@
 #include <cmath>
 #include <deque>
 
-#include "core/kokkos_compat.hpp"
+#include "extras/modes/deflation.hpp"
+#include "kernels/target.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"
-#include "sign/deflation.hpp"
 #include "sign/pfe_cg.hpp"
 #include "sign/probe.hpp"
 #include "sign/task.hpp"

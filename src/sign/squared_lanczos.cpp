@@ -1,6 +1,6 @@
 #include "minioverlap/sign/squared_lanczos.hpp"
 
-#include "linalg/shift_update.hpp"
+#include "kernels/shift_update.hpp"
 #include "sign/agreed.hpp"
 
 namespace minioverlap {

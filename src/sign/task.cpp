@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "core/kokkos_compat.hpp"
+#include "kernels/target.hpp"
 #include "minioverlap/sign/monitor.hpp"
 
 namespace minioverlap::detail {

@@ -1,6 +1,6 @@
 #include "lattice/clover.hpp"
 
-#include "core/kokkos_compat.hpp"
+#include "kernels/target.hpp"
 #include "support/catch.hpp"
 #include "support/plain_lattice.hpp"
 

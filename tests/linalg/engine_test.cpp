@@ -1,5 +1,5 @@
-#include "core/messages.hpp"
-#include "linalg/combiner.hpp"
+#include "kernels/combiner.hpp"
+#include "kernels/messages.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "support/catch.hpp"
 #include "support/dense.hpp"

@@ -1,4 +1,4 @@
-#include "linalg/shift_update.hpp"
+#include "kernels/shift_update.hpp"
 #include "minioverlap/linalg/block.hpp"
 #include "support/catch.hpp"
 #include "support/plain_lattice.hpp"

@@ -3,7 +3,7 @@
 #include <bitset>
 #include <utility>
 
-#include "core/kokkos_compat.hpp"
+#include "kernels/target.hpp"
 
 namespace minioverlap::test {
 namespace {

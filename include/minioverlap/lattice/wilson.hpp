@@ -10,6 +10,9 @@ namespace minioverlap {
 
 enum class TimeBoundary { antiperiodic, periodic };
 
+/// Which kernels run. The reference ones are plain, and are the specification of the tuned ones.
+enum class StencilKind { tuned, reference };
+
 /// Settings that change the speed of the stencil. Those left at zero are chosen by a short
 /// measurement.
 struct StencilTuning {
@@ -28,6 +31,9 @@ struct WilsonOptions {
   /// The coefficient of the clover term.
   double csw = 0;
   StencilTuning tuning{};
+  StencilKind stencil = StencilKind::tuned;
+  /// Letters of "xyzt": directions that go through packing and MPI even if one rank spans them.
+  std::string self_halo{};
 };
 
 /// Throws InputError unless kappa is a number of modest size.

@@ -1,5 +1,5 @@
-#include "cli/overlap_problem.hpp"
-#include "cli/topology.hpp"
+#include "cli/commands/overlap_problem.hpp"
+#include "cli/commands/topology.hpp"
 
 namespace minioverlap::cli {
 namespace {

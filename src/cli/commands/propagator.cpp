@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "cli/overlap_problem.hpp"
-#include "cli/source.hpp"
+#include "cli/commands/overlap_problem.hpp"
+#include "cli/commands/source.hpp"
 #include "cli/tables.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/propagator_file.hpp"

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
+#include "cli/commands/plot.hpp"
 #include "cli/fields.hpp"
 #include "cli/machine.hpp"
-#include "cli/plot.hpp"
 #include "cli/progress.hpp"
 #include "cli/tables.hpp"
 #include "paper/paper.hpp"

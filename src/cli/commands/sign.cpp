@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "cli/modes.hpp"
+#include "cli/commands/modes.hpp"
+#include "cli/commands/source.hpp"
 #include "cli/progress.hpp"
-#include "cli/source.hpp"
 #include "cli/tables.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/sign/monitor.hpp"

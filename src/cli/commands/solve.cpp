@@ -1,5 +1,5 @@
-#include "cli/overlap_problem.hpp"
-#include "cli/source.hpp"
+#include "cli/commands/overlap_problem.hpp"
+#include "cli/commands/source.hpp"
 
 namespace minioverlap::cli {
 namespace {

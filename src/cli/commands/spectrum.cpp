@@ -4,8 +4,8 @@
 
 #include <filesystem>
 
-#include "cli/overlap_problem.hpp"
-#include "cli/topology.hpp"
+#include "cli/commands/overlap_problem.hpp"
+#include "cli/commands/topology.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/krylov/extremes.hpp"
 

@@ -1,0 +1,142 @@
+#include "bench/timings.hpp"
+
+#include <algorithm>
+
+#include "kernels/shift_update.hpp"
+#include "kernels/simd.hpp"
+#include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/runtime.hpp"
+#include "minioverlap/linalg/workspace.hpp"
+
+namespace minioverlap::bench {
+namespace {
+
+/// Drops the first call, then times 5 to 200 more, for about half a second.
+Timing repeat(const Communicator& comm, Timing timing, const std::function<void()>& work) {
+  work();
+  const double start = wall_seconds();
+  while (timing.seconds.size() < 5 ||
+         (timing.seconds.size() < 200 && comm.max(wall_seconds() - start) < 0.5)) {
+    timing.add(comm, work);
+  }
+  return timing;
+}
+
+double sites_of(const Geometry& geometry) {
+  return static_cast<double>(geometry.extents().volume());
+}
+
+Vector noise_for(const HermitianOperator& q) {
+  Vector x = q.space().zeros();
+  q.fill_random(x, 21);
+  return x;
+}
+
+}  // namespace
+
+void triad(const Vector& a, const Vector& b, const Vector& c) {
+  constexpr int lanes = detail::native_lanes<double>;
+  Kokkos::parallel_for(
+      "minioverlap::bench::triad", detail::Range(0, a.size() / lanes), KOKKOS_LAMBDA(Index i) {
+        const Index at = i * lanes;
+        detail::store(&a(at), detail::load<lanes>(&b(at)) + 3. * detail::load<lanes>(&c(at)));
+      });
+}
+
+void Timing::add(const Communicator& comm, const std::function<void()>& work) {
+  comm.barrier();
+  const double start = wall_seconds();
+  work();
+  const double elapsed = comm.max(wall_seconds() - start);
+  seconds.insert(std::upper_bound(seconds.begin(), seconds.end(), elapsed), elapsed);
+}
+
+Timing time_triad(const Communicator& comm) {
+  // 1.5 GB on each node or device is beyond the caches.
+  const double wanted = std::max(0x1p26 / (detail::on_device ? 1 : comm.ranks_on_node()), 0x1p21);
+  const Index size =
+      static_cast<Index>(comm.min(std::min(wanted, available_bytes(comm) / 48))) / 8 * 8;
+  std::array<Vector, 3> arrays;
+  for (Vector& array : arrays) {
+    array = detail::allocate<double>("minioverlap::bench::triad", size);
+    Kokkos::deep_copy(array, 1.);
+  }
+  const double elements = comm.sum(static_cast<double>(size));
+  return repeat(comm, {"triad", 2 * elements, 24 * elements},
+                [&] { triad(arrays[0], arrays[1], arrays[2]); });
+}
+
+Timing time_stencil(const WilsonOperator& q) {
+  const double sites = sites_of(q.geometry());
+  const Vector in = noise_for(q);
+  const Vector out = q.space().zeros();
+  return repeat(q.space().comm, {"stencil", flops_per_site * sites, bytes_per_site * sites},
+                [&] { q.apply(out, in); });
+}
+
+Timing time_batched_stencil(const WilsonOperator& q, int columns) {
+  const double sites = columns * sites_of(q.geometry());
+  const Scalars norms(q.space().comm, columns);
+  Batch<double> batch;
+  for (int c = 0; c < columns; ++c) {
+    batch.emplace_back(q.space().zeros(), 1, noise_for(q), Terms<double>{}, norms.address(c));
+  }
+  return repeat(q.space().comm, {"stencil_batch", flops_per_site * sites, bytes_per_site * sites},
+                [&] { q.queue(batch); });
+}
+
+Timing time_single_stencil(const WilsonOperator& q) {
+  const double sites = sites_of(q.geometry());
+  const SinglePrecisionOperator& single = *q.single_precision();
+  const auto in = detail::allocate<float>("minioverlap::bench::in", single.size());
+  const auto out = detail::allocate<float>("minioverlap::bench::out", single.size());
+  single.narrow(in, noise_for(q));
+  return repeat(q.space().comm,
+                {"stencil_single", flops_per_site * sites, bytes_per_site / 2 * sites},
+                [&] { single.apply(out, 1, in, {}); });
+}
+
+Timing time_sparse(const SparseBaseline& sparse, const WilsonOperator& q) {
+  const double sites = sites_of(q.geometry());
+  return repeat(q.space().comm,
+                {"sparse", 12 * 8 * SparseBaseline::entries_per_row(q.options()) * sites,
+                 SparseBaseline::bytes_per_site(q.options()) * sites},
+                [&] { sparse.multiply(); });
+}
+
+Timing time_halo(const WilsonOperator& q) {
+  const Geometry& geometry = q.geometry();
+  double face_sites = 0;
+  for (int mu = 0; mu < 4; ++mu) {
+    if (geometry.is_distributed(mu)) face_sites += 2 * sites_of(geometry) / geometry.local()[mu];
+  }
+  const Vector in = noise_for(q);
+  return repeat(geometry.comm(), {"halo", 0, 12 * 8 * face_sites}, [&] { q.exchange_halo(in); });
+}
+
+Timing time_global_sum(const Communicator& comm) {
+  return repeat(comm, {"global_sum", 1. * comm.size(), 8. * comm.size()}, [&] { comm.sum(1.); });
+}
+
+Timing time_shift_update(const VectorSpace& space) {
+  constexpr int shifts = 16;
+  Workspace workspace(space);
+  const int window = std::max(workspace.affordable(1 + shifts + 32) - 1 - shifts, 1);
+  int slots = 0;
+  const auto next_vector = [&] {
+    Vector x = workspace.vector(slots++);
+    Kokkos::deep_copy(x, 1.);
+    return x;
+  };
+  const std::vector<double> weights(window, 0.01);
+  detail::ShiftUpdate<double> update{{}, {}, next_vector(), weights};
+  for (int j = 0; j < window; ++j) update.window.push_back(next_vector());
+  for (int i = 0; i < shifts; ++i) update.states.push_back({next_vector(), 0.1, 0.5, weights});
+  const double reals = 2. * static_cast<double>(space.dimension);
+  return repeat(space.comm,
+                {"shift_update", (2 * window * (shifts + 1) + 3 * shifts) * reals,
+                 8 * (window + 2 * (shifts + 1)) * reals},
+                [&] { update.run(workspace); });
+}
+
+}  // namespace minioverlap::bench

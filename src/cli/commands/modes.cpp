@@ -1,0 +1,142 @@
+#include "cli/commands/modes.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/progress.hpp"
+#include "minioverlap/core/runtime.hpp"
+
+namespace minioverlap::cli {
+namespace {
+
+/// A hundred times what a quenched field needs. A hopeless spectrum shows in a small part of it.
+Index usual_mode_budget(int count) { return 1000000 + Index{50000} * count; }
+
+}  // namespace
+
+Option mode_count_option(const char* name, int fallback, const std::string& help) {
+  return {name, value::count(fallback, 0, max_modes), help};
+}
+
+Options mode_options() {
+  return {{"load-modes", value::input_file(),
+           "take the low modes from a file; they are refined if they miss --mode-tol"},
+          {"save-modes", value::output_file("FILE", "load-modes"), "write the low modes to a file"},
+          {"mode-tol", value::tolerance("1e-12"),
+           "for the residuals of low modes, relative to the norm of Q"}};
+}
+
+Options deflation_options() {
+  return Options{mode_count_option("deflate", 0, "treat the N lowest modes of Q exactly")} +
+         mode_options();
+}
+
+Modes::Modes(Context& context, const std::string& count_option, bool may_choose)
+    : load_(context.args.if_given<std::string>("load-modes")),
+      save_(context.args.if_given<std::string>("save-modes")) {
+  Arguments& args = context.args;
+  const bool whole_file = load_ && !args.given(count_option);
+  open_ = may_choose && !load_ && !args.given(count_option);
+  if (!open_) count_ = whole_file ? count_modes(context.comm, *load_) : args.count(count_option);
+  if (save_ && count_ == 0) throw InputError("--save-modes needs --" + count_option + " N");
+  if (load_ && !whole_file) check_loading(context, count_option);
+  if (count_ > 0) options_.tolerance = args.number("mode-tol");
+}
+
+void Modes::choose(Context& context, int count, const LowModeOptions& options) {
+  count_ = count;
+  options_ = options;
+  context.args.note("deflate", count);
+  if (count == 0) return;
+  options_.tolerance = context.args.if_given<double>("mode-tol").value_or(options.tolerance);
+  context.args.note("mode-tol", options_.tolerance);
+}
+
+void Modes::adopt(Context& context, const Problem& problem, const Block& vectors) {
+  count_ = vectors.columns();
+  context.args.note("deflate", count_);
+  measure(problem, vectors);
+  save(problem, found_->modes());
+}
+
+void Modes::check_loading(Context& context, const std::string& count_option) {
+  const int held = count_modes(context.comm, *load_);
+  if (count_ > held) {
+    throw InputError(fmt::format("{}: it holds {} modes, not {}", *load_, held, count_));
+  }
+  if (count_ < held && save_ && same_file(context.comm, *save_, *load_)) {
+    throw InputError(fmt::format("{}: saving {} modes in place would lose the rest of its {}",
+                                 *save_, count_, held));
+  }
+  if (count_ == 0) context.warn("--load-modes had no effect, since --" + count_option + " is 0");
+}
+
+Block Modes::load(const Problem& problem) const {
+  if (!load_) return {};
+  return read_mode_vectors(*load_, problem.q(), problem.part(), problem.identity(), count_);
+}
+
+void Modes::save(const Problem& problem, const LowModes& modes) const {
+  if (save_) write_modes(*save_, problem.q(), problem.part(), problem.identity(), modes);
+}
+
+LowModes Modes::compute(Context& context, const Problem& problem, const Block& guesses,
+                        Index budget) {
+  Progress progress(context, load_ ? "refining the low modes" : "low modes");
+  LowModeOptions options = options_;
+  options.max_matvecs = budget;
+  options.progress = [&](Index matvecs, double done) {
+    progress(done, fmt::format("{} applications of Q, {:.0f}% done", matvecs, 100 * done));
+  };
+  const double start = wall_seconds();
+  LowModes modes = load_ ? refine_low_modes(problem.q(), guesses, options)
+                         : find_low_modes(problem.q(), count_, options);
+  seconds_ += wall_seconds() - start;
+  matvecs_ += modes.matvecs;
+  if (modes.converged) {
+    save(problem, modes);
+  } else {
+    context.warn(fmt::format("the low modes have not reached --mode-tol{}: {}",
+                             save_ ? ", and are not saved" : "", modes.message));
+  }
+  return modes;
+}
+
+void Modes::measure(const Problem& problem, const Block& vectors) {
+  const double start = wall_seconds();
+  found_.emplace(problem.q(), vectors);
+  seconds_ += wall_seconds() - start;
+  matvecs_ += found_->modes().matvecs;
+}
+
+void Modes::obtain(Context& context, const Problem& problem, std::optional<Index> budget) {
+  if (count_ == 0) return;
+  const Index limit = budget.value_or(usual_mode_budget(count_));
+  if (limit < count_) {
+    context.warn("the low modes are left out: --max-matvecs allows less than one product for each");
+    return;
+  }
+  const HermitianOperator& q = problem.q();
+  const Block loaded = load(problem);
+  if (load_) {
+    about(*load_, [&] { measure(problem, loaded); });
+    const std::vector<double>& residuals = found_->modes().residuals;
+    const double worst = *std::max_element(residuals.begin(), residuals.end());
+    if (worst <= allowed_residual(q, q.norm_bound(), options_.tolerance, count_)) {
+      return save(problem, found_->modes());
+    }
+  }
+  const Index left = limit - matvecs_ - count_;
+  if (left < 0) return context.warn("--max-matvecs leaves no room to refine the low modes");
+  const LowModes modes = compute(context, problem, loaded, left);
+  // A search that was cut short may be worse than what it started from.
+  if (modes.converged || !load_) measure(problem, modes.vectors);
+}
+
+LowModes Modes::lowest(Context& context, const Problem& problem) {
+  if (count_ == 0) return {};
+  return compute(context, problem, load(problem), usual_mode_budget(count_));
+}
+
+}  // namespace minioverlap::cli

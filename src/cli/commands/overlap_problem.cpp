@@ -1,0 +1,97 @@
+#include "cli/commands/overlap_problem.hpp"
+
+#include <fmt/format.h>
+
+#include "minioverlap/overlap/mode_choice.hpp"
+#include "minioverlap/sign/registry.hpp"
+
+namespace minioverlap::cli {
+namespace {
+
+/// For a sign function and a solver, each with the least memory that it can do with.
+constexpr int least_overlap_vectors = 40;
+
+std::string certifying_method(Arguments& args) {
+  std::string method = args.text("method");
+  if (make_strategy(method)->has_bound()) return method;
+  throw InputError("--method: " + method + " has no error bound, which this command needs");
+}
+
+}  // namespace
+
+Options overlap_options(bool for_solves) {
+  const Option chosen{"deflate", value::count({}, 0, max_modes),
+                      "treat the N lowest modes of Q exactly (default: as many as pay)"};
+  return wilson_options() + (for_solves ? Options{chosen} + mode_options() : deflation_options()) +
+         Options{{"method", value::choice("method", strategy_names(), strategy_names()[0]),
+                  "any sign method that has a bound"}};
+}
+
+OverlapProblem::OverlapProblem(Context& context, const Solves* solves)
+    : context_(context),
+      solves_(solves),
+      method_(certifying_method(context.args)),
+      modes_(context, "deflate", solves != nullptr),
+      problem_(context, least_overlap_vectors + modes_.vectors_needed()) {
+  const double kappa = *problem_.kappa();
+  if (kappa > 1. / 8 && kappa < 1. / 4) return;
+  context.warn(fmt::format(
+      "kappa = {} lies outside 1/8 < kappa < 1/4, so D describes no single light quark", kappa));
+}
+
+void OverlapProblem::check_memory(int vectors, int on_host) const {
+  problem_.check_memory(least_overlap_vectors + modes_.vectors_needed() + vectors, on_host);
+}
+
+void OverlapProblem::choose_modes_for_solves() {
+  const double before = wall_seconds();
+  const ModeChoice choice =
+      choose_modes(problem_.q(), solves_->masses, solves_->sources, solves_->options);
+  own_seconds_ += wall_seconds() - before;
+  own_matvecs_ += choice.matvecs;
+  modes_.choose(context_, choice.count, choice.options);
+}
+
+OverlapOperator& OverlapProblem::build(Context& context, double mass) {
+  build_kernel(context);
+  return build_operator(context, mass);
+}
+
+OverlapOperator& OverlapProblem::build_operator(Context& context, double mass,
+                                                const Checkpoint* checkpoint) {
+  d_.emplace(problem_.wilson(), mass, method_);
+  // Modes from a file need no copy.
+  if (context.args.given("load-modes")) checkpoint = nullptr;
+  if (const auto saved = checkpoint != nullptr ? checkpoint->load_modes() : std::nullopt) {
+    modes_.adopt(context, problem_, *saved);
+  } else {
+    if (modes_.is_open()) choose_modes_for_solves();
+    modes_.obtain(context, problem_);
+    if (checkpoint != nullptr && modes_.found()) checkpoint->save_modes(modes_.found()->modes());
+  }
+  if (modes_.found()) d_->deflate(*modes_.found());
+
+  const double before = wall_seconds();
+  if (solves_ != nullptr && solves_->sources > 1) problem_.q().best_batch();  // it is measured
+  start_ = wall_seconds();
+  own_seconds_ += start_ - before;
+  return *d_;
+}
+
+Json OverlapProblem::costs(Index other_matvecs) const {
+  if (d_->dropped_modes() > 0) {
+    context_.warn(fmt::format(
+        "up to {} of the {} low modes were too inexact for the strictest signs, and were not used",
+        d_->dropped_modes(), d_->modes()));
+  }
+  const double setup_seconds = problem_.seconds() + modes_.seconds() + own_seconds_;
+  const Index setup_matvecs = modes_.matvecs() + own_matvecs_;
+  return {{"deflated_modes", d_->modes() - d_->dropped_modes()},
+          {"signs", d_->signs()},
+          {"matvecs", d_->matvecs() + other_matvecs + setup_matvecs},
+          {"setup_matvecs", d_->mode_matvecs() + setup_matvecs},
+          {"seconds", wall_seconds() - start_ + setup_seconds},
+          {"setup_seconds", setup_seconds}};
+}
+
+}  // namespace minioverlap::cli

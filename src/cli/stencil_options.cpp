@@ -1,0 +1,52 @@
+#include "cli/stencil_options.hpp"
+
+#include "minioverlap/core/names.hpp"
+
+namespace minioverlap::cli {
+namespace {
+
+std::string parse_directions(const std::string& typed) {
+  const std::string letters = lower_case(typed);
+  if (letters == "none") return letters;
+  std::string named;
+  for (const char direction : std::string("xyzt")) {
+    if (letters.find(direction) != std::string::npos) named += direction;
+  }
+  if (!named.empty() && named.size() == letters.size()) return named;
+  throw InputError("'" + printable(typed) + "' is not none, or letters of xyzt, each at most once");
+}
+
+}  // namespace
+
+Options stencil_options() {
+  return {{"stencil", value::choice("stencil", {"tuned", "reference"}, "tuned"),
+           "tuned, or reference: the plain kernels that specify it"},
+          {"self-halo", new Parsed<std::string>("xyzt", "none", parse_directions),
+           "send these directions through packing and MPI, even where one rank spans them"},
+          {"lanes", value::count(0, 0, 64), "the most SIMD lanes to use; 0 for all"},
+          {"slice-kb", value::count(0, 0),
+           "a CPU sweeps in columns whose time slices have this size; 0 measures the best"},
+          {"batch", value::count(0, 0, max_batch),
+           "how many sources are multiplied together; 0 measures the best"}};
+}
+
+void read_stencil_options(Arguments& args, WilsonOptions& options) {
+  if (args.text("stencil") == "reference") options.stencil = StencilKind::reference;
+  if (args.text("self-halo") != "none") options.self_halo = args.text("self-halo");
+  options.max_lanes = args.count("lanes");
+  options.tuning = {args.count("slice-kb"), args.count("batch")};
+}
+
+Json describe_stencil(const WilsonOperator& q) {
+  const WilsonOptions& options = q.options();
+  const StencilTuning& tuning = q.tuning();
+  return {{"stencil", options.stencil == StencilKind::reference ? "reference" : "tuned"},
+          {"self_halo", options.self_halo.empty() ? "none" : options.self_halo},
+          {"lanes", q.lanes()},
+          {"tuning",
+           {{"slice_kb", tuning.slice_kb},
+            {"batch", std::max(tuning.batch, 1)},
+            {"seconds", q.tuning_seconds()}}}};
+}
+
+}  // namespace minioverlap::cli

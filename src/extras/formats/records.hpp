@@ -1,0 +1,121 @@
+#pragma once
+
+// Arrays of equal records in a file, of which each rank holds some.
+
+#include <algorithm>
+#include <cstring>
+#include <vector>
+
+#include "files/file.hpp"
+
+namespace minioverlap::detail {
+
+/// How a file stores a number.
+struct Encoding {
+  int bytes = 8;
+  bool big_endian = false;
+
+  std::uint64_t bits(const char* at) const {
+    std::uint64_t value = 0;
+    for (int i = 0; i < bytes; ++i) {
+      value = value << 8U | static_cast<unsigned char>(at[big_endian ? i : bytes - 1 - i]);
+    }
+    return value;
+  }
+  void put_bits(char* at, std::uint64_t value) const {
+    for (int i = 0; i < bytes; ++i, value >>= 8U) {
+      at[big_endian ? bytes - 1 - i : i] = static_cast<char>(value & 0xffU);
+    }
+  }
+  double real(const char* at) const {
+    return bytes == 8 ? same_bits<double>(bits(at))
+                      : same_bits<float>(static_cast<std::uint32_t>(bits(at)));
+  }
+  void put_real(char* at, double value) const {
+    put_bits(at, bytes == 8 ? same_bits<std::uint64_t>(value)
+                            : same_bits<std::uint32_t>(static_cast<float>(value)));
+  }
+
+ private:
+  template <class To, class From>
+  static To same_bits(From from) {
+    To to;
+    std::memcpy(&to, &from, sizeof(To));
+    return to;
+  }
+};
+
+/// Which of the file's records this rank holds.
+class RecordMap {
+ public:
+  /// This rank's record i is the file's record place_of(i).
+  template <class PlaceOf>
+  RecordMap(Index count, const PlaceOf& place_of) {
+    places_.reserve(count);
+    for (Index i = 0; i < count; ++i) places_.emplace_back(place_of(i), i);
+    if (!std::is_sorted(places_.begin(), places_.end())) std::sort(places_.begin(), places_.end());
+  }
+
+  /// Calls use(bytes, place in the file, local number) for each record, in the file's order.
+  /// Collective.
+  template <class Use>
+  void read(const InputFile& file, Index offset, Index record_bytes, const Use& use) const {
+    file.in_parallel([&] {
+      for_each_round(file.comm(), record_bytes, [&](Index first, Index end) {
+        const std::string bytes = file.read_all(stretches(first, end, offset, record_bytes));
+        file.comm().share_errors([&] { visit(first, end, bytes.data(), record_bytes, use); });
+      });
+    });
+  }
+
+  /// As read(), but fill() sets the bytes.
+  template <class Fill>
+  void write(const OutputFile& file, Index offset, Index record_bytes, const Fill& fill) const {
+    const double last = places_.empty() ? -1 : static_cast<double>(places_.back().first);
+    file.handle().reserve(offset, static_cast<Index>(file.comm().max(last) + 1) * record_bytes);
+    file.handle().in_parallel([&] {
+      for_each_round(file.comm(), record_bytes, [&](Index first, Index end) {
+        std::string bytes((end - first) * record_bytes, '\0');
+        file.comm().share_errors([&] { visit(first, end, bytes.data(), record_bytes, fill); });
+        file.handle().write_all(stretches(first, end, offset, record_bytes), bytes.data());
+      });
+    });
+  }
+
+  /// What a rank moves in one collective call. It bounds the buffers, here and in MPI.
+  Index round_bytes = Index{1} << 24;
+
+ private:
+  /// A rank that has run out of records still takes part.
+  template <class Move>
+  void for_each_round(const Communicator& comm, Index record_bytes, const Move& move) const {
+    const auto size = static_cast<Index>(places_.size());
+    const auto most = static_cast<Index>(comm.max(static_cast<double>(size)));
+    const Index step = std::max<Index>(round_bytes / record_bytes, 1);
+    for (Index first = 0; first < most; first += step) {
+      move(std::min(first, size), std::min(first + step, size));
+    }
+  }
+
+  template <class Byte, class Visit>
+  void visit(Index first, Index end, Byte* at, Index record_bytes, const Visit& record) const {
+    for (Index i = first; i < end; ++i, at += record_bytes) {
+      record(at, places_[i].first, places_[i].second);
+    }
+  }
+
+  Stretches stretches(Index first, Index end, Index offset, Index record_bytes) const {
+    Stretches all;
+    for (Index i = first; i < end; ++i) {
+      if (i == first || places_[i].first != places_[i - 1].first + 1) {
+        all.push_back({offset + places_[i].first * record_bytes, 0});
+      }
+      all.back().count += record_bytes;
+    }
+    return all;
+  }
+
+  std::vector<std::pair<Index, Index>> places_;
+};
+
+}  // namespace minioverlap::detail

@@ -1,0 +1,160 @@
+#include "minioverlap/linalg/sparse_operator.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "kernels/target.hpp"
+#include "linalg/crs_matrix.hpp"
+#include "minioverlap/core/error.hpp"
+
+namespace minioverlap {
+namespace {
+
+using Entry = SparseMatrix::Entry;
+
+bool comes_before(const Entry& a, const Entry& b) {
+  return a.row != b.row ? a.row < b.row : a.column < b.column;
+}
+
+Index first_row_of(int rank, const Communicator& comm, Index rows) {
+  return rows * rank / comm.size();
+}
+
+void check_entries(const SparseMatrix& matrix) {
+  if (matrix.rows < 1) throw InputError("the matrix has no rows");
+  if (matrix.entries.size() > (1U << 30U)) throw InputError("the matrix has over 2^30 entries");
+  for (const Entry& e : matrix.entries) {
+    const bool inside = std::min(e.row, e.column) >= 0 && std::max(e.row, e.column) < matrix.rows;
+    if (inside && std::isfinite(std::abs(e.value))) continue;
+    throw InputError(fmt::format("matrix entry ({}, {}) is {}", e.row + 1, e.column + 1,
+                                 inside ? "NaN or infinite" : "outside the matrix"));
+  }
+}
+
+/// Replaces A by (A + A^+) / 2, if that changes it by no more than rounding.
+void take_hermitian_part(SparseMatrix& matrix) {
+  matrix.compress();
+  std::vector<Entry>& entries = matrix.entries;
+  std::vector<Entry> hermitian;
+  hermitian.reserve(entries.size());
+  double largest = 0;
+  double worst_defect = 0;
+  Entry worst{};
+  for (const Entry& e : entries) {
+    const Entry place{e.column, e.row, 0};
+    const auto found = std::lower_bound(entries.begin(), entries.end(), place, comes_before);
+    const bool stored = found != entries.end() && !comes_before(place, *found);
+    const Complex mirror = stored ? std::conj(found->value) : 0;
+    largest = std::max(largest, std::abs(e.value));
+    if (std::abs(e.value - mirror) > worst_defect) {
+      worst_defect = std::abs(e.value - mirror);
+      worst = e;
+    }
+    const Complex mean = e.value == mirror ? mirror : e.value / 2. + mirror / 2.;
+    hermitian.push_back({e.row, e.column, mean});
+    if (!stored) hermitian.push_back({e.column, e.row, std::conj(mean)});
+  }
+  if (worst_defect > 1e-13 * largest) {
+    throw InputError(fmt::format(
+        "the matrix is not Hermitian: entry ({0}, {1}) differs from the conjugate of ({1}, {0}) by "
+        "{2:.3g}",
+        worst.row + 1, worst.column + 1, worst_defect));
+  }
+  entries = std::move(hermitian);
+  matrix.compress();
+}
+
+}  // namespace
+
+SparseMatrix SparseMatrix::diagonal(const std::vector<double>& values) {
+  SparseMatrix matrix{static_cast<int>(values.size()), {}};
+  for (int i = 0; i < matrix.rows; ++i) matrix.entries.push_back({i, i, values[i]});
+  return matrix;
+}
+
+void SparseMatrix::compress() {
+  if (!std::is_sorted(entries.begin(), entries.end(), comes_before)) {
+    std::stable_sort(entries.begin(), entries.end(), comes_before);
+  }
+  std::size_t kept = 0;
+  for (const Entry& entry : entries) {
+    if (kept > 0 && !comes_before(entries[kept - 1], entry)) {
+      entries[kept - 1].value += entry.value;
+    } else {
+      entries[kept++] = entry;
+    }
+  }
+  entries.resize(kept);
+}
+
+struct SparseOperator::Storage {
+  detail::CrsMatrix matrix;
+  std::vector<int> reals_per_rank;
+  Vector whole_input;
+};
+
+SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
+    : SimpleOperator(comm, first_row_of(comm.rank() + 1, comm, std::max(matrix.rows, 0)) -
+                               first_row_of(comm.rank(), comm, std::max(matrix.rows, 0))),
+      storage_(std::make_unique<Storage>()),
+      first_row_(first_row_of(comm.rank(), comm, matrix.rows)) {
+  check_entries(matrix);
+  take_hermitian_part(matrix);
+  stored_entries_ = static_cast<Index>(matrix.entries.size());
+
+  const auto rows = static_cast<int>(space().size / 2);
+  std::vector<double> row_sums(matrix.rows);
+  std::vector<Index> row_lengths(matrix.rows);
+  std::vector<int> row_starts(rows + 1);
+  std::vector<int> columns;
+  std::vector<Kokkos::complex<double>> values;
+  for (const Entry& e : matrix.entries) {
+    if (e.value == 0.) continue;
+    row_sums[e.row] += std::abs(e.value);
+    ++row_lengths[e.row];
+    if (e.row < first_row_ || e.row >= first_row_ + rows) continue;
+    ++row_starts[e.row - first_row_ + 1];
+    columns.push_back(e.column);
+    values.emplace_back(e.value.real(), e.value.imag());
+  }
+  std::partial_sum(row_starts.begin(), row_starts.end(), row_starts.begin());
+  longest_row_ = *std::max_element(row_lengths.begin(), row_lengths.end());
+  const double sum_error = 1e-12 + static_cast<double>(longest_row_) * unit_roundoff<double>;
+  norm_bound_ = *std::max_element(row_sums.begin(), row_sums.end()) * (1 + sum_error);
+
+  storage_->matrix = {detail::to_device("minioverlap::linalg::row_starts", row_starts),
+                      detail::to_device("minioverlap::linalg::columns", columns),
+                      detail::to_device("minioverlap::linalg::values", values)};
+  if (comm.size() == 1) return;
+  storage_->whole_input = Vector("minioverlap::linalg::whole_input", 2 * Index{matrix.rows});
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    storage_->reals_per_rank.push_back(static_cast<int>(
+        2 * (first_row_of(rank + 1, comm, matrix.rows) - first_row_of(rank, comm, matrix.rows))));
+  }
+}
+
+SparseOperator::~SparseOperator() = default;
+
+double SparseOperator::rounding_error() const {
+  // The row sums also bound the matrix of moduli. A complex product is off by at most 2 sqrt(2) u
+  // of its modulus; the sum, the Hermitian part, the factor and the term make up the rest.
+  constexpr double u = unit_roundoff<double>;
+  return (10 * u + std::pow(static_cast<double>(longest_row_) * u, 2)) * norm_bound_;
+}
+
+void SparseOperator::multiply(const Vector& out, const Vector& in) const {
+  Vector whole = in;
+  if (space().comm.size() > 1) {
+    whole = storage_->whole_input;
+    const auto part = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), in);
+    const auto gathered = Kokkos::create_mirror_view(whole);
+    space().comm.all_gather(part.data(), gathered.data(), storage_->reals_per_rank);
+    Kokkos::deep_copy(whole, gathered);
+  }
+  storage_->matrix.multiply_accurately(out, whole);
+}
+
+}  // namespace minioverlap

@@ -1,0 +1,99 @@
+#include "extras/modes/chebyshev_filter.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace minioverlap::detail {
+namespace {
+
+/// The filter is about -cosh of this at the least modulus. A higher degree means fewer steps, and
+/// so less orthogonalisation, but more products, and more of the lowest mode's rounding in the
+/// others.
+constexpr double filter_lead = 4.5;
+/// The ceiling lies this share of the way from the cutoff to the least modulus, in their squares.
+constexpr double ceiling_share = 0.05;
+/// By how much that way grows when a filter is widened.
+constexpr double widening = 2;
+/// A filter whose cutoff is beyond this share of the norm is no better than Q^2.
+constexpr double highest_cutoff = 0.95;
+/// Rounding moves the polynomial's argument, and so its value by the square of the degree. At low
+/// degrees, the sums of Lanczos count for more.
+constexpr double least_filter_roundings = 1000;
+
+}  // namespace
+
+FilterShape FilterShape::design(double lowest, double cutoff, double upper, int most_degree) {
+  if (!(cutoff < highest_cutoff * upper)) return {0, upper / 2, upper, 1};
+  FilterShape shape{lowest, cutoff, upper, 1};
+  const double growth = std::acosh(shape.offset() - shape.slope() * lowest * lowest);
+  shape.degree = static_cast<int>(std::clamp<double>(filter_lead / growth, 1, most_degree));
+  return shape;
+}
+
+FilterShape FilterShape::widened() const {
+  const double way = (cutoff - lowest) * (cutoff + lowest);
+  return design(lowest, std::sqrt(lowest * lowest + widening * way), upper, degree);
+}
+
+double FilterShape::value(double modulus) const {
+  const double z = offset() - slope() * modulus * modulus;
+  return degree == 1 ? -z : -std::cosh(degree * std::acosh(std::max(z, 1.)));
+}
+
+double FilterShape::modulus(double value) const {
+  const double z = degree == 1 ? -value : std::cosh(std::acosh(-value) / degree);
+  return std::sqrt(std::max(offset() - z, 0.) / slope());
+}
+
+double FilterShape::ceiling() const {
+  if (degree == 1) return INFINITY;
+  return value(std::sqrt(cutoff * cutoff - ceiling_share * (cutoff - lowest) * (cutoff + lowest)));
+}
+
+ChebyshevFilter::ChebyshevFilter(ScaledOperator& q, Workspace& workspace, const FilterShape& shape,
+                                 bool single)
+    : DerivedOperator(q.unscaled()),
+      q_(q),
+      workspace_(workspace),
+      shape_(shape),
+      single_(single && q.single() != nullptr),
+      norm_(q.space().comm.max(-shape.value(shape.lowest))) {
+  workspace.reserve(3);
+}
+
+double ChebyshevFilter::rounding_error() const {
+  const double roundings = std::max(least_filter_roundings, 2. * shape_.degree * shape_.degree);
+  return roundings * (single_ ? unit_roundoff<float> : unit_roundoff<double>)*norm_;
+}
+
+/// Works in slots 0 and 1, of which `in` may be the second. Slot 2 is free again afterwards.
+template <class Real>
+VectorOf<Real> ChebyshevFilter::recurrence(const VectorOf<Real>& in) const {
+  const auto slot = [&](int i) { return workspace_.vector<Real>(i, q_.size<Real>()); };
+  VectorOf<Real> previous = in;
+  VectorOf<Real> current = in;
+  for (int k = 0; k < shape_.degree; ++k) {
+    // T_(k+1) = 2 z T_k - T_(k-1), with the filter's sign in the last step.
+    const double sign = k + 1 == shape_.degree ? -1 : 1;
+    const double factor = k > 0 ? 2 * sign : sign;
+    q_.queue<Real>({{slot(2), 1, current}});
+    q_.queue<Real>(
+        {Column<Real>(slot(k % 2), -factor * shape_.slope(), slot(2),
+                      {{factor * shape_.offset(), current}, {k > 0 ? -sign : 0, previous}})});
+    previous = std::exchange(current, slot(k % 2));
+  }
+  return current;
+}
+
+Vector ChebyshevFilter::image_of(const Vector& in) const {
+  if (!single_) return recurrence(in);
+  const SingleVector narrow = q_.as<float>(workspace_.vector(1));
+  q_.single()->narrow(narrow, in);
+  const SingleVector result = recurrence(narrow);
+  Vector wide = workspace_.vector(2);
+  Kokkos::deep_copy(Queue(), wide, 0.);
+  q_.single()->widen_and_add(wide, result);
+  return wide;
+}
+
+}  // namespace minioverlap::detail

@@ -1,0 +1,215 @@
+#include "minioverlap/io/checkpoint.hpp"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <filesystem>
+
+#include "extras/formats/key_value_header.hpp"
+#include "extras/formats/records.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/core/phases.hpp"
+#include "minioverlap/io/text.hpp"
+
+namespace minioverlap {
+namespace detail {
+namespace {
+
+constexpr std::string_view checkpoint_magic = "MINIOVERLAP_CHECKPOINT\n";
+constexpr std::string_view checkpoint_suffix = ".checkpoint";
+constexpr int checkpoint_version = 1;
+/// A record is one site's spinor.
+constexpr int spinor_components = 12;
+constexpr int spinor_bytes = 16 * spinor_components;
+
+std::uint64_t crc_of(std::string_view bytes) {
+  return crc32(0, reinterpret_cast<const Bytef*>(bytes.data()), static_cast<uInt>(bytes.size()));
+}
+
+/// The data's checksum is the XOR of this over the sites.
+std::uint64_t spinor_hash(const char* bytes, Index place) {
+  return crc_of({bytes, spinor_bytes}) * (2 * static_cast<std::uint64_t>(place) + 1) & 0xffffffffU;
+}
+
+RecordMap map_of_sites(const Geometry& geometry) {
+  const Coordinates local = geometry.local();
+  const Coordinates origin = geometry.origin();
+  return {local.volume(),
+          [&](Index i) { return geometry.extents().index_of(origin + local.site_at(i)); }};
+}
+
+/// Ends a header with the checksum of all that comes before.
+std::string sealed(const std::string& lines) {
+  return lines + fmt::format("HEADER_CHECKSUM = {:08x}\nEND_HEADER\n", crc_of(lines));
+}
+
+std::string checkpoint_header(const OperatorIdentity& problem, const std::string& more_lines) {
+  std::string lines = fmt::format("{}VERSION = {}\n", checkpoint_magic, checkpoint_version);
+  for (const auto& [key, value] : problem) lines += fmt::format("PROBLEM_{} = {}\n", key, value);
+  return sealed(lines + more_lines);
+}
+
+void check_problem(const KeyValueHeader& header, const OperatorIdentity& problem) {
+  constexpr std::string_view prefix = "PROBLEM_";
+  std::map<std::string, std::pair<std::string, std::string>> saved_and_wanted;
+  for (const auto& [key, value] : header.values()) {
+    if (key.rfind(prefix, 0) == 0) saved_and_wanted[key.substr(prefix.size())].first = value;
+  }
+  for (const auto& [key, value] : problem) saved_and_wanted[key].second = value;
+  const auto shown = [](const std::string& value) { return value.empty() ? "not given" : value; };
+  for (const auto& [key, values] : saved_and_wanted) {
+    if (values.first == values.second) continue;
+    throw InputError(fmt::format("this checkpoint belongs to another problem: it has {} {}, not {}",
+                                 lower_case(key), shown(values.first), shown(values.second)));
+  }
+}
+
+/// Does not communicate.
+KeyValueHeader verified_header(const InputFile& file, const OperatorIdentity& problem) {
+  if (file.head(checkpoint_magic.size()) != checkpoint_magic) {
+    throw InputError("it is not a checkpoint, or it is damaged");
+  }
+  KeyValueHeader header(file);
+  const std::string text = file.head(header.end());
+  if (text != sealed(text.substr(0, text.rfind("HEADER_CHECKSUM")))) {
+    throw InputError("this checkpoint is damaged: the checksum of its header is wrong");
+  }
+  if (header.text("VERSION") != std::to_string(checkpoint_version)) {
+    throw InputError("its version " + printable(header.text("VERSION")) +
+                     " needs a later minioverlap");
+  }
+  check_problem(header, problem);
+  return header;
+}
+
+std::string name_of_solve(int mass, int source) {
+  return fmt::format("mass{}_source{:02}", mass, source);
+}
+
+}  // namespace
+}  // namespace detail
+
+Checkpoint::Checkpoint(std::string folder, const WilsonOperator& q, OperatorIdentity identity,
+                       const OperatorIdentity& problem)
+    : folder_(std::move(folder)), q_(q), operator_(std::move(identity)), keys_(operator_) {
+  keys_.insert(problem.begin(), problem.end());
+  const Communicator& comm = q.space().comm;
+  make_folder(comm, folder_);
+  const std::string path = path_of("problem");
+  if (file_exists(comm, path)) {
+    about(path, [&] {
+      const detail::InputFile file(comm, path);
+      comm.share_errors(
+          [&] { file.expect_size(detail::verified_header(file, keys_).end(), "its header"); });
+    });
+    check_writable(comm, path);
+    remove_leftovers();
+  } else {
+    write_text(comm, path, detail::checkpoint_header(keys_, ""));
+  }
+}
+
+std::string Checkpoint::path_of(const std::string& name) const {
+  return std::filesystem::path(folder_) / (name + std::string(detail::checkpoint_suffix));
+}
+
+/// A run that is killed while it saves leaves a temporary file.
+void Checkpoint::remove_leftovers() const {
+  if (q_.space().comm.rank() == 0) {
+    std::error_code ignored;
+    for (const auto& entry : std::filesystem::directory_iterator(folder_, ignored)) {
+      const std::filesystem::path& path = entry.path();
+      if (path.extension() == ".partial" &&
+          path.stem().stem().extension() == detail::checkpoint_suffix) {
+        std::filesystem::remove(path, ignored);
+      }
+    }
+  }
+  q_.space().comm.barrier();
+}
+
+void Checkpoint::save_modes(const LowModes& modes) const {
+  write_modes(path_of("modes"), q_, ArrayPart::of_spinors(q_.geometry()), operator_, modes);
+}
+
+std::optional<Block> Checkpoint::load_modes() const {
+  if (!file_exists(q_.space().comm, path_of("modes"))) return std::nullopt;
+  return read_mode_vectors(path_of("modes"), q_, ArrayPart::of_spinors(q_.geometry()), operator_);
+}
+
+void Checkpoint::save(int mass, int source, const Vector& x, const State& state) {
+  const PhaseRegion region(Phase::io);
+  using detail::spinor_components;
+  const Communicator& comm = q_.space().comm;
+  const std::string name = detail::name_of_solve(mass, source);
+  std::string lines = fmt::format("SOLVE = {}\nITERATIONS = {}\n", name, state.iterations);
+  if (state.residual_bound) lines += fmt::format("RESIDUAL_BOUND = {}\n", *state.residual_bound);
+  comm.broadcast(lines);
+  const auto header = [&](std::uint64_t checksum) {
+    return detail::checkpoint_header(keys_, lines + fmt::format("CHECKSUM = {:08x}\n", checksum));
+  };
+  const std::vector<Complex> values = q_.components(x);
+  const detail::RecordMap sites = detail::map_of_sites(q_.geometry());
+
+  about(path_of(name), [&] {
+    detail::OutputFile file(comm, path_of(name));
+    std::uint64_t checksum = 0;
+    const auto end = static_cast<Index>(header(0).size());
+    sites.write(file, end, detail::spinor_bytes, [&](char* at, Index place, Index site) {
+      for (Index c = 0; c < spinor_components; ++c) {
+        detail::Encoding{}.put_real(at + 16 * c, values[spinor_components * site + c].real());
+        detail::Encoding{}.put_real(at + 16 * c + 8, values[spinor_components * site + c].imag());
+      }
+      checksum ^= detail::spinor_hash(at, place);
+    });
+    file.write_once(0, header(comm.bitwise_xor(checksum)));
+    file.commit();
+  });
+}
+
+std::optional<SolveStore::State> Checkpoint::load(int mass, int source, const Vector& x) {
+  const PhaseRegion region(Phase::io);
+  using detail::spinor_components;
+  const Geometry& geometry = q_.geometry();
+  const Communicator& comm = geometry.comm();
+  const std::string name = detail::name_of_solve(mass, source);
+  if (!file_exists(comm, path_of(name))) return std::nullopt;
+
+  State state;
+  std::vector<Complex> values(spinor_components * geometry.local().volume());
+  about(path_of(name), [&] {
+    const detail::InputFile file(comm, path_of(name));
+    Index end = 0;
+    std::string stated;
+    comm.share_errors([&] {
+      const detail::KeyValueHeader header = detail::verified_header(file, keys_);
+      if (header.text("SOLVE") != name) {
+        throw InputError("this checkpoint belongs to another solve, " + header.text("SOLVE"));
+      }
+      state.iterations = static_cast<int>(parse_integer(header.text("ITERATIONS"), 0, 1 << 30));
+      if (header.has("RESIDUAL_BOUND")) {
+        state.residual_bound = header.parse("RESIDUAL_BOUND", parse_number);
+      }
+      stated = header.text("CHECKSUM");
+      end = header.end();
+      file.expect_size(end + detail::spinor_bytes * geometry.extents().volume(), "a solution");
+    });
+    std::uint64_t checksum = 0;
+    const auto decode = [&](const char* at, Index place, Index site) {
+      for (Index c = 0; c < spinor_components; ++c) {
+        values[spinor_components * site + c] = {detail::Encoding{}.real(at + 16 * c),
+                                                detail::Encoding{}.real(at + 16 * c + 8)};
+      }
+      checksum ^= detail::spinor_hash(at, place);
+    };
+    detail::map_of_sites(geometry).read(file, end, detail::spinor_bytes, decode);
+    if (fmt::format("{:08x}", comm.bitwise_xor(checksum)) != stated) {
+      throw InputError("this checkpoint is damaged: the checksum of its data is wrong");
+    }
+  });
+  Kokkos::deep_copy(x, q_.from_components(values));
+  ++loaded_;
+  return state;
+}
+
+}  // namespace minioverlap

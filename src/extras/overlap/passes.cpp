@@ -1,0 +1,130 @@
+#include "extras/overlap/passes.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "core/agreement.hpp"
+#include "extras/overlap/certificate.hpp"
+#include "extras/overlap/wilson_preconditioner.hpp"
+#include "extras/overlap/zero_mass.hpp"
+#include "kernels/target.hpp"
+
+namespace minioverlap::detail {
+namespace {
+
+/// What the last pass may leave of what is left of the tolerance.
+constexpr double residual_share = 0.6;
+/// The most digits that a pass of GCR gains. Its signs need no more than that, and so stay in
+/// single precision; but each pass ends with a certified sign.
+constexpr double most_digits_in_pass = 4.5;
+/// Where the tolerance times the mass is below this, rounding may rule it out. That depends on the
+/// length of x, of which a stop at `scouting_residual` gives a first idea.
+constexpr double doubtful_tolerance = 1e-12;
+constexpr double scouting_residual = 1e-2;
+/// A pass that leaves more of the residual has failed.
+constexpr double least_pass_reduction = 0.8;
+/// No mass that double precision can resolve gives a longer solution.
+constexpr double longest_solution = 1e7;
+
+/// Where a pass should stop so that a tolerance out of reach shows early; 0 if nowhere.
+double scouting_target(const System& system, double residual) {
+  if (system.options.tolerance * system.mass >= doubtful_tolerance) return 0;
+  if (residual > 2 * scouting_residual) return scouting_residual;
+  const double telling = telling_residual(system);
+  return residual > telling ? telling / 2 : 0;
+}
+
+/// Divides the digits that remain among as few passes as will do.
+double next_target(const System& system, double residual) {
+  const double last = residual_share * tolerance_left(system);
+  const double stop = std::max(last, scouting_target(system, residual));
+  if (!system.preconditioned || residual <= stop) return stop;
+  return from_rank_zero(system.space.comm, [&] {
+    const double passes = std::ceil(std::log10(residual / stop) / most_digits_in_pass);
+    return passes > 1 ? residual * std::pow(stop / residual, 1 / passes) : stop;
+  });
+}
+
+void fail_as_stagnant(System& system, double bound) {
+  std::string message = fmt::format("the solve stagnates at a residual of {:.2e}", bound);
+  if (system.mass < nearly_massless) {
+    message += fmt::format(": at mass {} D is singular if the field has zero modes; {}",
+                           system.mass, advise_mass(system.options.tolerance));
+  }
+  system.fail(message);
+}
+
+/// After a pass that started from the residual `before`. Returns the residual now.
+double judge_pass(System& system, double before) {
+  const double now = system.space.norm(system.residual);
+  if (!system.is_open()) return now;
+  const double bound = *system.result.residual_bound;
+  if (system.at_limit()) {
+    system.fail(fmt::format("the residual's bound is still {:.2e} at the limit of {} iterations",
+                            bound, system.options.max_iterations));
+  } else if ((system.stagnates() || !(now < least_pass_reduction * before)) &&
+             !system.stop_relaxing()) {
+    fail_as_stagnant(system, bound);
+  }
+  return now;
+}
+
+}  // namespace
+
+void pass_alone(void (*pass)(System&), System& system) {
+  try {
+    pass(system);
+  } catch (const SignError& error) {
+    system.fail(error.what());
+  }
+}
+
+bool uses_gcr(const WilsonOperator& q, const SolveOptions& options) {
+  return options.solver == "gcr" && WilsonPreconditioner(q, 0).is_useful();
+}
+
+void run_passes(Systems systems, int depth) {
+  const auto is_over = [](const System* system) { return !system->is_open(); };
+  drop_if(systems, is_over);
+  if (systems.empty()) return;
+  const std::string& solver = systems[0]->options.solver;
+  const bool nested = uses_gcr(systems[0]->d.wilson(), systems[0]->options);
+  // The residuals that passes have certified. A guess does not count.
+  std::map<const System*, double> reached;
+  for (System* system : systems) {
+    system->preconditioned = nested;
+    reached[system] = 1;
+  }
+
+  for (; !systems.empty(); drop_if(systems, is_over)) {
+    Systems moving;
+    for (System* system : systems) {
+      const double residual = system->space.norm(system->residual);
+      system->target = next_target(*system, residual);
+      system->restart_from(residual);
+      system->result.residual_bound.reset();
+      Kokkos::deep_copy(Queue(), system->r, system->residual);
+      if (residual > system->target && !system->at_limit()) moving.push_back(system);
+    }
+    if (nested) {
+      gcr_pass(moving, depth);
+    } else {
+      for (System* system : moving) pass_alone(solver == "cgne" ? cgne_pass : sumr_pass, *system);
+    }
+    for (System* system : moving) {
+      if (system->is_open() && !(system->space.norm(system->correction) < longest_solution)) {
+        fail_as_stagnant(*system, system->best());
+      }
+    }
+
+    drop_if(systems, is_over);
+    certify(systems);
+    for (System* system : systems) {
+      reached[system] = judge_pass(*system, reached[system]);
+      if (system->result.message.empty()) system->save();
+    }
+  }
+}
+
+}  // namespace minioverlap::detail

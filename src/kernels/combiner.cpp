@@ -1,0 +1,78 @@
+#include "kernels/combiner.hpp"
+
+#include "kernels/kernel_column.hpp"
+
+namespace minioverlap::detail {
+
+/// Calls an element function for a few reals, and leaves the sum of what it returns.
+template <class Element>
+struct ChunkKernel {
+  static constexpr Index chunk = on_device ? 8 : 64;
+  Element element;
+  Index size, items;
+  double* sums;
+
+  KOKKOS_FUNCTION void operator()(Index item) const {
+    // On a device, neighbouring items take neighbouring reals.
+    const Index first = on_device ? item : item * chunk;
+    const Index end = on_device || first + chunk > size ? size : first + chunk;
+    const double sum = element(first, end, on_device ? items : 1);
+    if (sums != nullptr) sums[item] = sum;
+  }
+};
+
+struct CombineReals {
+  KernelColumn<double> column;
+
+  KOKKOS_FUNCTION double operator()(Index first, Index end, Index step) const {
+    const double factor = column.factor();
+    double weights[max_terms] = {};  // NOLINT: std::array is not available in device code
+    for (int t = 0; t < column.term_count; ++t) weights[t] = column.coefficients[t]();
+    double squares = 0;
+    for (Index i = first; i < end; i += step) {
+      double value = factor * column.in[i];
+      for (int t = 0; t < column.term_count; ++t) value += weights[t] * column.terms[t][i];
+      column.out[i] = value;
+      squares += value * value;
+    }
+    return squares;
+  }
+};
+
+struct MultiplyReals {
+  const double* x;
+  const double* y;
+
+  KOKKOS_FUNCTION double operator()(Index first, Index end, Index step) const {
+    double sum = 0;
+    for (Index i = first; i < end; i += step) sum += x[i] * y[i];
+    return sum;
+  }
+};
+
+template <class Element>
+void Combiner::for_each_real(const char* label, const Element& element, const SumTargets& targets) {
+  using Kernel = ChunkKernel<Element>;
+  const Index items = (space_.size + Kernel::chunk - 1) / Kernel::chunk;
+  const ScalarAddress& target = targets.addresses[0];
+  Kokkos::parallel_for(
+      label, Range(0, items),
+      Kernel{element, space_.size, items, target ? sum_.terms(items, 1) : nullptr});
+  if (!target) return;
+  sum_.add_up(Queue(), targets);
+  if (target.on_device) return;
+  Queue().fence();
+  TreeSum::deliver(space_.comm, {&sum_}, targets);
+}
+
+void Combiner::combine(const Column<double>& column) {
+  for_each_real("minioverlap::linalg::combine", CombineReals{KernelColumn<double>::of(column)},
+                {{column.norm}, true});
+}
+
+void Combiner::real_dot(const Vector& x, const Vector& y, ScalarAddress result) {
+  for_each_real("minioverlap::linalg::real_dot", MultiplyReals{x.data(), y.data()},
+                {{result}, false});
+}
+
+}  // namespace minioverlap::detail

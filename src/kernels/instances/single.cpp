@@ -1,0 +1,7 @@
+#include "kernels/instances/launch.hpp"
+
+namespace minioverlap::detail {
+
+template void launch_sweep(const char*, const Queue&, const Sweep<float>&, int, Index);
+
+}  // namespace minioverlap::detail

@@ -34,7 +34,7 @@ Json build_record() {
           {"mpi", or_null(versions.mpi)},
           {"boost", dotted_version(BOOST_VERSION, 1000)},
           {"fmt", dotted_version(FMT_VERSION, 100)},
-          {"zlib", versions.zlib}};
+          {"zlib", versions.zlib.empty() ? Json() : Json(versions.zlib)}};
 }
 
 std::string version_line() {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 #include <sched.h>
 #include <sys/utsname.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <cmath>
@@ -107,7 +106,7 @@ Machine inspect_machine(const Communicator& comm) {
 LibraryVersions library_versions() {
   LibraryVersions versions{fmt::format("{}.{}.{}", KOKKOS_VERSION / 10000,
                                        KOKKOS_VERSION / 100 % 100, KOKKOS_VERSION % 100),
-                           zlibVersion()};
+                           MINIOVERLAP_ZLIB_VERSION};
 #if MINIOVERLAP_HAS_MPI
   std::string text(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
   int length = 0;

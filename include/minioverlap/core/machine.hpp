@@ -40,6 +40,7 @@ Machine inspect_machine(const Communicator& comm);
 
 struct LibraryVersions {
   std::string kokkos;
+  /// The one compiled against; empty in a build of the mini-app alone.
   std::string zlib;
   std::optional<std::string> mpi{};
 };

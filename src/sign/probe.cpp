@@ -4,10 +4,7 @@
 #include "minioverlap/sign/monitor.hpp"
 
 namespace minioverlap::detail {
-namespace {
 
-/// The part of a random unit vector along a given one is below this with a probability of 1e-8.
-/// CG's residual cannot fall below that part until it has found the eigenvalue.
 double unlikely_weight(const VectorSpace& space) {
   return 1e-4 / std::sqrt(static_cast<double>(space.dimension));
 }
@@ -23,7 +20,6 @@ Vector random_unit_vector(const SignProblem& problem) {
   return start;
 }
 
-/// Runs Lanczos on Q^2 from slot 0 until CG's residual is at most `goal`, or says why it cannot.
 SignResult reduce_residual(const SignProblem& problem, double goal, Bidiagonal& scalars) {
   ScaledOperator& q = problem.q;
   const Index most_steps = (problem.options.max_matvecs - q.products()) / 2;
@@ -45,8 +41,6 @@ SignResult reduce_residual(const SignProblem& problem, double goal, Bidiagonal& 
   return {};
 }
 
-}  // namespace
-
 void check_for_zero_modes(const SignProblem& problem, SignResult& result) {
   const Index before = problem.q.products();
   random_unit_vector(problem);
@@ -54,25 +48,6 @@ void check_for_zero_modes(const SignProblem& problem, SignResult& result) {
   const SignResult probe = reduce_residual(problem, unlikely_weight(problem.q.space()), scalars);
   if (!probe.converged()) result = failed(probe.failure, probe.message, result);
   result.check_matvecs += problem.q.products() - before;
-}
-
-double gap_beside(const SignProblem& problem, const Block& modes) {
-  const VectorSpace& space = problem.q.space();
-  const Vector start = random_unit_vector(problem);
-  Block::of(space, start).project_out(modes);
-  const double length = space.norm(start);
-  const double weight = unlikely_weight(space) / 2;
-  if (length < weight) return problem.q.norm_bound();
-  scale(1 / length, start);
-
-  Bidiagonal scalars;
-  if (!reduce_residual(problem, weight / (4 * length), scalars).converged()) return 0;
-  // An eigenvalue t keeps the factor p(t^2) of its weight, which falls from 1 as t grows.
-  double gap = least_ritz_value(problem, scalars);
-  do {
-    gap *= 0.8;
-  } while (scalars.residual_polynomial(gap * gap) < 0.5);
-  return gap;
 }
 
 }  // namespace minioverlap::detail

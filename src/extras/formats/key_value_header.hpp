@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "files/file.hpp"
+#include "extras/formats/input_file.hpp"
 
 namespace minioverlap::detail {
 

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "files/file.hpp"
+#include "extras/formats/input_file.hpp"
 
 namespace minioverlap::detail {
 

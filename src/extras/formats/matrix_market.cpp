@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "files/file.hpp"
+#include "extras/formats/input_file.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"

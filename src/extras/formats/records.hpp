@@ -6,7 +6,7 @@
 #include <cstring>
 #include <vector>
 
-#include "files/file.hpp"
+#include "extras/formats/input_file.hpp"
 
 namespace minioverlap::detail {
 
@@ -60,9 +60,9 @@ class RecordMap {
   /// Collective.
   template <class Use>
   void read(const InputFile& file, Index offset, Index record_bytes, const Use& use) const {
-    file.in_parallel([&] {
+    file.in_parallel([&](const InputFile::ReadAll& read_all) {
       for_each_round(file.comm(), record_bytes, [&](Index first, Index end) {
-        const std::string bytes = file.read_all(stretches(first, end, offset, record_bytes));
+        const std::string bytes = read_all(stretches(first, end, offset, record_bytes));
         file.comm().share_errors([&] { visit(first, end, bytes.data(), record_bytes, use); });
       });
     });
@@ -72,12 +72,12 @@ class RecordMap {
   template <class Fill>
   void write(const OutputFile& file, Index offset, Index record_bytes, const Fill& fill) const {
     const double last = places_.empty() ? -1 : static_cast<double>(places_.back().first);
-    file.handle().reserve(offset, static_cast<Index>(file.comm().max(last) + 1) * record_bytes);
-    file.handle().in_parallel([&] {
+    reserve(file.handle(), offset, static_cast<Index>(file.comm().max(last) + 1) * record_bytes);
+    Transfers::run(file.handle(), [&](const Transfers& transfers) {
       for_each_round(file.comm(), record_bytes, [&](Index first, Index end) {
         std::string bytes((end - first) * record_bytes, '\0');
         file.comm().share_errors([&] { visit(first, end, bytes.data(), record_bytes, fill); });
-        file.handle().write_all(stretches(first, end, offset, record_bytes), bytes.data());
+        transfers.write(stretches(first, end, offset, record_bytes), bytes.data());
       });
     });
   }

@@ -1,15 +1,11 @@
-#include "files/file_handle.hpp"
+#include "extras/formats/transfers.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <array>
 #include <cerrno>
-#include <cstring>
 #include <utility>
-
-#include "minioverlap/core/error.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -73,103 +69,68 @@ void move_in_view(const Communicator& comm, MPI_File file, const Stretches& stre
 
 }  // namespace
 
-void fail_with_errno(const std::string& action) {
-  throw InputError(fmt::format("cannot {}: {}", action, std::strerror(errno)));
-}
-
-FileHandle::FileHandle(const Communicator& comm, const std::string& path, bool writing)
-    : comm_(comm), path_(path), writing_(writing) {
-  try {
-    comm.share_errors([&] {
-      descriptor_ = open(path.c_str(), writing ? O_WRONLY : O_RDONLY);
-      if (descriptor_ < 0) fail_with_errno("open it");
-    });
-  } catch (...) {
-    close();
-    throw;
-  }
-}
-
-void FileHandle::read(Index offset, char* bytes, Index count) const {
-  for (Index done = 0, moved = 0; done < count; done += moved) {
-    errno = EIO;
-    moved = pread(descriptor_, bytes + done, count - done, offset + done);
-    if (moved < 0) fail_with_errno("read it");
-    if (moved == 0) throw InputError("the file was cut short while it was read");
-  }
-}
-
-void FileHandle::write(Index offset, const char* bytes, Index count) const {
-  for (Index done = 0, moved = 0; done < count; done += moved) {
-    errno = EIO;
-    moved = pwrite(descriptor_, bytes + done, count - done, offset + done);
-    if (moved <= 0) fail_with_errno("write it");
-  }
-}
-
-void FileHandle::in_parallel(const std::function<void()>& transfers) const {
+void Transfers::run(const FileHandle& file, const std::function<void(const Transfers&)>& moves) {
+  Transfers transfers(file);
 #if MINIOVERLAP_HAS_MPI
-  shared_ = open_with_mpi(comm_, path_, writing_);
+  MPI_File& shared = transfers.shared_;
+  shared = open_with_mpi(file.comm(), file.path(), file.writing());
   // Closing is collective, so it follows only an error that every rank has.
   const auto closes = [&] {
-    return shared_ == MPI_FILE_NULL || MPI_File_close(&shared_) == MPI_SUCCESS;
+    return shared == MPI_FILE_NULL || MPI_File_close(&shared) == MPI_SUCCESS;
   };
   try {
-    transfers();
+    moves(transfers);
   } catch (const InputError&) {
     closes();
     throw;
   }
-  if (comm_.any(!closes())) throw InputError("cannot close it: the disk may be full");
+  if (file.comm().any(!closes())) throw InputError("cannot close it: the disk may be full");
 #else
-  transfers();
+  moves(transfers);
 #endif
 }
 
-void FileHandle::reserve([[maybe_unused]] Index offset, [[maybe_unused]] Index count) const {
+void Transfers::read(const Stretches& stretches, char* bytes) const {
+#if MINIOVERLAP_HAS_MPI
+  if (shared_ != MPI_FILE_NULL) {
+    return move_in_view(file_.comm(), shared_, stretches, "read it",
+                        [&](int count, MPI_Status* status) {
+                          return MPI_File_read_all(shared_, bytes, count, MPI_BYTE, status);
+                        });
+  }
+#endif
+  file_.comm().share_errors([&] {
+    for (const auto& [offset, count] : stretches)
+      file_.read(offset, std::exchange(bytes, bytes + count), count);
+  });
+}
+
+void Transfers::write(const Stretches& stretches, const char* bytes) const {
+#if MINIOVERLAP_HAS_MPI
+  if (shared_ != MPI_FILE_NULL) {
+    return move_in_view(file_.comm(), shared_, stretches, "write it",
+                        [&](int count, MPI_Status* status) {
+                          return MPI_File_write_all(shared_, bytes, count, MPI_BYTE, status);
+                        });
+  }
+#endif
+  file_.comm().share_errors([&] {
+    for (const auto& [offset, count] : stretches)
+      file_.write(offset, std::exchange(bytes, bytes + count), count);
+  });
+}
+
+void reserve([[maybe_unused]] const FileHandle& file, [[maybe_unused]] Index offset,
+             [[maybe_unused]] Index count) {
 #ifdef __linux__
-  comm_.share_errors([&] {
-    if (comm_.rank() != 0 || count <= 0 || fallocate(descriptor_, 0, offset, count) == 0) return;
+  file.comm().share_errors([&] {
+    if (file.comm().rank() != 0 || count <= 0 ||
+        fallocate(file.descriptor(), 0, offset, count) == 0)
+      return;
     // Other errors say only that this file system cannot reserve.
     if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) fail_with_errno("write it");
   });
 #endif
-}
-
-void FileHandle::read_all(const Stretches& stretches, char* bytes) const {
-#if MINIOVERLAP_HAS_MPI
-  if (shared_ != MPI_FILE_NULL) {
-    return move_in_view(comm_, shared_, stretches, "read it", [&](int count, MPI_Status* status) {
-      return MPI_File_read_all(shared_, bytes, count, MPI_BYTE, status);
-    });
-  }
-#endif
-  comm_.share_errors([&] {
-    for (const auto& [offset, count] : stretches)
-      read(offset, std::exchange(bytes, bytes + count), count);
-  });
-}
-
-void FileHandle::write_all(const Stretches& stretches, const char* bytes) const {
-#if MINIOVERLAP_HAS_MPI
-  if (shared_ != MPI_FILE_NULL) {
-    return move_in_view(comm_, shared_, stretches, "write it", [&](int count, MPI_Status* status) {
-      return MPI_File_write_all(shared_, bytes, count, MPI_BYTE, status);
-    });
-  }
-#endif
-  comm_.share_errors([&] {
-    for (const auto& [offset, count] : stretches)
-      write(offset, std::exchange(bytes, bytes + count), count);
-  });
-}
-
-bool FileHandle::close() {
-  if (descriptor_ < 0) return true;
-  const bool flushed = !writing_ || fsync(descriptor_) == 0;
-  const bool closed = ::close(descriptor_) == 0;
-  descriptor_ = -1;
-  return flushed && closed;
 }
 
 }  // namespace minioverlap::detail

@@ -6,6 +6,7 @@ set(MINIOVERLAP_BACKEND "" CACHE STRING "Back end that Kokkos must have: OPENMP,
 set(MINIOVERLAP_DATA_DIR "" CACHE PATH "Reference data for the tests; they skip it if empty")
 set(MINIOVERLAP_TEST_LAUNCHER "" CACHE STRING "A command that runs each test program, such as an emulator")
 set(MINIOVERLAP_SVE_BITS native CACHE STRING "The length of SVE to compile for: native, 0, 256 or 512")
+option(MINIOVERLAP_CORE_ONLY "Build only the mini-app, minioverlap-bench" OFF)
 option(MINIOVERLAP_NATIVE "Tune for this machine's instruction set" ON)
 option(MINIOVERLAP_MPI "Use MPI if it is found" ON)
 option(MINIOVERLAP_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -1,3 +1,61 @@
+# Under a launcher each program is a script, so that mpiexec and Python can start it like any other.
+function(minioverlap_launched variable target)
+  set(command $<TARGET_FILE:${target}>)
+  if(MINIOVERLAP_TEST_LAUNCHER)
+    list(JOIN MINIOVERLAP_TEST_LAUNCHER "\" \"" words)
+    file(GENERATE OUTPUT launched_${target}
+         CONTENT "#!/bin/sh\nexec \"${words}\" \"${command}\" \"$@\"\n"
+         FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+    set(command ${CMAKE_CURRENT_BINARY_DIR}/launched_${target})
+  endif()
+  set(${variable} ${command} PARENT_SCOPE)
+endfunction()
+minioverlap_launched(mini_app minioverlap-bench)
+
+# Open MPI needs leave to run as root, as in a container, and with more ranks than cores. Tests that
+# run side by side must share the cores.
+set(environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_odls_base_sigkill_timeout=0
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+  OMP_PROC_BIND=false OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
+  MINIOVERLAP_BENCH=${mini_app} MINIOVERLAP_DATA_DIR=${MINIOVERLAP_DATA_DIR}
+  MINIOVERLAP_BUILD_DIR=${PROJECT_BINARY_DIR})
+if(MINIOVERLAP_HAS_MPI)
+  list(APPEND environment MINIOVERLAP_MPIEXEC=${MPIEXEC_EXECUTABLE})
+endif()
+
+# minioverlap_add_test(NAME [SLOW] [RANKS n] COMMAND ...). Exit code 77 means skipped.
+function(minioverlap_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg SLOW RANKS COMMAND)
+  set(threads 2)
+  if(arg_RANKS)
+    set(threads 1)
+    list(APPEND environment OMPI_MCA_fcoll=^individual) # or it would not merge two ranks' writes
+    list(PREPEND arg_COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${arg_RANKS})
+  endif()
+  add_test(NAME ${name} COMMAND ${arg_COMMAND})
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "${environment};OMP_NUM_THREADS=${threads}" SKIP_RETURN_CODE 77 TIMEOUT 900)
+  if(arg_RANKS)
+    set_tests_properties(${name} PROPERTIES PROCESSORS ${arg_RANKS})
+  endif()
+  if(arg_SLOW)
+    set_tests_properties(${name} PROPERTIES LABELS slow)
+  endif()
+endfunction()
+
+# The mini-app's own tests need nothing but Python.
+find_package(Python3 QUIET COMPONENTS Interpreter)
+if(Python3_FOUND)
+  minioverlap_add_test(mini_app COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/mini_app/test_program.py)
+  minioverlap_add_test(mini_app_lines COMMAND ${Python3_EXECUTABLE}
+    ${CMAKE_CURRENT_SOURCE_DIR}/mini_app/count_lines.py ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+endif()
+if(MINIOVERLAP_CORE_ONLY)
+  return()
+endif()
+
 find_package(Catch2 ${MINIOVERLAP_CATCH_VERSION} REQUIRED)
 
 add_executable(minioverlap_tests)
@@ -28,53 +86,9 @@ set_target_properties(minioverlap_headers PROPERTIES UNITY_BUILD OFF)
 target_compile_options(minioverlap_headers PRIVATE -O0)
 target_link_libraries(minioverlap_headers PRIVATE minioverlap)
 
-# Under a launcher each program is a script, so that mpiexec and Python can start it like any other.
-function(minioverlap_launched variable target)
-  set(command $<TARGET_FILE:${target}>)
-  if(MINIOVERLAP_TEST_LAUNCHER)
-    list(JOIN MINIOVERLAP_TEST_LAUNCHER "\" \"" words)
-    file(GENERATE OUTPUT launched_${target}
-         CONTENT "#!/bin/sh\nexec \"${words}\" \"${command}\" \"$@\"\n"
-         FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
-    set(command ${CMAKE_CURRENT_BINARY_DIR}/launched_${target})
-  endif()
-  set(${variable} ${command} PARENT_SCOPE)
-endfunction()
 minioverlap_launched(program minioverlap_program)
 minioverlap_launched(catch minioverlap_tests)
-
-# Open MPI needs leave to run as root, as in a container, and with more ranks than cores. Tests that
-# run side by side must share the cores.
-set(environment
-  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_odls_base_sigkill_timeout=0
-  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
-  OMP_PROC_BIND=false OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
-  MINIOVERLAP=${program} MINIOVERLAP_DATA_DIR=${MINIOVERLAP_DATA_DIR}
-  MINIOVERLAP_BUILD_DIR=${PROJECT_BINARY_DIR} MINIOVERLAP_PROFILER=$<TARGET_FILE:minioverlap_profiler>)
-if(MINIOVERLAP_HAS_MPI)
-  list(APPEND environment MINIOVERLAP_MPIEXEC=${MPIEXEC_EXECUTABLE})
-endif()
-
-# minioverlap_add_test(NAME [SLOW] [RANKS n] COMMAND ...). Exit code 77 means skipped.
-function(minioverlap_add_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg SLOW RANKS COMMAND)
-  set(threads 2)
-  if(arg_RANKS)
-    set(threads 1)
-    list(APPEND environment OMPI_MCA_fcoll=^individual) # or it would not merge two ranks' writes
-    list(PREPEND arg_COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${arg_RANKS})
-  endif()
-  add_test(NAME ${name} COMMAND ${arg_COMMAND})
-  set_tests_properties(${name} PROPERTIES
-    ENVIRONMENT "${environment};OMP_NUM_THREADS=${threads}" SKIP_RETURN_CODE 77 TIMEOUT 900)
-  if(arg_RANKS)
-    set_tests_properties(${name} PROPERTIES PROCESSORS ${arg_RANKS})
-  endif()
-  if(arg_SLOW)
-    set_tests_properties(${name} PROPERTIES LABELS slow)
-  endif()
-endfunction()
+list(APPEND environment MINIOVERLAP=${program} MINIOVERLAP_PROFILER=$<TARGET_FILE:minioverlap_profiler>)
 
 foreach(layer core approx linalg krylov sign lattice overlap io)
   minioverlap_add_test(${layer} COMMAND ${catch} "[${layer}]~[slow]")
@@ -87,7 +101,6 @@ if(MINIOVERLAP_HAS_MPI)
 endif()
 
 # The program is tested from outside, against NumPy.
-find_package(Python3 QUIET COMPONENTS Interpreter)
 foreach(candidate ${Python3_EXECUTABLE} /usr/bin/python3)
   execute_process(COMMAND ${candidate} -c "import matplotlib, numpy"
                   RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)

@@ -32,7 +32,8 @@ class Benchmark {
     verify(
         {"free_field", free_field_error(geometry_, settings_.wilson, settings_.fault), rounding});
     timings_.push_back(time_triad(geometry_.comm()));
-    std::optional<GaugeField> field = smear(make_field(), settings_.smearing);
+    std::optional<GaugeField> field = make_field();
+    if (settings_.smear) field = settings_.smear(*field);
     const WilsonOperator q(*field, settings_.wilson);
     result_.plaquette = q.plaquette();
     settings_.inspect(q);
@@ -66,7 +67,7 @@ class Benchmark {
   GaugeField make_field() {
     if (!settings_.tiled) return settings_.generate(geometry_, bench_field());
     const PhaseRegion region(Phase::setup);
-    tile_.emplace(settings_.wilson, settings_.smearing);
+    tile_.emplace(settings_.wilson, settings_.smear);
     return tile_->field(geometry_, settings_.fault == SpoiledOperator::Fault::link);
   }
 

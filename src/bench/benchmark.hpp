@@ -5,7 +5,6 @@
 #include "bench/verification.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
-#include "minioverlap/lattice/smearing.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::bench {
@@ -20,9 +19,11 @@ struct Settings {
   int sources = 1;
   /// The kernel. The figure of merit is defined for the default one.
   WilsonOptions wilson{};
-  Smearing smearing{};
   /// The tiled problem, whose kernel must be periodic in time, or else the quenched one.
   bool tiled = false;
+  /// Empty unless the links are smeared; and what the report calls that.
+  std::function<GaugeField(const GaugeField&)> smear{};
+  std::string smearing{};
   /// Is shown the operator whenever its settings may have changed.
   std::function<void(const WilsonOperator&)> inspect = [](const WilsonOperator&) {};
 };

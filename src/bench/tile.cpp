@@ -75,11 +75,10 @@ void Tile::check_fit(const Coordinates& extents) {
                                to_string(extents)));
 }
 
-Tile::Tile(const WilsonOptions& options, const Smearing& smearing)
+Tile::Tile(const WilsonOptions& options, const std::function<GaugeField(const GaugeField&)>& smear)
     : field_(tile_field()),
-      q_(smear(field_, smearing), untuned(options)),
-      is_standard_(options.kappa == WilsonOptions().kappa && options.csw == 0 &&
-                   !smearing.changes_links()) {}
+      q_(smear ? smear(field_) : field_, untuned(options)),
+      is_standard_(options.kappa == WilsonOptions().kappa && options.csw == 0 && !smear) {}
 
 GaugeField Tile::field(const Geometry& geometry, bool flawed) const {
   return in_random_gauge(geometry, TiledLink{field_.view().links, flawed});

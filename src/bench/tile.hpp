@@ -4,7 +4,6 @@
 // Q then acts as it does on the tile, so the tile's answer gives the answer at every site.
 
 #include "bench/verification.hpp"
-#include "minioverlap/lattice/smearing.hpp"
 
 namespace minioverlap::bench {
 
@@ -16,7 +15,7 @@ class Tile {
   static void check_fit(const Coordinates& extents);
 
   /// `options` must be periodic in time.
-  Tile(const WilsonOptions& options, const Smearing& smearing);
+  Tile(const WilsonOptions& options, const std::function<GaugeField(const GaugeField&)>& smear);
 
   /// Before any smearing. If `flawed`, one link of the whole lattice is slightly turned.
   GaugeField field(const Geometry& geometry, bool flawed) const;

@@ -12,14 +12,51 @@ if(NOT KokkosKernels_VERSION)
 endif()
 configure_file(build_settings.hpp.in "${PROJECT_BINARY_DIR}/private/cli/build_settings.hpp")
 
-# The program only handles text, and compiles in a fraction of the time without optimisation.
-add_executable(minioverlap_program ${commit_source})
-minioverlap_add_folders(minioverlap_program . commands)
-add_dependencies(minioverlap_program minioverlap_commit)
+# This folder only handles text, and compiles in a fraction of the time without optimisation.
+add_compile_options(${MINIOVERLAP_QUICK_COMPILE})
+minioverlap_add_part(frame .)
+target_sources(minioverlap_frame PRIVATE ${commit_source})
+add_dependencies(minioverlap_frame minioverlap_commit)
+target_link_libraries(minioverlap_frame PUBLIC Boost::program_options nlohmann_json::nlohmann_json)
+
+minioverlap_add_part(alone alone)
+target_link_libraries(minioverlap_alone PRIVATE nlohmann_json::nlohmann_json)
+target_compile_definitions(minioverlap_frame PRIVATE MINIOVERLAP_MINI_APP)
+target_compile_definitions(minioverlap_alone PRIVATE MINIOVERLAP_MINI_APP)
+
+# Links every object of the mini-app and of these parts, so that any use of another part fails.
+function(minioverlap_link_parts program)
+  set(parts alone frame benchmark core ${ARGN})
+  list(TRANSFORM parts PREPEND minioverlap_)
+  add_executable(${program})
+  target_link_libraries(${program} PRIVATE ${parts})
+endfunction()
+
+minioverlap_link_parts(minioverlap-bench)
+set_target_properties(minioverlap-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(MINIOVERLAP_CORE_ONLY)
+  return()
+endif()
+
+if(MINIOVERLAP_TESTS)
+  # What each part may use. Nothing runs these programs: it is enough that they link.
+  minioverlap_link_parts(boundary_of_formats formats)
+  minioverlap_link_parts(boundary_of_smearing smearing)
+  minioverlap_link_parts(boundary_of_modes modes formats smearing)
+  minioverlap_link_parts(boundary_of_overlap overlap modes formats smearing)
+  minioverlap_link_parts(boundary_of_paper paper methods modes formats smearing)
+endif()
+
+# The benchmark for a program that brings its own stencil.
+add_library(minioverlap_bench STATIC
+  $<TARGET_OBJECTS:minioverlap_frame> $<TARGET_OBJECTS:minioverlap_benchmark>)
+add_library(minioverlap::bench ALIAS minioverlap_bench)
+set_target_properties(minioverlap_bench PROPERTIES EXPORT_NAME bench)
+target_link_libraries(minioverlap_bench PUBLIC minioverlap PRIVATE fmt::fmt Boost::program_options)
+
+add_executable(minioverlap_program)
+minioverlap_add_folders(minioverlap_program commands)
 set_target_properties(minioverlap_program PROPERTIES
   OUTPUT_NAME minioverlap RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_compile_options(minioverlap_program PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
-target_include_directories(minioverlap_program PRIVATE ${PROJECT_BINARY_DIR}/private)
 target_link_libraries(minioverlap_program PRIVATE
-  minioverlap_bench minioverlap_paper minioverlap_internals
-  Boost::program_options nlohmann_json::nlohmann_json)
+  minioverlap_frame minioverlap_benchmark minioverlap_paper minioverlap_internals)

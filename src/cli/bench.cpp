@@ -1,8 +1,8 @@
+#include "cli/bench.hpp"
+
 #include <fmt/core.h>
 
-#include "bench/benchmark.hpp"
-#include "cli/fields.hpp"
-#include "cli/kernel.hpp"
+#include "cli/lattice_options.hpp"
 #include "cli/machine.hpp"
 #include "cli/progress.hpp"
 #include "cli/stencil_options.hpp"
@@ -64,15 +64,20 @@ Json describe_bench(const Geometry& geometry, const bench::Result& result, const
   return facts;
 }
 
-Report run_bench(Context& context) {
+Report run_bench(Context& context,
+                 const std::function<void(Arguments&, bench::Settings&)>& read_more) {
   const Geometry geometry = bench_geometry(context);
   const auto fault = static_cast<bench::SpoiledOperator::Fault>(
       index_of_name("fault", context.args.text("break-kernel"), fault_names()));
   const std::string problem = context.args.text("problem");
-  bench::Settings settings{context.args.count("repeats"), fault,
-                           field_generator(context),      Progress(context, "bench"),
-                           context.args.count("sources"), wilson_of(context.args),
-                           smearing_of(context.args),     problem == "tiled"};
+  bench::Settings settings{context.args.count("repeats"),
+                           fault,
+                           field_generator(context),
+                           Progress(context, "bench"),
+                           context.args.count("sources"),
+                           wilson_of(context.args),
+                           problem == "tiled"};
+  read_more(context.args, settings);
   read_stencil_options(context.args, settings.wilson);
   Json stencil = Json::object();
   settings.inspect = [&](const WilsonOperator& q) { stencil = describe_stencil(q); };
@@ -84,7 +89,7 @@ Report run_bench(Context& context) {
   Json facts{{"problem", problem},
              {"tolerance", SignOptions().tolerance},
              {"time_boundary", settings.tiled ? "periodic" : "antiperiodic"}};
-  facts.update(describe_kernel(settings.wilson, settings.smearing));
+  facts.update(describe_wilson(settings.wilson, settings.smearing, bool(settings.smear)));
   facts.update(describe_bench(geometry, result, stencil));
   return {facts, result.failure,
           result.failure.empty()
@@ -95,11 +100,12 @@ Report run_bench(Context& context) {
 
 }  // namespace
 
-Command bench_command() {
+Command bench_command(const std::string& default_problem, const Options& operator_options,
+                      const std::function<void(Arguments&, bench::Settings&)>& read_more) {
   return {
       "bench", "measure the figure of merit and its kernels, with verification",
       "bench --problem tiled --size tiny",
-      Options{{"problem", value::choice("problem", {"quenched", "tiled"}, "quenched"),
+      Options{{"problem", value::choice("problem", {"quenched", "tiled"}, default_problem),
                "quenched, or tiled: it has a known answer and the same work per site at any size"},
               {"size", value::choice("size", bench::size_names(), "small"),
                "tiny (8^4), small (16^4), medium (24^3x48), large (48^3x96)"},
@@ -111,8 +117,20 @@ Command bench_command() {
                "evaluate so many together, and one alone beside them"},
               {"break-kernel", value::choice("fault", fault_names(), "none"),
                "see verification fail: spoil Q by scale, asymmetry or nan, or one tiled link"}} +
-          kernel_options() + stencil_options(),
-      run_bench};
+          operator_options + stencil_options(),
+      [read_more](Context& context) { return run_bench(context, read_more); }};
+}
+
+int run_bench_program(int argc, char** argv) {
+  return run_program(argc, argv, [] {
+    const Options smear{{"smear", value::choice("smearing", {"none"}, "none"),
+                         "only 'minioverlap bench' can smear"}};
+    Command command = bench_command(
+        "tiled", mass_and_clover_options() + smear,
+        [](Arguments& args, bench::Settings& settings) { settings.smearing = args.text("smear"); });
+    command.example = "--size tiny";
+    return Program{"minioverlap-bench", {command}};
+  });
 }
 
 }  // namespace minioverlap::cli

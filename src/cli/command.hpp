@@ -1,5 +1,7 @@
 #pragma once
 
+#include <variant>
+
 #include "cli/arguments.hpp"
 #include "minioverlap/core/phases.hpp"
 
@@ -26,6 +28,10 @@ struct Report {
   std::string closing_lines{};
   /// If unset, those of the whole run.
   std::optional<PhaseSeconds> phases{};
+  /// Results that are too long for the readable report.
+  Json json_only = Json::object();
+  /// A file that gets the report as JSON, whatever is printed.
+  std::optional<std::string> json_file{};
 };
 
 struct Command {
@@ -33,22 +39,24 @@ struct Command {
   std::string summary;
   std::string example;
   Options options;
-  Report (*run)(Context& context);
+  std::function<Report(Context&)> run;
   /// The option that a bare word stands for.
   std::string positional{};
 };
 
-Command sign_command();
-Command approx_command();
-Command spectrum_command();
-Command solve_command();
-Command index_command();
-Command check_command();
-Command propagator_command();
-Command gauge_info_command();
-Command gauge_generate_command();
-Command gauge_convert_command();
-Command reproduce_command();
-Command bench_command();
+/// One of the programs.
+struct Program {
+  std::string name;
+  std::vector<Command> commands;
+  /// Removes a command's name from the words, and returns that command; or else text to print
+  /// instead. Without it, the program is its only command.
+  std::variant<const Command*, std::string> (*choose)(const Program& program,
+                                                      std::vector<std::string>& words) = nullptr;
+};
+
+bool asks_for_help(const std::vector<std::string>& words);
+
+/// All of main(): starts MPI and Kokkos, runs the command and prints its report.
+int run_program(int argc, char** argv, const std::function<Program()>& make_program);
 
 }  // namespace minioverlap::cli

@@ -26,6 +26,8 @@ std::string number_text(const std::string& key, double value) {
   return fmt::format("{:.{}g}", value, rough ? 3 : 10);
 }
 
+}  // namespace
+
 std::string cell_text(const std::string& key, const Json& value) {
   if (value.is_null()) return "-";
   if (value.is_string()) return value.get<std::string>();
@@ -39,11 +41,7 @@ std::string cell_text(const std::string& key, const Json& value) {
   return parts.empty() ? "none" : fmt::format("{}", fmt::join(parts, ", "));
 }
 
-using Cells = std::vector<std::vector<std::string>>;
-
-/// The heading, then the rows.
-template <class Format>
-Cells cells_of(const Json& table, const Format& format) {
+Cells cells_of(const Json& table, std::string (*format)(const std::string&, const Json&)) {
   Cells cells(1);
   for (const Json& row : table) {
     cells.emplace_back();
@@ -54,6 +52,8 @@ Cells cells_of(const Json& table, const Format& format) {
   }
   return cells;
 }
+
+namespace {
 
 std::string in_columns(const Json& table) {
   const Cells cells = cells_of(table, cell_text);
@@ -90,26 +90,6 @@ std::string readable(const Json& results) {
   }
   const std::string text = lines + (lists.empty() ? "" : in_columns(lists)) + tables;
   return text.substr(lines.empty() && !text.empty() ? 1 : 0);
-}
-
-std::string as_csv(const Json& table) {
-  const auto field = [](const std::string& /*key*/, const Json& value) -> std::string {
-    if (value.is_null()) return "";
-    const bool plain = value.is_string() && !mentions(value, {","});
-    return plain ? value.get<std::string>() : value.dump();
-  };
-  std::string text;
-  for (const auto& row : cells_of(table, field)) text += fmt::format("{}\n", fmt::join(row, ","));
-  return text;
-}
-
-std::string as_markdown(const Json& table) {
-  Cells cells = cells_of(table, cell_text);
-  for (std::string& heading : cells[0]) std::replace(heading.begin(), heading.end(), '_', ' ');
-  cells.insert(cells.begin() + 1, std::vector<std::string>(cells[0].size(), "---"));
-  std::string text;
-  for (const auto& row : cells) text += fmt::format("| {} |\n", fmt::join(row, " | "));
-  return text;
 }
 
 }  // namespace minioverlap::cli

@@ -9,9 +9,11 @@ namespace minioverlap::cli {
 /// A report's results as lines of key and value, with its tables and long lists in columns.
 std::string readable(const Json& results);
 
-/// With every digit; null is an empty field.
-std::string as_csv(const Json& table);
+/// One value as readable() shows it.
+std::string cell_text(const std::string& key, const Json& value);
 
-std::string as_markdown(const Json& table);
+/// The heading, then the rows.
+using Cells = std::vector<std::vector<std::string>>;
+Cells cells_of(const Json& table, std::string (*format)(const std::string&, const Json&));
 
 }  // namespace minioverlap::cli

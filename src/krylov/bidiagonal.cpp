@@ -51,12 +51,6 @@ Interval Bidiagonal::ritz_range() const {
   return {std::abs(t.eigenvalue(steps())), t.eigenvalue(2 * steps() - 1)};
 }
 
-std::pair<double, double> Bidiagonal::ritz_residuals() const {
-  const Tridiagonal t = augmented();
-  return {beta_.back() * std::abs(t.eigenvector(steps()).back()),
-          beta_.back() * std::abs(t.eigenvector(2 * steps() - 1).back())};
-}
-
 std::pair<std::vector<double>, std::vector<double>> Bidiagonal::solve(double shift) const {
   ShiftedFactors factors(shift);
   std::vector<ShiftedFactors::Row> rows;

@@ -1,11 +1,8 @@
 #include "minioverlap/lattice/observables.hpp"
 
 #include <cmath>
-#include <cstring>
 
-#include "kernels/target.hpp"
-#include "lattice/clover.hpp"
-#include "lattice/su3_functions.hpp"
+#include "lattice/site_sum.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -19,23 +16,6 @@ KOKKOS_INLINE_FUNCTION double squared_unitarity_deviation(const ColourMatrix& u)
   return largest;
 }
 
-/// Sums over time slices of sums over their sites, which keeps rounding small on large lattices.
-/// A device sums in a tree anyway, and would have to be waited for after each slice.
-template <class SiteValue>
-double sum_over_sites(const char* label, const Geometry& geometry, const SiteValue& value) {
-  const Coordinates local = geometry.local();
-  const Index slice = (on_device ? local : local.with(time_direction, 1)).volume();
-  double total = 0;
-  for (Index first = 0; first < local.volume(); first += slice) {
-    double part = 0;
-    Kokkos::parallel_reduce(
-        label, Range(first, first + slice),
-        KOKKOS_LAMBDA(Index i, double& sum) { sum += value(local.site_at(i)); }, part);
-    total += part;
-  }
-  return geometry.comm().sum(total);
-}
-
 struct PlaquetteSum {
   LinkView u;
   KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
@@ -46,27 +26,6 @@ struct PlaquetteSum {
         const ColourMatrix back = u(x, nu) * u(u.neighbour(x, nu, 1), mu);
         sum += (there * back.adjoint()).real_trace();
       }
-    }
-    return sum;
-  }
-};
-
-struct TraceSum {
-  LinkView u;
-  KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
-    return (u(x, 0) + u(x, 1) + u(x, 2) + u(x, 3)).real_trace();
-  }
-};
-
-/// Re tr(F_xy F_zt + F_yz F_xt + F_zx F_yt)
-struct ChargeDensity {
-  LinkView u;
-  KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
-    double sum = 0;
-    for (int k = 0; k < 3; ++k) {
-      const ColourMatrix magnetic = field_strength(u, x, (k + 1) % 3, (k + 2) % 3);
-      const ColourMatrix electric = field_strength(u, x, k, time_direction);
-      sum += (traceless_antihermitian(magnetic) * electric).real_trace();
     }
     return sum;
   }
@@ -95,13 +54,6 @@ struct CountLinks {
   }
 };
 
-/// The finaliser of the SplitMix64 generator.
-inline std::uint64_t mix_bits(std::uint64_t x) {
-  x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
-  x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
-  return x ^ (x >> 31U);
-}
-
 }  // namespace detail
 
 double plaquette(const GaugeField& field) {
@@ -109,19 +61,6 @@ double plaquette(const GaugeField& field) {
   return detail::sum_over_sites("minioverlap::lattice::plaquette", geometry,
                                 detail::PlaquetteSum{field.view()}) /
          (18. * static_cast<double>(geometry.extents().volume()));
-}
-
-double link_trace(const GaugeField& field) {
-  const Geometry& geometry = field.geometry();
-  return detail::sum_over_sites("minioverlap::lattice::link_trace", geometry,
-                                detail::TraceSum{field.view()}) /
-         (12. * static_cast<double>(geometry.extents().volume()));
-}
-
-double gluonic_charge(const GaugeField& field) {
-  const double sum = detail::sum_over_sites("minioverlap::lattice::charge", field.geometry(),
-                                            detail::ChargeDensity{field.view()});
-  return sum == 0 ? 0 : -sum / (4 * pi * pi);
 }
 
 LinkSurvey survey_links(const GaugeField& field) {
@@ -173,21 +112,6 @@ LinkSurvey survey_links(const GaugeField& field) {
       Kokkos::Max<double>(last_row));
   survey.last_row_deviation = std::sqrt(geometry.comm().max(last_row));
   return survey;
-}
-
-std::uint64_t fingerprint(const GaugeField& field) {
-  const Geometry& geometry = field.geometry();
-  const std::vector<ColourMatrix> links = field.local_links();
-  std::uint64_t hash = 0;
-  for (Index site = 0; site < geometry.local().volume(); ++site) {
-    const Coordinates global = geometry.origin() + geometry.local().site_at(site);
-    std::uint64_t state = detail::mix_bits(geometry.extents().index_of(global) + 1);
-    std::array<std::uint64_t, 4 * sizeof(ColourMatrix) / 8> words{};
-    std::memcpy(words.data(), &links[4 * site], sizeof(words));
-    for (const std::uint64_t word : words) state = detail::mix_bits(state ^ word);
-    hash ^= state;
-  }
-  return geometry.comm().bitwise_xor(hash);
 }
 
 }  // namespace minioverlap

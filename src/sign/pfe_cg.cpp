@@ -4,22 +4,17 @@
 
 #include <algorithm>
 
+#include "core/agreement.hpp"
 #include "krylov/multishift.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
-#include "sign/agreed.hpp"
 #include "sign/pfe_run.hpp"
+#include "sign/work.hpp"
 
 namespace minioverlap::detail {
 namespace {
 
-/// The approximation's share of the tolerance: the paper's for a known interval. For a guessed
-/// one it is less, since a pole costs less than the iterations that a larger share would cost.
-constexpr double share_if_known = 1. / 2;
-constexpr double share_if_guessed = 1. / 8;
-/// The share of the approximation, and of frozen shifts, in a run that is repeated.
-constexpr double cautious_share = 1. / 20;
 /// A tenth of the tolerance shows every eigenvalue that the method itself could come upon.
 constexpr double share_to_find_interval = 0.1;
 /// The least a / b that is ever approximated, and the best error that doubles can give.
@@ -142,6 +137,20 @@ std::vector<PfeJob> jobs_for(std::vector<Evaluation>& evaluations, RationalFamil
 }
 
 }  // namespace
+
+PartialFractions agreed_poles(const Communicator& comm, RationalFamily family,
+                              const Interval& interval, double error) {
+  const std::vector<double> all = from_rank_zero(comm, [&] {
+    const PartialFractions r = fewest_poles(family, interval, error);
+    std::vector<double> numbers{r.interval.lower, r.interval.upper, r.constant, r.max_error};
+    numbers.insert(numbers.end(), r.weights.begin(), r.weights.end());
+    numbers.insert(numbers.end(), r.shifts.begin(), r.shifts.end());
+    return numbers;
+  });
+  const auto weights = all.begin() + 4;
+  const auto shifts = weights + (all.end() - weights) / 2;
+  return {{all[0], all[1]}, all[2], {weights, shifts}, {shifts, all.end()}, all[3]};
+}
 
 std::vector<SignResult> PfeCg::evaluate_batch(const std::vector<SignProblem>& problems) const {
   const bool guessing = unknown_ == UnknownInterval::guess;

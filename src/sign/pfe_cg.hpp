@@ -5,10 +5,9 @@
 
 namespace minioverlap::detail {
 
-/// With nothing to go by, an interval is guessed to reach down to the norm of Q over this.
-inline constexpr double guessed_ratio = 4000;
-/// After Ritz values have been seen, to the least of them over this.
-inline constexpr double guessed_margin = 4;
+/// fewest_poles() of rank 0, since the maths library may round differently on others. Collective.
+PartialFractions agreed_poles(const Communicator& comm, RationalFamily family,
+                              const Interval& interval, double error);
 
 /// The paper's PFE/CG method (section 5), with an error bound that takes the spectrum from the
 /// Ritz values of the run itself.

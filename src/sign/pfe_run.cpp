@@ -7,24 +7,15 @@
 #include "core/agreement.hpp"
 #include "krylov/multishift.hpp"
 #include "minioverlap/sign/monitor.hpp"
+#include "sign/work.hpp"
 
 namespace minioverlap::detail {
 namespace {
 
-/// The share of the tolerance that frozen shifts may take under the default rule.
-constexpr double removal_share = 1. / 50;
-/// Under the paper's rule they take half, but must leave some for the iteration.
+/// Under the paper's rule frozen shifts take half the tolerance, but must leave some for the
+/// iteration.
 constexpr double paper_removal_share = 0.5;
 constexpr double most_of_the_rest = 0.8;
-
-/// The steps in single precision add about their relative noise, times the residual at the switch,
-/// times an amplification: so many times the steps in which the residual falls by e, but no less
-/// than the least, since convergence may yet slow down. On quenched fields from 4^4 to 16^4, this
-/// share for the forecast spends about a tenth of the tolerance.
-constexpr double amplification_for_each_step = 5;
-constexpr double least_amplification = 100;
-constexpr double slowest_rate = 0.999;
-constexpr double single_precision_share = 0.25;
 
 /// One source in a run.
 class Member {

@@ -2,23 +2,34 @@
 
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
-#include "sign/strategies.hpp"
+#include "minioverlap/sign/squared_lanczos.hpp"
+#include "sign/extension.hpp"
+#include "sign/pfe_cg.hpp"
 
 namespace minioverlap {
 namespace {
 
-std::vector<std::pair<std::string, StrategyFactory>>& registry() {
-  static std::vector<std::pair<std::string, StrategyFactory>> strategies{
-      {"zolotarev", detail::make_zolotarev},
-      {"neuberger", detail::make_neuberger},
-      {"ehn", detail::make_ehn},
-      {"chebyshev", detail::make_chebyshev},
-      {"lanczos", detail::make_lanczos},
-      {"lanczos-stored", detail::make_lanczos_stored},
-      {"borici", detail::make_borici},
-      {"van-der-vorst", detail::make_van_der_vorst},
-      {"harmonic", detail::make_harmonic},
-  };
+/// Lanczos on Q^2 in two passes (the paper's section 4.6): the first finds the tridiagonal matrix,
+/// the second makes the vectors again and adds them up.
+class TwoPassLanczos : public SignStrategy {
+ public:
+  SignResult evaluate(const SignProblem& problem) const override {
+    SquaredLanczos lanczos(problem, 0, 2);
+    Kokkos::deep_copy(problem.out, 0.);
+    if (lanczos.result().converged()) lanczos.add_answer(problem.out, 1);
+    return lanczos.result();
+  }
+};
+
+/// Zolotarev's poles grow with log(b/a), so a generous interval is cheaper than an eigenvalue.
+std::unique_ptr<SignStrategy> zolotarev_strategy() {
+  return std::make_unique<detail::PfeCg>(zolotarev, detail::PfeCg::UnknownInterval::guess);
+}
+
+detail::NamedStrategies& registry() {
+  static detail::NamedStrategies strategies =
+      detail::with_other_methods({{"zolotarev", zolotarev_strategy},
+                                  {"lanczos", [] { return std::make_unique<TwoPassLanczos>(); }}});
   return strategies;
 }
 

@@ -1,7 +1,8 @@
 #include "minioverlap/sign/squared_lanczos.hpp"
 
+#include "core/agreement.hpp"
 #include "kernels/shift_update.hpp"
-#include "sign/agreed.hpp"
+#include "sign/pfe_cg.hpp"
 
 namespace minioverlap {
 namespace {

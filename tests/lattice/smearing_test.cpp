@@ -1,6 +1,6 @@
 #include "minioverlap/lattice/smearing.hpp"
 
-#include "lattice/su3_functions.hpp"
+#include "extras/smearing/matrix_functions.hpp"
 #include "minioverlap/lattice/gamma_basis.hpp"
 #include "minioverlap/lattice/observables.hpp"
 #include "support/catch.hpp"

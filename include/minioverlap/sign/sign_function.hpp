@@ -2,11 +2,15 @@
 
 #include <memory>
 
-#include "minioverlap/sign/measured_modes.hpp"
 #include "minioverlap/sign/strategy.hpp"
+#ifndef MINIOVERLAP_MINI_APP  // which is compiled without low modes
+#include "minioverlap/sign/measured_modes.hpp"
+#endif
 
 namespace minioverlap {
 
+struct LowModes;
+class MeasuredModes;
 namespace detail {
 class Deflation;
 struct SignTask;
@@ -38,6 +42,8 @@ class SignFunction {
   void deflate(const MeasuredModes& modes);
   /// The modes at hand: those given, or those found under `deflate_as_needed`.
   int modes() const;
+  /// Drops what earlier calls have shown of the spectrum. Modes and scratch vectors stay.
+  void forget_spectrum();
 
   /// out = sign(Q) in; they may be the same vector. Throws InputError for bad options or too little
   /// memory; numerical trouble is reported in the result.
@@ -52,15 +58,17 @@ class SignFunction {
  private:
   using Tasks = std::vector<detail::SignTask*>;
   int group_size(int sources, const SignOptions& options);
-  void evaluate(const Tasks& tasks);
-  void run_strategy(const Tasks& tasks);
+  void run_strategy(const Tasks& tasks, const std::vector<Vector>& rests = {});
+  // These three, like deflate() and modes(), are in src/extras/modes.
+  void evaluate_with_modes(Tasks open);
+  void run_deflated(const Tasks& tasks);
   bool find_more_modes(detail::SignTask& task);
 
   const HermitianOperator& q_;
   std::unique_ptr<SignStrategy> strategy_;
   Workspace workspace_;
-  /// The normalised sources, and what deflation leaves of them.
-  Block sources_, rests_;
+  /// The normalised sources.
+  std::vector<Vector> sources_;
   std::shared_ptr<detail::Deflation> deflation_;
   Index unreported_matvecs_ = 0;
   std::optional<double> smallest_seen_;

@@ -1,5 +1,5 @@
-#include "cli/fields.hpp"
-#include "cli/kernel.hpp"
+#include "cli/commands/fields.hpp"
+#include "cli/commands/operator_options.hpp"
 #include "minioverlap/core/names.hpp"
 
 namespace minioverlap::cli {

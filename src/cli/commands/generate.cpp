@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "cli/fields.hpp"
+#include "cli/commands/fields.hpp"
 #include "cli/progress.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/runtime.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "cli/fields.hpp"
+#include "cli/commands/fields.hpp"
 #include "cli/stencil_options.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"

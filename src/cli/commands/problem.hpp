@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/kernel.hpp"
+#include "cli/commands/operator_options.hpp"
 #include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/io/mode_file.hpp"
 #include "minioverlap/lattice/heatbath.hpp"

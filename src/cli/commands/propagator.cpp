@@ -4,7 +4,7 @@
 
 #include "cli/commands/overlap_problem.hpp"
 #include "cli/commands/source.hpp"
-#include "cli/tables.hpp"
+#include "cli/commands/table_files.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/propagator_file.hpp"
 #include "minioverlap/io/text.hpp"

@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
+#include "cli/commands/fields.hpp"
 #include "cli/commands/plot.hpp"
-#include "cli/fields.hpp"
+#include "cli/commands/table_files.hpp"
 #include "cli/machine.hpp"
 #include "cli/progress.hpp"
-#include "cli/tables.hpp"
 #include "paper/paper.hpp"
 
 namespace minioverlap::cli {

@@ -4,8 +4,8 @@
 
 #include "cli/commands/modes.hpp"
 #include "cli/commands/source.hpp"
+#include "cli/commands/table_files.hpp"
 #include "cli/progress.hpp"
-#include "cli/tables.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "cli/kernel.hpp"
+#include "cli/commands/operator_options.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"

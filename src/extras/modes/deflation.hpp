@@ -33,6 +33,12 @@ class Deflation {
   /// out = sum_i sign(theta_i) c_i y_i, for each source.
   void signed_parts(const Block& out, const Split& split) const;
 
+  /// Room for the rests of `sources` sources, which is kept for the next call.
+  Block scratch(int sources) {
+    if (scratch_.columns() < sources) scratch_ = Block(measured_.q().space(), sources);
+    return scratch_.slice(0, sources);
+  }
+
   int count() const { return modes().count(); }
   const LowModes& modes() const { return measured_.modes(); }
 
@@ -54,6 +60,7 @@ class Deflation {
 
   MeasuredModes measured_;
   std::vector<Knowledge> knowledge_;
+  Block scratch_;
   bool has_gaps_ = false;
 };
 

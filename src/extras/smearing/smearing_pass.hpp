@@ -3,8 +3,8 @@
 // The one kernel of all smearings. The three directions across mu are mu ^ 1, mu ^ 2 and mu ^ 3, so
 // one such "turn" pairs the four directions up, and one field holds a level's links for one turn.
 
+#include "extras/smearing/matrix_functions.hpp"
 #include "kernels/simd.hpp"
-#include "lattice/su3_functions.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 
 namespace minioverlap::detail {

@@ -7,7 +7,7 @@
 #include "core/agreement.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
-#include "sign/strategies.hpp"
+#include "paper/methods/methods.hpp"
 
 namespace minioverlap::detail {
 namespace {

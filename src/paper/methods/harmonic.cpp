@@ -1,5 +1,5 @@
+#include "paper/methods/methods.hpp"
 #include "paper/methods/plain_lanczos.hpp"
-#include "sign/strategies.hpp"
 
 namespace minioverlap::detail {
 

@@ -2,7 +2,7 @@
 
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
-#include "sign/strategies.hpp"
+#include "paper/methods/methods.hpp"
 
 namespace minioverlap::detail {
 namespace {

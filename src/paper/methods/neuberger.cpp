@@ -1,5 +1,5 @@
+#include "paper/methods/methods.hpp"
 #include "sign/pfe_cg.hpp"
-#include "sign/strategies.hpp"
 
 namespace minioverlap::detail {
 

@@ -1,15 +1,10 @@
-#include "cli/fields.hpp"
+#include "cli/commands/fields.hpp"
 
 #include <fmt/core.h>
 
-#include "cli/progress.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap::cli {
-
-Option rank_grid_option() {
-  return {"rank-grid", value::extents(), "ranks in each direction (default: the least halo)"};
-}
 
 Option ignore_checks_option() {
   return {"ignore-checks", value::flag(), "read a gauge file that fails its checksum or plaquette"};
@@ -35,11 +30,6 @@ HeatbathOptions heatbath_of(Arguments& args) {
   options.sweeps = args.count("sweeps");
   options.portable = args.text("generator") == "portable";
   return options;
-}
-
-Geometry geometry_of(Context& context) {
-  return {context.comm, context.args.get<Coordinates>("lattice"),
-          context.args.if_given<Coordinates>("rank-grid")};
 }
 
 GaugeFile read_field(Context& context, const std::string& option) {
@@ -74,17 +64,6 @@ void GaugeOutput::warn_of_rounding(Context& context, int precision) const {
   if (format == "milc" && precision > 32) {
     context.warn(path + ": the MILC format holds 32 bits, so the links are rounded");
   }
-}
-
-std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(
-    const Context& context) {
-  return [&context](const Geometry& geometry, HeatbathOptions options) {
-    Progress progress(context, "heatbath");
-    options.observer = [&](int sweep, const GaugeField& /*field*/) {
-      progress(1. * sweep / options.sweeps, fmt::format("sweep {} of {}", sweep, options.sweeps));
-    };
-    return generate_quenched(geometry, options);
-  };
 }
 
 }  // namespace minioverlap::cli

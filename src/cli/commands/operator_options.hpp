@@ -1,11 +1,10 @@
 #pragma once
 
-// The kernel as the options describe it: its mass, its clover term and the smearing of its links.
+// What the commands add to the Wilson operator's options: smearing and the gamma basis.
 
-#include "cli/command.hpp"
+#include "cli/lattice_options.hpp"
 #include "minioverlap/lattice/gamma_basis.hpp"
 #include "minioverlap/lattice/smearing.hpp"
-#include "minioverlap/lattice/wilson.hpp"
 
 namespace minioverlap::cli {
 
@@ -15,10 +14,6 @@ Options smearing_options();
 Options kernel_options();
 
 Smearing smearing_of(Arguments& args);
-/// From --kappa or --rho.
-double kappa_of(Arguments& args);
-/// With kappa and csw set.
-WilsonOptions wilson_of(Arguments& args);
 GammaBasis gamma_basis_of(Arguments& args);
 
 /// The report's `kernel`, which names it, and its `kappa`, `rho`, `csw` and `smearing`.

@@ -1,25 +1,9 @@
-#include "cli/kernel.hpp"
-
-#include <fmt/core.h>
+#include "cli/commands/operator_options.hpp"
 
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap::cli {
-namespace {
-
-double kappa_from_rho(double rho) { return 1 / (8 - 2 * rho); }
-
-void check_modest(double number) {
-  if (!(std::abs(number) < 1e6)) throw InputError("its modulus must be below 1e6");
-}
-
-void check_rho(double rho) {
-  check_modest(rho);
-  check_kappa(kappa_from_rho(rho));
-}
-
-}  // namespace
 
 Options smearing_options() {
   return {{"smear", value::choice("smearing", smearing_names(), "none"),
@@ -32,11 +16,7 @@ Options smearing_options() {
 Options kernel_options() {
   const std::vector<std::string> bases{to_string(GammaBasis::paper),
                                        to_string(GammaBasis::degrand_rossi)};
-  return Options{{"kappa", value::number("K", "0.208", check_kappa), "the hopping parameter"},
-                 {"rho", value::number("R", "", check_rho),
-                  "instead of --kappa: the kernel mass 4 - 1 / (2 kappa)"},
-                 {"csw", value::number("C", "0", check_modest), "the clover coefficient"}} +
-         smearing_options() +
+  return mass_and_clover_options() + smearing_options() +
          Options{{"gamma-basis", value::choice("gamma basis", bases, bases[0]),
                   "of sources and of .npy output: paper or degrand-rossi"}};
 }
@@ -59,38 +39,13 @@ Smearing smearing_of(Arguments& args) {
   return smearing;
 }
 
-double kappa_of(Arguments& args) {
-  if (args.given("rho") && args.given("kappa")) {
-    throw InputError(args.origin("rho") + " cannot go with " + args.origin("kappa") +
-                     ": both set the kernel mass");
-  }
-  const double kappa =
-      args.given("rho") ? kappa_from_rho(args.number("rho")) : args.number("kappa");
-  // Among the inputs it is a string, which scripts rely on.
-  if (!args.given("rho")) args.note("kappa", fmt::format("{}", kappa));
-  return kappa;
-}
-
-WilsonOptions wilson_of(Arguments& args) {
-  WilsonOptions options;
-  options.kappa = kappa_of(args);
-  options.csw = args.number("csw");
-  return options;
-}
-
 GammaBasis gamma_basis_of(Arguments& args) {
   return args.text("gamma-basis") == to_string(GammaBasis::paper) ? GammaBasis::paper
                                                                   : GammaBasis::degrand_rossi;
 }
 
 Json describe_kernel(const WilsonOptions& wilson, const Smearing& smearing) {
-  std::string name = wilson.csw == 0 ? "wilson" : fmt::format("clover({})", wilson.csw);
-  if (smearing.changes_links()) name += " on " + to_string(smearing);
-  return {{"kernel", name},
-          {"kappa", wilson.kappa},
-          {"rho", wilson.kappa == 0 ? Json() : Json(4 - 1 / (2 * wilson.kappa))},
-          {"csw", wilson.csw},
-          {"smearing", to_string(smearing)}};
+  return describe_wilson(wilson, to_string(smearing), smearing.changes_links());
 }
 
 }  // namespace minioverlap::cli

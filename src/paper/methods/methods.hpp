@@ -4,14 +4,12 @@
 
 #include "minioverlap/sign/strategy.hpp"
 
-// The built-in strategies, one file each.
+// The strategies beside the mini-app's two.
 namespace minioverlap::detail {
 
-std::unique_ptr<SignStrategy> make_zolotarev();
 std::unique_ptr<SignStrategy> make_neuberger();
 std::unique_ptr<SignStrategy> make_ehn();
 std::unique_ptr<SignStrategy> make_chebyshev();
-std::unique_ptr<SignStrategy> make_lanczos();
 std::unique_ptr<SignStrategy> make_lanczos_stored();
 std::unique_ptr<SignStrategy> make_borici();
 std::unique_ptr<SignStrategy> make_van_der_vorst();

@@ -2,20 +2,16 @@
 
 // Gauge fields as the options describe them.
 
-#include "cli/command.hpp"
+#include "cli/lattice_options.hpp"
 #include "minioverlap/io/gauge_file.hpp"
-#include "minioverlap/lattice/heatbath.hpp"
 
 namespace minioverlap::cli {
 
-Option rank_grid_option();
 Option ignore_checks_option();
 /// --beta, --seed, --sweeps and --generator
 Options heatbath_options();
 
 HeatbathOptions heatbath_of(Arguments& args);
-/// From --lattice and --rank-grid.
-Geometry geometry_of(Context& context);
 
 /// Reads the file that the option names, and passes its warnings on.
 GaugeFile read_field(Context& context, const std::string& option = "gauge");
@@ -32,8 +28,5 @@ struct GaugeOutput {
   std::string path;
   std::string format;
 };
-
-/// generate_quenched(), showing its progress.
-std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(const Context& context);
 
 }  // namespace minioverlap::cli

@@ -1,7 +1,5 @@
-#include "minioverlap/linalg/dense.hpp"
-
-#include <stdexcept>
-#include <string>
+#include "linalg/lapack.hpp"
+#include "minioverlap/krylov/bidiagonal.hpp"
 
 // The trailing size_t arguments are the lengths of Fortran's character arguments.
 // NOLINTBEGIN(readability-identifier-naming, readability-named-parameter)
@@ -16,9 +14,6 @@ void dsytrd_(const char*, const int*, double*, const int*, double*, double*, dou
              const int*, int*, std::size_t);
 void dorgtr_(const char*, const int*, double*, const int*, const double*, double*, const int*, int*,
              std::size_t);
-void dstevx_(const char*, const char*, const int*, double*, double*, const double*, const double*,
-             const int*, const int*, const double*, int*, double*, double*, const int*, double*,
-             int*, int*, int*, std::size_t, std::size_t);
 void zgtsv_(const int*, const int*, LapackComplex*, LapackComplex*, LapackComplex*, LapackComplex*,
             const int*, int*);
 }
@@ -27,44 +22,11 @@ void zgtsv_(const int*, const int*, LapackComplex*, LapackComplex*, LapackComple
 namespace minioverlap {
 namespace {
 
-void check_lapack(const std::string& routine, int info) {
-  if (info != 0) throw std::runtime_error(routine + " failed with code " + std::to_string(info));
-}
+using detail::by_bisection;
+using detail::check_lapack;
 
 /// Columns for which LAPACK's blocked algorithms get room.
 constexpr int lapack_block = 64;
-
-RealEigenpairs first_pairs(std::vector<double> values, const std::vector<double>& z, int count) {
-  const auto n = static_cast<Index>(values.size());
-  values.resize(count);
-  RealEigenpairs pairs{std::move(values), {}};
-  for (Index j = 0; j < count; ++j) {
-    pairs.vectors.emplace_back(z.begin() + j * n, z.begin() + (j + 1) * n);
-  }
-  return pairs;
-}
-
-/// Bisection and inverse iteration, which cope with the clusters that Lanczos produces.
-RealEigenpairs by_bisection(Tridiagonal t, int index, int count, bool with_vectors) {
-  const int n = t.size();
-  const int first = index + 1;
-  const int last = index + count;
-  const double unused = 0;
-  const double accuracy = 2 * std::numeric_limits<double>::min();
-  t.off_diagonal.resize(n);
-  std::vector<double> values(n);
-  std::vector<double> z(Index{n} * count);
-  std::vector<double> work(5 * Index{n});
-  std::vector<int> integer_work(5 * Index{n});
-  std::vector<int> failures(n);
-  int found = 0;
-  int info = 0;
-  dstevx_(with_vectors ? "V" : "N", "I", &n, t.diagonal.data(), t.off_diagonal.data(), &unused,
-          &unused, &first, &last, &accuracy, &found, values.data(), z.data(), &n, work.data(),
-          integer_work.data(), failures.data(), &info, 1, 1);
-  check_lapack("dstevx", info);
-  return first_pairs(std::move(values), z, count);
-}
 
 RealEigenpairs by_divide_and_conquer(Tridiagonal t) {
   const int n = t.size();
@@ -78,7 +40,7 @@ RealEigenpairs by_divide_and_conquer(Tridiagonal t) {
   dstevd_("V", &n, t.diagonal.data(), t.off_diagonal.data(), z.data(), &n, work.data(), &work_size,
           integer_work.data(), &integer_size, &info, 1);
   check_lapack("dstevd", info);
-  return first_pairs(std::move(t.diagonal), z, n);
+  return detail::first_pairs(std::move(t.diagonal), z, n);
 }
 
 }  // namespace
@@ -101,10 +63,6 @@ std::vector<double> diagonalise(DenseMatrix& matrix) {
   return values;
 }
 
-double Tridiagonal::eigenvalue(int index) const {
-  return by_bisection(*this, index, 1, false).values[0];
-}
-
 std::vector<double> Tridiagonal::eigenvector(int index) const {
   return by_bisection(*this, index, 1, true).vectors[0];
 }
@@ -112,6 +70,12 @@ std::vector<double> Tridiagonal::eigenvector(int index) const {
 RealEigenpairs Tridiagonal::eigenpairs(int index, int count) const {
   if (count == 0) return {};
   return count == size() ? by_divide_and_conquer(*this) : by_bisection(*this, index, count, true);
+}
+
+std::pair<double, double> Bidiagonal::ritz_residuals() const {
+  const Tridiagonal t = augmented();
+  return {beta_.back() * std::abs(t.eigenvector(steps()).back()),
+          beta_.back() * std::abs(t.eigenvector(2 * steps() - 1).back())};
 }
 
 BorderedReduction::BorderedReduction(const std::vector<double>& values,

@@ -1,0 +1,72 @@
+// The observables that describe a stored field, and that the mini-app does not need.
+
+#include <array>
+#include <cstring>
+
+#include "lattice/clover.hpp"
+#include "lattice/site_sum.hpp"
+#include "lattice/su3_functions.hpp"
+#include "minioverlap/lattice/observables.hpp"
+
+namespace minioverlap {
+namespace detail {
+
+struct TraceSum {
+  LinkView u;
+  KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
+    return (u(x, 0) + u(x, 1) + u(x, 2) + u(x, 3)).real_trace();
+  }
+};
+
+/// Re tr(F_xy F_zt + F_yz F_xt + F_zx F_yt)
+struct ChargeDensity {
+  LinkView u;
+  KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
+    double sum = 0;
+    for (int k = 0; k < 3; ++k) {
+      const ColourMatrix magnetic = field_strength(u, x, (k + 1) % 3, (k + 2) % 3);
+      const ColourMatrix electric = field_strength(u, x, k, time_direction);
+      sum += (traceless_antihermitian(magnetic) * electric).real_trace();
+    }
+    return sum;
+  }
+};
+
+/// The finaliser of the SplitMix64 generator.
+inline std::uint64_t mix_bits(std::uint64_t x) {
+  x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
+  x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
+  return x ^ (x >> 31U);
+}
+
+}  // namespace detail
+
+double link_trace(const GaugeField& field) {
+  const Geometry& geometry = field.geometry();
+  return detail::sum_over_sites("minioverlap::lattice::link_trace", geometry,
+                                detail::TraceSum{field.view()}) /
+         (12. * static_cast<double>(geometry.extents().volume()));
+}
+
+double gluonic_charge(const GaugeField& field) {
+  const double sum = detail::sum_over_sites("minioverlap::lattice::charge", field.geometry(),
+                                            detail::ChargeDensity{field.view()});
+  return sum == 0 ? 0 : -sum / (4 * pi * pi);
+}
+
+std::uint64_t fingerprint(const GaugeField& field) {
+  const Geometry& geometry = field.geometry();
+  const std::vector<ColourMatrix> links = field.local_links();
+  std::uint64_t hash = 0;
+  for (Index site = 0; site < geometry.local().volume(); ++site) {
+    const Coordinates global = geometry.origin() + geometry.local().site_at(site);
+    std::uint64_t state = detail::mix_bits(geometry.extents().index_of(global) + 1);
+    std::array<std::uint64_t, 4 * sizeof(ColourMatrix) / 8> words{};
+    std::memcpy(words.data(), &links[4 * site], sizeof(words));
+    for (const std::uint64_t word : words) state = detail::mix_bits(state ^ word);
+    hash ^= state;
+  }
+  return geometry.comm().bitwise_xor(hash);
+}
+
+}  // namespace minioverlap

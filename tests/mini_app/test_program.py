@@ -1,0 +1,38 @@
+"""minioverlap-bench, from outside."""
+import json
+import os
+import subprocess
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+MPIEXEC = os.environ.get("MINIOVERLAP_MPIEXEC")
+
+
+def run(*words, ranks=1):
+    launcher = [MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
+    return subprocess.run([*launcher, os.environ["MINIOVERLAP_BENCH"], *map(str, words)],
+                          text=True, capture_output=True,
+                          env={**os.environ, "OMP_NUM_THREADS": "1"})
+
+
+class MiniApp(unittest.TestCase):
+    def report(self, *words, ranks=1, code=0):
+        done = run(*words, "--json", "--quiet", ranks=ranks)
+        self.assertEqual(done.returncode, code, done.stderr)
+        return json.loads(done.stdout)
+
+    def test_the_default_problem_does_the_expected_work(self):
+        report = self.report("--size", "tiny", ranks=2 if MPIEXEC else 1)
+        expected = json.loads((ROOT / "inputs/expected/tiled_tiny.json").read_text())
+        self.assertEqual((report["problem"], report["valid"]), ("tiled", True))
+        self.assertAlmostEqual(report["plaquette"], expected["plaquette"], 8)
+        self.assertAlmostEqual(report["matvecs"] / expected["matvecs"], 1, delta=0.01)
+
+    def test_help_and_bad_input(self):
+        self.assertIn("Usage: minioverlap-bench [OPTIONS]", run("--help").stdout)
+        self.assertEqual(run("--smear", "hyp").returncode, 2)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -3,7 +3,36 @@
 include(CheckCXXCompilerFlag)
 include(CheckCXXSourceCompiles)
 
-set(MINIOVERLAP_FLAGS -Wall -Wextra -Wshadow -ffp-contract=fast -fno-math-errno)
+# Error bounds need value-safe arithmetic, whatever flags the site gives. A later flag cannot undo
+# all that these do, so they are replaced.
+string(TOUPPER "${CMAKE_BUILD_TYPE}" config)
+foreach(flags CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS CMAKE_SHARED_LINKER_FLAGS CMAKE_MODULE_LINKER_FLAGS)
+  foreach(name ${flags} ${flags}_${config})
+    string(REGEX REPLACE "(^| )-O?fast( |$)" "\\1-O3\\2" safe "${${name}}")
+    string(REGEX REPLACE "(^| )(--?use_fast_math|-mdaz-ftz)" "" safe "${safe}")
+    if(NOT "${safe}" STREQUAL "${${name}}")
+      message(STATUS "For the error bounds, ${name} is taken as '${safe}'")
+      set(${name} "${safe}")
+    endif()
+  endforeach()
+endforeach()
+
+# The others are overridden, also in linking, where they would flush subnormals in the whole process.
+set(value_safe -fno-fast-math) # icpx reorders and flushes even unasked
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  list(APPEND value_safe -fno-unsafe-math-optimizations -fno-cx-limited-range)
+endif()
+add_link_options(${value_safe})
+if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
+  list(APPEND value_safe -no-ftz)
+endif()
+if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  list(APPEND value_safe --ftz=false --prec-div=true --prec-sqrt=true)
+elseif(Kokkos_DEVICES MATCHES "CUDA|HIP")
+  list(APPEND value_safe -fno-gpu-flush-denormals-to-zero)
+endif()
+
+set(MINIOVERLAP_FLAGS -Wall -Wextra -Wshadow ${value_safe} -ffp-contract=fast -fno-math-errno)
 if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)
   set(MINIOVERLAP_NATIVE OFF) # the host runs no kernels
   list(REMOVE_ITEM MINIOVERLAP_FLAGS -Wshadow) # nvcc's generated code trips it
@@ -25,6 +54,16 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   endif()
 endif()
 
+# A site's own target wins. Cray's wrappers take theirs from a module.
+get_directory_property(inherited COMPILE_OPTIONS)
+string(JOIN " " site_flags ${CMAKE_CXX_COMPILER_ARG1} ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${config}} ${inherited})
+set(site_has_target OFF)
+if(" ${site_flags}" MATCHES " (-march=|-mcpu=|-x[A-Z])" OR
+   (CMAKE_CXX_COMPILER_WRAPPER STREQUAL "CrayPrgEnv" AND DEFINED ENV{CRAY_CPU_TARGET}))
+  set(site_has_target ON)
+  set(MINIOVERLAP_NATIVE OFF)
+endif()
+
 if(MINIOVERLAP_NATIVE)
   check_cxx_compiler_flag(-march=native MINIOVERLAP_HAS_MARCH_NATIVE)
   if(MINIOVERLAP_HAS_MARCH_NATIVE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -42,7 +81,7 @@ set(sve_bits ${MINIOVERLAP_SVE_BITS})
 set(sve_bytes_file /proc/sys/abi/sve_default_vector_length)
 if(sve_bits STREQUAL "native")
   set(sve_bits 0)
-  if(MINIOVERLAP_HAS_MCPU_NATIVE AND NOT CMAKE_CROSSCOMPILING AND EXISTS ${sve_bytes_file})
+  if("${site_flags};${MINIOVERLAP_FLAGS}" MATCHES "-m(arch|cpu)=native" AND NOT CMAKE_CROSSCOMPILING AND EXISTS ${sve_bytes_file})
     file(STRINGS ${sve_bytes_file} sve_bytes)
     if(sve_bytes MATCHES "^(32|64)$")
       math(EXPR sve_bits "8 * ${sve_bytes}")
@@ -53,7 +92,7 @@ elseif(NOT sve_bits MATCHES "^(0|128|256|512)$")
 endif()
 if(sve_bits GREATER 128) # at 128 bits NEON does as well
   list(APPEND MINIOVERLAP_FLAGS -msve-vector-bits=${sve_bits})
-  if(NOT MINIOVERLAP_NATIVE AND NOT CMAKE_CXX_FLAGS MATCHES "-m(arch|cpu)=")
+  if(NOT MINIOVERLAP_NATIVE AND NOT site_has_target)
     list(APPEND MINIOVERLAP_FLAGS -march=armv8.2-a+sve)
   endif()
 endif()
@@ -67,8 +106,8 @@ if(MINIOVERLAP_SANITIZE)
 endif()
 add_compile_options(${MINIOVERLAP_FLAGS})
 
-# For code that must round alike everywhere. These come after the user's flags.
-set(MINIOVERLAP_EXACT_ARITHMETIC -ffp-contract=off -fno-fast-math -fno-math-errno)
+# For code that must round alike everywhere.
+set(MINIOVERLAP_EXACT_ARITHMETIC -ffp-contract=off)
 if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   list(APPEND MINIOVERLAP_EXACT_ARITHMETIC --fmad=false)
 endif()

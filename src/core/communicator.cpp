@@ -1,5 +1,6 @@
 #include "minioverlap/core/communicator.hpp"
 
+#include <Kokkos_Core.hpp>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -24,28 +25,84 @@ void in_pieces(Index count, const Send& send) {
   }
 }
 
+bool mpi_is_running() {
+  int started = 0;
+  int finished = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&finished);
+  return started != 0 && finished == 0;
+}
+
+using SharedComm = std::shared_ptr<const MPI_Comm>;
+
+/// One for each of the caller's communicators, which keeps it as an attribute: MPI has few to give.
+SharedComm duplicate_of(MPI_Comm original) {
+  static const int key = [] {
+    const auto release = [](MPI_Comm, int, void* kept, void*) {
+      delete static_cast<SharedComm*>(kept);
+      return MPI_SUCCESS;
+    };
+    int made = MPI_KEYVAL_INVALID;
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, release, &made, nullptr);
+    return made;
+  }();
+  SharedComm* kept = nullptr;
+  int found = 0;
+  MPI_Comm_get_attr(original, key, &kept, &found);
+  if (found != 0) return *kept;
+
+  auto* duplicate = new MPI_Comm;
+  MPI_Comm_dup(original, duplicate);
+  MPI_Comm_set_errhandler(*duplicate, MPI_ERRORS_ARE_FATAL);  // no call looks at the code returned
+  kept = new SharedComm(duplicate, [](MPI_Comm* last) {
+    if (mpi_is_running()) MPI_Comm_free(last);
+    delete last;
+  });
+  MPI_Comm_set_attr(original, key, kept);
+  return *kept;
+}
+
 }  // namespace
 
-Communicator::Communicator(MPI_Comm handle) : handle_(handle) {
-  MPI_Comm_rank(handle, &rank_);
-  MPI_Comm_size(handle, &size_);
+Communicator::Communicator(MPI_Comm original) {
+  if (!mpi_is_running()) throw InputError("MPI is not running");
+  if (original == MPI_COMM_NULL) throw InputError("the communicator is MPI_COMM_NULL");
+  int level = MPI_THREAD_SINGLE;
+  int on_main_thread = 1;
+  MPI_Query_thread(&level);
+#ifndef SMPI_H  // SimGrid says yes on rank 0 only
+  MPI_Is_thread_main(&on_main_thread);
+#endif
+  if (on_main_thread == 0 && level < MPI_THREAD_SERIALIZED) {
+    throw InputError("only the thread that started MPI may call, without MPI_THREAD_SERIALIZED");
+  }
+  duplicate_ = duplicate_of(original);
+  MPI_Comm_rank(handle(), &rank_);
+  MPI_Comm_size(handle(), &size_);
   MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(handle, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  MPI_Comm_split_type(handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   MPI_Comm_size(node, &ranks_on_node_);
   MPI_Comm_free(&node);
+  if (any(level < MPI_THREAD_FUNNELED && Kokkos::is_initialized() &&
+          Kokkos::DefaultHostExecutionSpace().concurrency() > 1)) {
+    throw InputError("Kokkos has several threads, so MPI must start with MPI_THREAD_FUNNELED");
+  }
+}
+
+MPI_Comm Communicator::handle() const {
+  if (duplicate_) return *duplicate_;
+  return mpi_is_running() ? *duplicate_of(MPI_COMM_SELF) : MPI_COMM_SELF;
 }
 
 Communicator Communicator::world() {
-  int running = 0;
-  MPI_Initialized(&running);
-  return running != 0 ? Communicator(MPI_COMM_WORLD) : Communicator();
+  return mpi_is_running() ? Communicator(MPI_COMM_WORLD) : Communicator();
 }
 
 void Communicator::sum(double* values, Index count) const {
   const PhaseRegion region(Phase::sums);
   if (size_ == 1) return;
   in_pieces(count, [&](Index first, int piece) {
-    MPI_Allreduce(MPI_IN_PLACE, values + first, piece, MPI_DOUBLE, MPI_SUM, handle_);
+    MPI_Allreduce(MPI_IN_PLACE, values + first, piece, MPI_DOUBLE, MPI_SUM, handle());
   });
 }
 
@@ -53,26 +110,26 @@ double Communicator::max(double value) const {
   const PhaseRegion region(Phase::sums);
   if (size_ == 1) return value;
   std::array<double, 2> value_and_nan{value, std::isnan(value) ? 1. : 0.};
-  MPI_Allreduce(MPI_IN_PLACE, value_and_nan.data(), 2, MPI_DOUBLE, MPI_MAX, handle_);
+  MPI_Allreduce(MPI_IN_PLACE, value_and_nan.data(), 2, MPI_DOUBLE, MPI_MAX, handle());
   return value_and_nan[1] > 0 ? std::nan("") : value_and_nan[0];
 }
 
 std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const {
-  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_BXOR, handle_);
+  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_BXOR, handle());
   return value;
 }
 
 void Communicator::barrier() const {
-  if (size_ > 1) MPI_Barrier(handle_);
+  if (size_ > 1) MPI_Barrier(handle());
 }
 
 void Communicator::broadcast(std::string& text, int root) const {
   if (size_ == 1) return;
   auto length = static_cast<Index>(text.size());
-  MPI_Bcast(&length, 1, MPI_INT64_T, root, handle_);
+  MPI_Bcast(&length, 1, MPI_INT64_T, root, handle());
   text.resize(length);
   in_pieces(length, [&](Index first, int piece) {
-    MPI_Bcast(&text[first], piece, MPI_CHAR, root, handle_);
+    MPI_Bcast(&text[first], piece, MPI_CHAR, root, handle());
   });
 }
 
@@ -101,7 +158,7 @@ void Communicator::all_gather(const double* part, double* whole,
     for (int root = 0; root < size_; whole += counts[root++]) {
       if (root == rank_) std::copy_n(part, counts[root], whole);
       in_pieces(counts[root], [&](Index first, int piece) {
-        MPI_Bcast(whole + first, piece, MPI_DOUBLE, root, handle_);
+        MPI_Bcast(whole + first, piece, MPI_DOUBLE, root, handle());
       });
     }
     return;
@@ -110,7 +167,7 @@ void Communicator::all_gather(const double* part, double* whole,
     std::vector<int> offsets(counts.size(), 0);
     std::partial_sum(counts.begin(), counts.end() - 1, offsets.begin() + 1);
     MPI_Allgatherv(part, counts[rank_], MPI_DOUBLE, whole, counts.data(), offsets.data(),
-                   MPI_DOUBLE, handle_);
+                   MPI_DOUBLE, handle());
     return;
   }
 #endif

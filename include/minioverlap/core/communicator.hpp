@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -22,9 +23,13 @@ class Communicator {
   /// All processes; this one alone if MPI is not running.
   static Communicator world();
 #if MINIOVERLAP_HAS_MPI
-  /// Does not take ownership.
-  explicit Communicator(MPI_Comm handle);
-  MPI_Comm handle() const { return handle_; }
+  /// Works on a duplicate of `original`, so that the caller's messages never meet the library's.
+  /// The caller may free `original`, and finalize MPI, while copies of this still exist.
+  /// Collective. Throws InputError if MPI's thread level does not allow for Kokkos's threads, or
+  /// for this one.
+  explicit Communicator(MPI_Comm original);
+  /// The duplicate.
+  MPI_Comm handle() const;
 #endif
 
   int rank() const { return rank_; }
@@ -50,7 +55,7 @@ class Communicator {
 
  private:
 #if MINIOVERLAP_HAS_MPI
-  MPI_Comm handle_ = MPI_COMM_SELF;
+  std::shared_ptr<const MPI_Comm> duplicate_;
 #endif
   int rank_ = 0;
   int size_ = 1;

@@ -59,11 +59,11 @@ Json machine_record(const Communicator& comm) {
           {"peak_memory_bytes", static_cast<Index>(comm.sum(peak_resident_bytes()))}};
 }
 
-std::string machine_line(const Json& machine) {
-  return fmt::format("{}, ranks {}, threads {}, peak memory {:.2f} GB\n",
+std::string machine_line(const Json& machine, const std::string& arithmetic) {
+  return fmt::format("{}, ranks {}, threads {}, peak memory {:.2f} GB, arithmetic {}\n",
                      machine[machine["device"].is_null() ? "cpu" : "device"].get<std::string>(),
                      machine["ranks"].get<int>(), machine["threads"].get<int>(),
-                     machine["peak_memory_bytes"].get<double>() / 1e9);
+                     machine["peak_memory_bytes"].get<double>() / 1e9, arithmetic);
 }
 
 void warn_about_timing(Context& context) {

@@ -14,7 +14,7 @@ std::string version_line();
 
 /// Collective.
 Json machine_record(const Communicator& comm);
-std::string machine_line(const Json& machine);
+std::string machine_line(const Json& machine, const std::string& arithmetic);
 
 /// Warns about what would spoil a timing: threads that are unbound or share cores, and a build
 /// without optimisation. Collective.

@@ -1,15 +1,44 @@
 #include "cli/report.hpp"
 
+#include <fmt/core.h>
+
 #include <iostream>
 
 #include "cli/machine.hpp"
-#include "cli/phases.hpp"
 #include "cli/tables.hpp"
+#include "core/arithmetic.hpp"
 
 namespace minioverlap::cli {
 namespace {
 
 constexpr int schema_version = 1;
+
+/// For each phase: the mean and the greatest of the ranks' seconds, and by what share the greatest
+/// exceeds the mean. Collective.
+Json describe_phases(const Communicator& comm, const PhaseSeconds& seconds) {
+  Json phases = Json::object();
+  for (int i = 0; i < phase_count; ++i) {
+    const double mean = comm.sum(seconds.at(i)) / comm.size();
+    const double most = comm.max(seconds.at(i));
+    phases[to_string(static_cast<Phase>(i))] = {{"mean_seconds", mean},
+                                                {"max_seconds", most},
+                                                {"imbalance", most > mean ? most / mean - 1 : 0}};
+  }
+  return phases;
+}
+
+/// The same in one line, without the phases that took next to no time.
+std::string phases_line(const Json& phases) {
+  std::string line;
+  for (const auto& item : phases.items()) {
+    const auto seconds = item.value()["mean_seconds"].get<double>();
+    const double percent = 100 * item.value()["imbalance"].get<double>();
+    if (seconds < 0.005) continue;
+    line += fmt::format(" {}={:.2f}s", item.key(), seconds);
+    if (percent > 0.5) line += fmt::format("(+{:.0f}%)", percent);
+  }
+  return line.empty() ? "" : "phases:" + line + "\n";
+}
 
 /// The command and its inputs, as key=value, so that a search for a result's key and a blank finds
 /// only the result.
@@ -54,16 +83,18 @@ void print_report(const std::string& command, Context& context, Report report) {
   const Json phases = describe_phases(context.comm, report.phases.value_or(phase_seconds()));
   const Json machine = machine_record(context.comm);
   const Json inputs = context.args.resolved();
+  const std::string arithmetic = detail::inspect_arithmetic(context.comm).name();
   if (!context.as_json) {
     print_result(context.comm, readable(report.results) + "\n" + input_lines(command, inputs) +
-                                   version_line() + machine_line(machine) + phases_line(phases) +
-                                   report.closing_lines);
+                                   version_line() + machine_line(machine, arithmetic) +
+                                   phases_line(phases) + report.closing_lines);
     return;
   }
   if (!report.failure.empty()) report.results["message"] = report.failure;
   Json whole{{"schema_version", schema_version}, {"command", command}};
   whole.update(report.results);
-  whole.update({{"phases", phases},
+  whole.update({{"arithmetic", arithmetic},
+                {"phases", phases},
                 {"warnings", context.warnings},
                 {"inputs", inputs},
                 {"build", build_record()},

@@ -11,7 +11,7 @@
 #include <set>
 #include <thread>
 
-#include "kernels/messages.hpp"
+#include "core/environment.hpp"
 #include "kernels/target.hpp"
 
 namespace minioverlap {

@@ -6,11 +6,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <optional>
 
+#include "core/environment.hpp"
 #include "kernels/target.hpp"
 #include "minioverlap/core/error.hpp"
 
@@ -53,9 +53,20 @@ double free_on_node() {
 }
 
 /// What MINIOVERLAP_MEMORY_GB leaves beside the bytes in use.
-double free_under_cap(double used) {
-  const char* cap = std::getenv("MINIOVERLAP_MEMORY_GB");
-  return cap != nullptr ? std::atof(cap) * 1e9 - used : unlimited;
+double free_under_cap(double used) { return detail::memory_cap().value_or(unlimited) - used; }
+
+/// What `ulimit -v` and `ulimit -d` leave. They count addresses, whether used or not.
+double free_under_ulimit() {
+  // OpenBLAS maps 128 MiB at its first large call, and retries for ever if it cannot.
+  constexpr double for_blas = 0.14e9;
+  double least = unlimited;
+  for (const auto& [resource, key] : {std::pair{RLIMIT_AS, "VmSize:"}, {RLIMIT_DATA, "VmData:"}}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) continue;
+    const double used = number_in("/proc/self/status", key).value_or(0) * 1024;
+    least = std::min(least, static_cast<double>(limit.rlim_cur) - used - for_blas);
+  }
+  return least;
 }
 
 std::optional<double> free_on_device() {
@@ -72,15 +83,25 @@ std::optional<double> free_on_device() {
 
 void require_room(double needed, double available, const char* kind, const std::string& purpose) {
   if (needed <= available) return;
-  throw InputError(fmt::format("{} needs about {:.3g} GB of {} per rank, but {:.3g} GB is free",
-                               purpose, needed / 1e9, kind, available / 1e9));
+  throw InputError(fmt::format("{} needs about {:.3g} GB of {} per rank, but {:.3g} GB is free{}",
+                               purpose, needed / 1e9, kind, available / 1e9,
+                               detail::memory_limits()));
 }
 
 }  // namespace
 
+std::string detail::memory_limits() {
+  const std::optional<double> cap = memory_cap();
+  std::string text = cap ? fmt::format(" under MINIOVERLAP_MEMORY_GB={:g}", *cap / 1e9) : "";
+  if (free_under_ulimit() < free_on_node())
+    text += cap ? " and ulimit -v or -d" : " under ulimit -v or -d";
+  return text;
+}
+
 double available_host_bytes(const Communicator& comm) {
   const double used = number_in("/proc/self/status", "RssAnon:").value_or(0) * 1024;
-  const double bytes = std::min(free_on_node() / comm.ranks_on_node(), free_under_cap(used));
+  double bytes = std::min(free_on_node() / comm.ranks_on_node(), free_under_ulimit());
+  comm.share_errors([&] { bytes = std::min(bytes, free_under_cap(used)); });
   return comm.min(std::max(bytes, 0.));
 }
 

@@ -8,7 +8,7 @@
 #include "kernels/simd.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
 
 #if defined(__ARM_FEATURE_SVE_BITS) && defined(__linux__)
 #include <sys/prctl.h>
@@ -64,17 +64,21 @@ std::string in_linked_spelling(const std::string& word) {
   return name == "--kokkos-device" ? "--kokkos-device-id" + word.substr(name.size()) : word;
 }
 
-/// Kokkos would abort on these.
-void check_kokkos_count(const std::string& word) {
-  const std::string name = word.substr(0, word.find('='));
-  const bool threads = name == "--kokkos-num-threads" || name == "--kokkos-threads";
-  if (!threads && name != "--kokkos-device-id" && name != "--kokkos-device") return;
-  const std::string value = word.substr(std::min(name.size() + 1, word.size()));
-  const bool digits = !value.empty() && value.size() < 7 &&
-                      value.find_first_not_of("0123456789") == std::string::npos;
-  if (digits && (!threads || std::stoi(value) > 0)) return;
-  throw InputError("'" + printable(word) + "' is not of the form " + name + "=N, with N from " +
-                   (threads ? "1" : "0"));
+/// Kokkos would abort on a malformed count, from a flag or from the environment.
+void check_kokkos_count(const std::string& name, const char* value) {
+  const bool threads =
+      name == "--kokkos-num-threads" || name == "--kokkos-threads" || name == "KOKKOS_NUM_THREADS";
+  const bool device =
+      name == "--kokkos-device-id" || name == "--kokkos-device" || name == "KOKKOS_DEVICE_ID";
+  if (value == nullptr || !(threads || device)) return;
+  about(name + "=N", [&] { return parse_integer(value, threads ? 1 : 0, 999999); });
+}
+
+void check_before_start() {
+  check_vector_length();
+  for (const char* name : {"KOKKOS_NUM_THREADS", "KOKKOS_DEVICE_ID"}) {
+    check_kokkos_count(name, std::getenv(name));
+  }
 }
 
 /// Returns the flags that Kokkos did not know. It gets no other argument, since Kokkos 3 would
@@ -90,18 +94,20 @@ std::vector<std::string> start_kokkos(std::vector<std::string> words) {
 }  // namespace
 
 Runtime::Runtime() : earlier_exceptions_(std::uncaught_exceptions()) {
-  check_vector_length();
+  check_before_start();
   owns_mpi_ = start_mpi();
   owns_kokkos_ = !Kokkos::is_initialized();
   if (owns_kokkos_) Kokkos::initialize();
 }
 
 Runtime::Runtime(int& argc, char** argv) : earlier_exceptions_(std::uncaught_exceptions()) {
-  check_vector_length();
+  check_before_start();
   std::vector<std::string> words{argc > 0 ? argv[0] : "minioverlap"};
   for (int i = 1; i < argc; ++i) {
-    check_kokkos_count(argv[i]);
-    if (is_kokkos_flag(argv[i])) words.push_back(in_linked_spelling(argv[i]));
+    const std::string word = argv[i];
+    const std::string name = word.substr(0, word.find('='));
+    check_kokkos_count(name, argv[i] + std::min(name.size() + 1, word.size()));
+    if (is_kokkos_flag(word)) words.push_back(in_linked_spelling(word));
   }
   owns_mpi_ = start_mpi();
   owns_kokkos_ = !Kokkos::is_initialized();

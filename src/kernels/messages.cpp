@@ -1,29 +1,10 @@
 #include "kernels/messages.hpp"
 
 #include <algorithm>
-#include <cstdlib>
-#include <string>
 
-#if MINIOVERLAP_HAS_MPI && defined(OPEN_MPI)
-#include <mpi-ext.h>
-#endif
+#include "core/environment.hpp"
 
 namespace minioverlap::detail {
-
-bool mpi_takes_device_buffers() {
-  if (const char* choice = std::getenv("MINIOVERLAP_GPU_AWARE_MPI")) {
-    return std::string(choice) != "0";
-  }
-  if (allocates_asynchronously) return false;
-#if defined(KOKKOS_ENABLE_CUDA) && defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-  return MPIX_Query_cuda_support() != 0;
-#elif defined(KOKKOS_ENABLE_HIP) && defined(MPIX_ROCM_AWARE_SUPPORT) && MPIX_ROCM_AWARE_SUPPORT
-  return MPIX_Query_rocm_support() != 0;
-#else
-  const char* cray = std::getenv("MPICH_GPU_SUPPORT_ENABLED");
-  return !on_device || (cray != nullptr && std::string(cray) == "1");
-#endif
-}
 
 Messages::Messages(const Communicator& comm, Index piece)
     : comm_(comm), piece_(piece), staged_(!mpi_takes_device_buffers()) {}

@@ -7,10 +7,6 @@
 
 namespace minioverlap::detail {
 
-/// Whether MPI may be handed device pointers: if the library says that it takes them, and Kokkos
-/// does not allocate asynchronously. MINIOVERLAP_GPU_AWARE_MPI=0 or 1 overrides both.
-bool mpi_takes_device_buffers();
-
 /// Swaps parts of two device buffers with other ranks. Where MPI needs host memory, all parts go
 /// through one pinned buffer, in one copy each way.
 class Messages {

@@ -4,6 +4,17 @@
 
 namespace minioverlap {
 
+// These two are not inline, or the linker might take a copy from a program built with -ffast-math.
+ShiftedFactors::Row ShiftedFactors::next_row(double alpha, double beta) {
+  const double pivot = alpha * alpha + excess;
+  const Row row{pivot, alpha * beta / pivot, beta * excess / pivot, forward};
+  excess = shift + beta * row.remainder;
+  forward *= -row.multiplier;
+  return row;
+}
+
+bool Bidiagonal::is_finite() const { return std::isfinite(alpha_.back() + beta_.back()); }
+
 void Bidiagonal::append(double alpha, double beta, double noise) {
   alpha_.push_back(alpha);
   beta_.push_back(beta);

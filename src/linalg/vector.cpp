@@ -5,6 +5,7 @@
 #include <KokkosBlas1_scal.hpp>
 #include <cmath>
 
+#include "core/arithmetic.hpp"
 #include "linalg/complex_layout.hpp"
 #include "minioverlap/core/memory.hpp"
 
@@ -70,10 +71,10 @@ double VectorSpace::norm(const Vector& x) const { return std::sqrt(real_dot(x, x
 WideNorm VectorSpace::normalise(const Vector& x) const {
   const double largest = max_abs(x);
   if (largest == 0 || !std::isfinite(largest)) return {largest, 0};
-  const double magnitude = std::ldexp(1., std::max(std::ilogb(largest), -1000));
+  const double magnitude = std::ldexp(1., std::clamp(std::ilogb(largest), -1000, 1000));
   if (magnitude != 1) scale(1 / magnitude, x);
   const double rest = norm(x);
-  scale(1 / rest, x);
+  if (rest > 0) scale(1 / rest, x);  // zero if all of x was flushed
   return {magnitude, rest};
 }
 
@@ -88,7 +89,8 @@ double VectorSpace::max_abs(const Vector& x) const {
   Kokkos::parallel_reduce(
       "minioverlap::linalg::max_abs", detail::Range(0, size),
       KOKKOS_LAMBDA(Index i, double& maximum) {
-        const double modulus = detail::math::fabs(x(i));
+        double modulus = detail::math::fabs(x(i));
+        if (modulus == 0 && !detail::is_exact_zero(x(i))) modulus = 0x1p-1022;
         if (!(modulus <= maximum)) maximum = modulus < infinity ? modulus : infinity;
       },
       Kokkos::Max<double>(largest));

@@ -19,10 +19,16 @@ double norm_factor(const VectorSpace& space) {
   return 1 + 4 * space.norm_error() + 256 * unit_roundoff<float>;
 }
 
-/// Two scalings each round the source and the answer; a subnormal answer is rounded more coarsely.
-double scaling_error(const VectorSpace& space, const WideNorm& norm) {
-  const double granule = std::numeric_limits<double>::denorm_min() / norm.magnitude / norm.rest;
-  return 8 * unit_roundoff<double> + granule * std::sqrt(2. * static_cast<double>(space.dimension));
+/// Two scalings each round the source and the answer.
+constexpr double scaling_error = 8 * unit_roundoff<double>;
+
+/// What underflow can add to a product with a unit vector, as a multiple of u |Q|, if a component
+/// takes a thousand operations. For a huge Q, it is the factor that scales it which underflows.
+double underflow_in_products(const HermitianOperator& q, const Arithmetic& arithmetic) {
+  const double norm = q.norm_bound();
+  if (norm == 0 || !std::isfinite(norm)) return 0;  // which fail under their own names
+  const double operations = 1000 * std::sqrt(static_cast<double>(q.space().dimension));
+  return arithmetic.granule() / unit_roundoff<double> * operations * std::max(norm, 1 / norm);
 }
 
 }  // namespace
@@ -43,13 +49,28 @@ SignTask::SignTask(const HermitianOperator& matrix, const Vector& answer, const 
     : q(matrix), out(answer), source(unit), options(std::move(given)) {
   Kokkos::deep_copy(Queue(), source, in);
   norm = q.space().normalise(source);
+  look_at_arithmetic();
+}
+
+void SignTask::look_at_arithmetic() {
+  arithmetic.faults |= inspect_arithmetic(q.space().comm).faults;
+  const auto since = arithmetic.faults != 0 ? ", since the arithmetic " + arithmetic.name() : "";
+  if (arithmetic.voids_bounds()) {
+    objection = "no error bound holds" + since + ": see docs/error-bounds.md";
+  } else if (!(underflow_in_products(q.unscaled(), arithmetic) < 1)) {
+    objection = fmt::format("products with Q of norm {:.1e} underflow{}: scale Q towards 1",
+                            q.unscaled().norm_bound(), since);
+  } else if (underflow_error(q.space(), norm, arithmetic) > options.tolerance) {
+    objection = "the source is so small that the answer underflows" + since + ": scale it up";
+  }
 }
 
 SignProblem SignTask::problem_for(const Vector& rest, Workspace& workspace) {
   SignOptions inner = options;
   const double whole = options.tolerance / norm_factor(q.space()) * (1 - 1e-12);
-  const double share =
-      std::max(whole - own_errors.total() - scaling_error(q.space(), norm), whole / 2);
+  const double own =
+      own_errors.total() + scaling_error + underflow_error(q.space(), norm, arithmetic);
+  const double share = std::max(whole - own, whole / 2);
   inner.tolerance = std::min(share / remaining, std::max(whole, loosest_tolerance));
   if (inner.interval) inner.interval = inner.interval->scaled(q.scale());
   if (inner.expected_smallest) *inner.expected_smallest *= q.scale();
@@ -62,7 +83,7 @@ void SignTask::accept(SignResult inner) {
   if (result.ritz_range) result.ritz_range = result.ritz_range->scaled(1 / q.scale());
 
   const double factor = norm_factor(q.space());
-  const double rounding = own_errors.rounding + scaling_error(q.space(), norm);
+  const double rounding = own_errors.rounding + scaling_error;
   if (auto& estimate = result.error_estimate) {
     *estimate = remaining * *estimate + rounding + own_errors.deflation;
   }
@@ -78,10 +99,26 @@ void SignTask::conclude() {
   result.matvecs = q.products();
   result.single_matvecs = q.single_products();
   result.setup_matvecs += mode_matvecs;
-  if (is_trivial()) return;
-  norm.restore(out);
-  if (!result.converged()) return;
+  if (!is_trivial()) {
+    norm.restore(out);
+    look_at_arithmetic();  // an operator or an observer may have changed it
+  }
+  if (!objection.empty()) {
+    const bool ieee = arithmetic.faults == 0;
+    result = failed(ieee ? SignFailure::tolerance_too_small : SignFailure::unsafe_arithmetic,
+                    objection, result);
+  }
+  if (is_trivial() || !result.converged()) return;
 
+  const double lost = norm_factor(q.space()) * underflow_error(q.space(), norm, arithmetic);
+  if (result.error_estimate) *result.error_estimate += lost;
+  if (auto& terms = result.error_terms) {
+    // Lanczos multiplies vectors that may be b/a times shorter than 1.
+    const double ratio = result.ritz_range ? result.ritz_range->ratio() : 1;
+    const double growth = 1 + ratio * underflow_in_products(q.unscaled(), arithmetic);
+    terms->rounding = growth * terms->rounding + lost;
+    terms->deflation *= growth;
+  }
   const double error = result.error_bound().value_or(result.error_estimate.value_or(NAN));
   if (!std::isfinite(q.space().max_abs(out))) {
     result = failed(SignFailure::not_finite, "the answer holds NaN or infinity", result);

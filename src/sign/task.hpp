@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/arithmetic.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::detail {
@@ -10,8 +11,8 @@ struct SignTask {
   SignTask(const HermitianOperator& matrix, const Vector& answer, const Vector& in,
            const Vector& unit, SignOptions given);
 
-  /// The answer needs no product.
-  bool is_trivial() const { return norm.magnitude == 0 || !std::isfinite(norm.magnitude); }
+  /// The answer, or the refusal, needs no product.
+  bool is_trivial() const { return norm.rest == 0 || !objection.empty(); }
   /// The strategy's problem, for a `rest` of norm 1 that stands for `remaining` times itself.
   SignProblem problem_for(const Vector& rest, Workspace& workspace);
   /// Takes the strategy's result for that problem as this source's.
@@ -29,6 +30,13 @@ struct SignTask {
   /// Products that found or examined modes.
   Index mode_matvecs = 0;
   SignResult result{};
+
+ private:
+  /// Adds the present faults to those seen, and objects if they rule out a bound. Collective.
+  void look_at_arithmetic();
+
+  Arithmetic arithmetic{};
+  std::string objection{};
 };
 
 /// The result for a source of zero.

@@ -1,3 +1,6 @@
+#include <future>
+
+#include "core/environment.hpp"
 #include "core/random.hpp"
 #include "minioverlap/core/job.hpp"
 #include "minioverlap/core/memory.hpp"
@@ -33,6 +36,62 @@ TEST_CASE("Long messages go in pieces", "[core][ranks]") {
   std::vector<double> values(length, 1);
   comm.sum(values.data(), length);
   CHECK(std::all_of(values.begin(), values.end(), [&](double x) { return x == comm.size(); }));
+}
+
+#if MINIOVERLAP_HAS_MPI
+
+TEST_CASE("The library's messages never meet the caller's", "[core][ranks]") {
+  const auto [callers, comm] =
+      GENERATE(std::pair<MPI_Comm, Communicator>(MPI_COMM_WORLD, world()),
+               std::pair<MPI_Comm, Communicator>(MPI_COMM_SELF, Communicator()));
+  int pending = 0;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Irecv(&pending, 1, MPI_INT, MPI_ANY_SOURCE, MPI_ANY_TAG, callers, &request);
+  int relation = 0;
+  MPI_Comm_compare(comm.handle(), callers, &relation);
+  CHECK(relation == MPI_CONGRUENT);
+  int token = 7;
+  if (relation == MPI_CONGRUENT) {  // or this would hang
+    MPI_Sendrecv_replace(&token, 1, MPI_INT, (comm.rank() + 1) % comm.size(), 0, MPI_ANY_SOURCE, 0,
+                         comm.handle(), MPI_STATUS_IGNORE);
+  }
+  MPI_Cancel(&request);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  CHECK(pending == 0);
+}
+
+TEST_CASE("A communicator is duplicated once, and may then be freed", "[core][ranks]") {
+  CHECK(Communicator::world().handle() == world().handle());
+  MPI_Comm callers = MPI_COMM_NULL;
+  MPI_Comm_dup(MPI_COMM_WORLD, &callers);
+  const Communicator comm(callers);
+  CHECK(comm.handle() != world().handle());
+  MPI_Comm_free(&callers);
+  CHECK(comm.sum(1) == world().size());
+  CHECK(refuses("MPI_COMM_NULL", [&] { return Communicator(callers); }));
+}
+
+TEST_CASE("A thread that MPI does not allow is refused", "[core]") {
+  int level = 0;
+  MPI_Query_thread(&level);
+  if (level >= MPI_THREAD_SERIALIZED) return;
+  auto elsewhere = std::async(std::launch::async, Communicator::world);
+  CHECK(refuses("MPI_THREAD_SERIALIZED", [&] { elsewhere.get(); }));
+}
+
+#endif
+
+TEST_CASE("MINIOVERLAP_GPU_AWARE_MPI is read like a flag", "[core]") {
+  const char* name = "MINIOVERLAP_GPU_AWARE_MPI";
+  const std::string before = std::getenv(name) != nullptr ? std::getenv(name) : "";
+  const auto read = [&](const char* text) {
+    setenv(name, text, 1);
+    return detail::mpi_takes_device_buffers();
+  };
+  for (const char* no : {"0", "off", "False", "no"}) CHECK(!read(no));
+  for (const char* yes : {"1", "on", "TRUE"}) CHECK(read(yes));
+  CHECK(refuses(name, [&] { read("maybe"); }));
+  setenv(name, before.c_str(), 1);
 }
 
 TEST_CASE("A job's failure is told once, and gives every rank its code", "[core][ranks]") {

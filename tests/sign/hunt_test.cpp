@@ -3,6 +3,7 @@
 
 #include <iostream>
 
+#include "minioverlap/io/text.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 #include "support/catch.hpp"
 #include "support/hard_matrices.hpp"
@@ -73,9 +74,33 @@ TEST_CASE("A row of 20000 entries that all round one way is summed right", "[sig
   CHECK(verdict.error <= *verdict.result.error_bound());
 }
 
+TEST_CASE("A long row keeps what a plain sum would lose", "[sign][hunt]") {
+  // sign(Q) = Q / sqrt(1 + n e^2) on the span of e_0 and the source, and n e^2 is below rounding.
+  constexpr int n = 65536;
+  constexpr double e = 0x1p-46;
+  constexpr double rest = 0x1p-8;
+  std::vector<double> diagonal(n + 1, -1);
+  diagonal[0] = 1;
+  SparseMatrix matrix = SparseMatrix::diagonal(diagonal);
+  for (int j = 1; j <= n; ++j) matrix.entries.insert(matrix.entries.end(), {{0, j, e}, {j, 0, e}});
+  HardProblem problem{std::make_unique<SparseOperator>(Communicator(), matrix), Values(n + 1, rest),
+                      Values(n + 1, e - rest)};
+  problem.source[0] = 1;
+  problem.exact[0] = 1 + n * e * rest;
+  SignFunction sign(*problem.q, "lanczos");
+  SignOptions options;
+  options.tolerance = 1e-12;
+  const Verdict verdict = judge(problem, sign, options);
+  REQUIRE(verdict.result.certified());
+  CHECK(verdict.error <= *verdict.result.error_bound());
+}
+
 TEST_CASE("The hunt finds no wrong certificate", "[sign][hunt]") {
   const char* asked = std::getenv("MINIOVERLAP_HUNT_CASES");
-  const int cases = asked != nullptr ? std::stoi(asked) : 400;
+  const int cases = asked != nullptr
+                        ? static_cast<int>(about("MINIOVERLAP_HUNT_CASES",
+                                                 [&] { return parse_integer(asked, 1, 1 << 30); }))
+                        : 400;
   int certified = 0;
   int by_rounding = 0;
   double closest = 0;

@@ -20,7 +20,7 @@ struct Footprint {
 };
 
 /// Bytes that each rank can still allocate on the host: its share of the node's or the control
-/// group's free memory. MINIOVERLAP_MEMORY_GB caps it. Collective.
+/// group's free memory. MINIOVERLAP_MEMORY_GB and ulimit cap it. Collective.
 double available_host_bytes(const Communicator& comm);
 /// The same for fields: what the device has free, if there is one.
 double available_bytes(const Communicator& comm);
@@ -34,6 +34,9 @@ void require_memory(const Communicator& comm, double bytes, const std::string& p
 double peak_resident_bytes();
 
 namespace detail {
+
+/// To follow "is free" in a refusal: the limits that the user has set, if any.
+std::string memory_limits();
 
 void advise_huge_pages(void* address, std::size_t bytes);
 

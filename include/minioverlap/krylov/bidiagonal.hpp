@@ -22,13 +22,7 @@ struct ShiftedFactors {
     double forward;     // entry k of L^-1 e1
   };
 
-  Row next_row(double alpha, double beta) {
-    const double pivot = alpha * alpha + excess;
-    const Row row{pivot, alpha * beta / pivot, beta * excess / pivot, forward};
-    excess = shift + beta * row.remainder;
-    forward *= -row.multiplier;
-    return row;
-  }
+  Row next_row(double alpha, double beta);
   /// The norm of CG's residual for this shift.
   double residual() const { return std::abs(forward); }
 
@@ -65,7 +59,7 @@ class Bidiagonal {
   /// CG's residual polynomial at a point below the least Ritz value of Q^2.
   double residual_polynomial(double t) const;
 
-  bool is_finite() const { return std::isfinite(alpha_.back() + beta_.back()); }
+  bool is_finite() const;
   /// The Krylov space is invariant, to rounding.
   bool broke_down() const { return beta_.back() <= singular_noises * noise_.back(); }
 
@@ -78,7 +72,7 @@ class Bidiagonal {
   std::vector<double> coefficients(const PartialFractions& r) const;
 
   /// An allowance for what rounding in all the steps adds to the error of U y. `smallest` is the
-  /// least Ritz value. The derivation is in docs/error-bounds.md.
+  /// least Ritz value. The derivation is in docs/proofs.md.
   double rounding_allowance(double smallest, double norm_bound) const;
   /// A bound on |(Q^2 + sigma^2)^(-1/2) v|.
   double inverse_root_bound(double sigma, double norm_bound) const;

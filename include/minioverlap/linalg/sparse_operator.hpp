@@ -40,6 +40,9 @@ class SparseOperator : public SimpleOperator {
   Index first_row() const { return first_row_; }
   /// Over all ranks.
   Index stored_entries() const { return stored_entries_; }
+  /// A bound on the norm of Q minus the matrix given; zero if that was exactly Hermitian. Error
+  /// bounds are about Q, and leave it out.
+  double hermitian_change() const { return hermitian_change_; }
 
  private:
   struct Storage;
@@ -48,6 +51,8 @@ class SparseOperator : public SimpleOperator {
   Index stored_entries_ = 0;
   Index longest_row_ = 0;
   double norm_bound_ = 0;
+  double hermitian_change_ = 0;
+  double underflow_error_ = 0;
 };
 
 }  // namespace minioverlap

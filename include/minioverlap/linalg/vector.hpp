@@ -42,7 +42,8 @@ struct VectorSpace {
   double norm_error() const { return static_cast<double>(dimension + 2) * unit_roundoff<double>; }
   /// Gives x the norm 1, unless it is zero or not finite, and returns the norm that it had.
   WideNorm normalise(const Vector& x) const;
-  /// The largest modulus of a real or imaginary part; infinite if one is not finite.
+  /// The largest modulus of a real or imaginary part; infinite if one is not finite. Where
+  /// subnormal numbers are read as zero, they count as the least normal one.
   double max_abs(const Vector& x) const;
   /// x^+ y
   Complex dot(const Vector& x, const Vector& y) const;

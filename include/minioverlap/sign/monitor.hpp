@@ -3,7 +3,7 @@
 #include "minioverlap/krylov/lanczos.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
-// What a strategy needs to earn a certificate. docs/error-bounds.md derives the terms.
+// What a strategy needs to earn a certificate. docs/proofs.md derives the terms.
 namespace minioverlap {
 
 /// Watches Lanczos on Q^2 from the source for everything that rules out a certified answer, and

@@ -71,7 +71,8 @@ enum class SignFailure {
   singular,
   wrong_interval,
   tolerance_too_small,
-  iteration_limit
+  iteration_limit,
+  unsafe_arithmetic
 };
 
 struct SignResult {

@@ -17,7 +17,7 @@ std::string matrix_text(const InputFile& file, double limit) {
     throw InputError("it is not a Matrix Market file: it does not begin with %%MatrixMarket");
   }
   if (static_cast<double>(file.size()) > limit) {
-    throw InputError("it is too large for the free memory");
+    throw InputError("it is too large for the memory that is free" + memory_limits());
   }
   return decode_text(file.head(file.size()));
 }
@@ -94,8 +94,8 @@ class MatrixMarketParser {
     const double bytes = 150. * static_cast<double>(count) + 1000. * static_cast<double>(rows);
     if (bytes > free_bytes) {
       throw InputError(fmt::format(
-          "a matrix of this size needs about {:.3g} GB of memory per rank, but {:.3g} GB is free",
-          bytes / 1e9, free_bytes / 1e9));
+          "a matrix of this size needs about {:.3g} GB of memory per rank, but {:.3g} GB is free{}",
+          bytes / 1e9, free_bytes / 1e9, memory_limits()));
     }
     matrix_.rows = static_cast<int>(rows);
     return count;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/arithmetic.hpp"
 #include "kernels/target.hpp"
 #include "linalg/crs_matrix.hpp"
 #include "minioverlap/core/error.hpp"
@@ -34,12 +35,14 @@ void check_entries(const SparseMatrix& matrix) {
   }
 }
 
-/// Replaces A by (A + A^+) / 2, if that changes it by no more than rounding.
-void take_hermitian_part(SparseMatrix& matrix) {
+/// Replaces A by (A + A^+) / 2, if that changes it by no more than rounding. Returns the largest
+/// sum of moduli in a row of the change, which bounds its norm.
+double take_hermitian_part(SparseMatrix& matrix) {
   matrix.compress();
   std::vector<Entry>& entries = matrix.entries;
   std::vector<Entry> hermitian;
   hermitian.reserve(entries.size());
+  std::vector<double> changes(matrix.rows);
   double largest = 0;
   double worst_defect = 0;
   Entry worst{};
@@ -49,8 +52,11 @@ void take_hermitian_part(SparseMatrix& matrix) {
     const bool stored = found != entries.end() && !comes_before(place, *found);
     const Complex mirror = stored ? std::conj(found->value) : 0;
     largest = std::max(largest, std::abs(e.value));
-    if (std::abs(e.value - mirror) > worst_defect) {
-      worst_defect = std::abs(e.value - mirror);
+    const double defect = std::abs(e.value - mirror);
+    changes[e.row] += defect / 2;
+    if (!stored) changes[e.column] += defect / 2;
+    if (defect > worst_defect) {
+      worst_defect = defect;
       worst = e;
     }
     const Complex mean = e.value == mirror ? mirror : e.value / 2. + mirror / 2.;
@@ -65,6 +71,7 @@ void take_hermitian_part(SparseMatrix& matrix) {
   }
   entries = std::move(hermitian);
   matrix.compress();
+  return *std::max_element(changes.begin(), changes.end());
 }
 
 }  // namespace
@@ -102,8 +109,10 @@ SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
       storage_(std::make_unique<Storage>()),
       first_row_(first_row_of(comm.rank(), comm, matrix.rows)) {
   check_entries(matrix);
-  take_hermitian_part(matrix);
+  hermitian_change_ = take_hermitian_part(matrix);
   stored_entries_ = static_cast<Index>(matrix.entries.size());
+  underflow_error_ =
+      4 * static_cast<double>(stored_entries_) * detail::inspect_arithmetic(comm).granule();
 
   const auto rows = static_cast<int>(space().size / 2);
   std::vector<double> row_sums(matrix.rows);
@@ -142,7 +151,8 @@ double SparseOperator::rounding_error() const {
   // The row sums also bound the matrix of moduli. A complex product is off by at most 2 sqrt(2) u
   // of its modulus; the sum, the Hermitian part, the factor and the term make up the rest.
   constexpr double u = unit_roundoff<double>;
-  return (10 * u + std::pow(static_cast<double>(longest_row_) * u, 2)) * norm_bound_;
+  return (10 * u + std::pow(static_cast<double>(longest_row_) * u, 2)) * norm_bound_ +
+         underflow_error_;
 }
 
 void SparseOperator::multiply(const Vector& out, const Vector& in) const {

@@ -6,9 +6,10 @@
 #include <boost/program_options/parsers.hpp>
 #include <filesystem>
 
+#include "cli/command.hpp"
+#include "files/files.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/deck.hpp"
-#include "minioverlap/io/files.hpp"
 
 namespace minioverlap::cli {
 namespace {
@@ -110,21 +111,43 @@ void Arguments::store(const Entries& entries) {
   }
 }
 
+const Path* Arguments::path_of(const std::string& name) const {
+  return given(name) ? as_path(declared(name, "option"), given_.at(name).text) : nullptr;
+}
+
 void Arguments::check_files(const Communicator& comm) const {
-  const auto path_of = [&](const Entries::value_type& entry) {
-    return as_path(declared(entry.first, "option"), entry.second.text);
-  };
-  for (const auto& output : given_) {
-    if (path_of(output) == nullptr || path_of(output)->use != Path::Use::written) continue;
-    const std::string& file = output.second.text;
-    for (const auto& other : given_) {
-      if (&other == &output || path_of(other) == nullptr) continue;
-      if (other.first == path_of(output)->may_replace) continue;
-      if (!same_file(comm, file, other.second.text)) continue;
-      throw InputError(fmt::format("{}: {} is the same file as --{} {}, which would be lost",
-                                   output.second.origin, file, other.first, other.second.text));
+  for (const auto& [name, entry] : given_) {
+    const Path* path = path_of(name);
+    if (path != nullptr && path->use == Path::Use::written && !path->is_pattern) {
+      check_output(comm, name, entry.text);
     }
-    check_writable(comm, file);
+  }
+}
+
+void Arguments::check_output(const Communicator& comm, const std::string& option,
+                             const std::string& file) const {
+  const bool has_folder = file_exists(comm, std::filesystem::path(file).parent_path() / ".");
+  for (const auto& [name, other] : given_) {
+    const Path* path = path_of(name);
+    if (name == option || path == nullptr || path->is_pattern) continue;
+    // The output may lie in a folder that the command is about to make.
+    if (path->use == Path::Use::folder && !has_folder) make_folder(comm, other.text);
+    if (given(option) && name == path_of(option)->may_replace) continue;
+    if (!same_file(comm, file, other.text)) continue;
+    throw InputError(fmt::format("{}: {} is the same file as --{} {}, which would be lost",
+                                 origin(option), file, name, other.text));
+  }
+  check_writable(comm, file);
+}
+
+void Arguments::claim_outputs(const Communicator& comm, const std::string& option,
+                              const std::vector<std::string>& files) {
+  for (const std::string& file : files) {
+    check_output(comm, option, file);
+    const auto [claim, is_new] = claimed_.emplace(detail::canonical_name(file), file);
+    if (!comm.any(!is_new)) continue;
+    throw InputError(fmt::format("{}: {} is the same file as the output {}, which would be lost",
+                                 origin(option), file, claim->second));
   }
 }
 
@@ -164,12 +187,18 @@ Json Arguments::resolved() const {
   return inputs;
 }
 
-std::vector<std::string> Arguments::unused() const {
+std::vector<std::string> Arguments::unused(bool before_work) {
   std::vector<std::string> origins;
   for (const auto& [name, entry] : given_) {
-    if (read_.count(name) == 0) origins.push_back(entry.origin);
+    if (read_.count(name) > 0 || (before_work && later_.count(name) > 0)) continue;
+    if (handed_out_.insert(name).second) origins.push_back(entry.origin);
   }
   return origins;
+}
+
+void warn_of_unused(Context& context) {
+  for (const std::string& origin : context.args.unused(true))
+    context.warn(origin + " had no effect");
 }
 
 }  // namespace minioverlap::cli

@@ -2,6 +2,7 @@
 
 #include <boost/program_options/variables_map.hpp>
 #include <map>
+#include <set>
 
 #include "cli/json.hpp"
 #include "cli/values.hpp"
@@ -23,6 +24,9 @@ class Arguments {
 
   /// Refuses an output that cannot be written, or that would replace an input or another output.
   void check_files(const Communicator& comm) const;
+  /// The same for the files that a command names after an option's pattern or folder.
+  void claim_outputs(const Communicator& comm, const std::string& option,
+                     const std::vector<std::string>& files);
 
   bool given(const std::string& name) const { return given_.count(name) > 0; }
   /// "--name", or the deck's line, for a message.
@@ -48,8 +52,10 @@ class Arguments {
   void note(const std::string& name, const Json& shown_value) { read_[name] = shown_value; }
   /// Every option that was read, defaults included, with underscores for hyphens.
   Json resolved() const;
-  /// The origins of those that were given but never read.
-  std::vector<std::string> unused() const;
+  /// Has unused() spare this option before the work, which will show whether it has an effect.
+  void read_later(const std::string& name) { later_.insert(name); }
+  /// The origins of those that were given but not read. Each is handed out once.
+  std::vector<std::string> unused(bool before_work = false);
 
  private:
   struct Given {
@@ -67,6 +73,10 @@ class Arguments {
 
   const po::option_description& declared(const std::string& name, const std::string& kind) const;
   const po::variable_value& stored(const std::string& name) const;
+  /// Null unless the option is given, and names a file or folder.
+  const Path* path_of(const std::string& name) const;
+  void check_output(const Communicator& comm, const std::string& option,
+                    const std::string& file) const;
   void store(const Entries& entries);
   bool is_overruled(const std::string& deck_key) const;
 
@@ -74,6 +84,13 @@ class Arguments {
   po::variables_map values_;
   Entries given_;
   std::map<std::string, Json> read_;
+  std::set<std::string> later_, handed_out_;
+  /// What claim_outputs() has had, by canonical name.
+  std::map<std::string, std::string> claimed_;
 };
+
+struct Context;
+/// For a command that has read its options and is about to start the work: warns of the others.
+void warn_of_unused(Context& context);
 
 }  // namespace minioverlap::cli

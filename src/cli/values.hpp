@@ -56,6 +56,8 @@ struct Path : Parsed<std::string> {
   Use use;
   /// The option whose file this one may overwrite.
   std::string may_replace{};
+  /// The command makes the files' names from it, and gives them to claim_outputs().
+  bool is_pattern = false;
   bool (*names_file)(const std::string& value) = [](const std::string&) { return true; };
 };
 
@@ -80,6 +82,7 @@ po::typed_value<Coordinates>* extents();
 po::typed_value<Interval>* interval();
 Path* input_file(const std::string& placeholder = "FILE");
 Path* output_file(const std::string& placeholder = "FILE", const std::string& may_replace = "");
+Path* output_pattern();
 
 }  // namespace value
 }  // namespace cli

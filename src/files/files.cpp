@@ -55,6 +55,12 @@ std::string behind_links(const std::string& path) {
   return place;
 }
 
+std::string canonical_name(const std::string& path) {
+  std::error_code ignored;  // such a path is refused when it is opened
+  return std::filesystem::weakly_canonical(std::filesystem::absolute(behind_links(path), ignored),
+                                           ignored);
+}
+
 Index readable_size(const std::string& path) {
   struct stat status {};
   if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0)
@@ -112,13 +118,10 @@ void check_writable(const Communicator& comm, const std::string& path) {
 }
 
 bool same_file(const Communicator& comm, const std::string& first, const std::string& second) {
-  namespace fs = std::filesystem;
-  std::error_code ignored;  // a path that cannot be followed is refused when it is opened
-  const auto place = [&](const std::string& path) {
-    return fs::weakly_canonical(fs::absolute(detail::behind_links(path), ignored), ignored);
-  };
-  return comm.any(fs::equivalent(first, second, ignored) ||
-                  (!place(first).empty() && place(first) == place(second)));
+  std::error_code ignored;
+  const std::string name = detail::canonical_name(first);
+  return comm.any(std::filesystem::equivalent(first, second, ignored) ||
+                  (!name.empty() && name == detail::canonical_name(second)));
 }
 
 bool file_exists(const Communicator& comm, const std::string& path) {

@@ -14,6 +14,9 @@ namespace minioverlap::detail {
 /// made.
 std::string behind_links(const std::string& path);
 
+/// One spelling for all the paths that lead there. Empty if the path cannot be followed.
+std::string canonical_name(const std::string& path);
+
 /// Refuses what is not a regular file, or is empty.
 Index readable_size(const std::string& path);
 

@@ -40,6 +40,32 @@ class Ensembles(ProgramTest):
             self.assertAlmostEqual(info["plaquette"],
                                    self.report(*START, "--sweeps", row["sweep"])["plaquette"], 14)
 
+    def test_uneven_spacing_is_said(self):
+        even = self.report(*START, "--sweeps=6", "--every=3", "--output=c.nersc")
+        self.assertEqual(even["warnings"], [])
+        report = self.report("gauge", "generate", "--start=c.3.nersc", "--sweeps=6", "--every=4",
+                             "--output=c.nersc")
+        self.assertEqual([row["sweep"] for row in report["ensemble"]], [4, 8, 9])
+        self.assertRegex(report["warnings"][0], "uneven.*3 and 4 are 1 apart; sweeps 8 and 9 are")
+
+    def test_the_sweep_may_stand_anywhere_in_the_path(self):
+        words = (*START, "--sweeps=2", "--output=s{sweep}/c.lime.{sweep}")
+        Path("s2").mkdir()
+        self.report(*words)
+        self.refused(*words, "--every=1", naming="s1/c.lime.1")
+        Path("s1").mkdir()
+        self.assertEqual(self.report("gauge", "info", "s2/c.lime.2")["format"], "ildg")
+        self.report(*words, "--every=1")
+        self.assertEqual(self.report("gauge", "info", "s1/c.lime.1")["sequence_number"], "1")
+
+    def test_idle_options_are_named_before_the_work(self):
+        for words, idle in ((START, "--first-sweep=3"),
+                            (("propagator", "--lattice=4"), "--smear-steps=2")):
+            with self.started(*words, "--sweeps=100000000", "--output=f", idle) as run:
+                self.assertIn(idle.split("=")[0] + " had no effect", run.stderr.readline())
+        self.assertEqual(self.report(*START, "--sweeps=1", "--output=f", "--first-sweep=3")
+                         ["warnings"], ["--first-sweep had no effect"])
+
     def test_refusals_come_before_any_sweep(self):
         self.report(*START, "--sweeps=1", "--output=c.2.nersc")
         kept = Path("c.2.nersc").read_bytes()

@@ -2,16 +2,27 @@
 import bz2
 import gzip
 import lzma
+import zlib
 from pathlib import Path
 
 import numpy as np
 
+from lime import read_records, write_records
 from program import DATA, ProgramTest, expected, main
 
 
 def nersc_links(path, dims):
     data = Path(path).read_bytes().split(b"END_HEADER\n", 1)[1]
     return np.frombuffer(data, ">c16").reshape(*dims[::-1], 4, 3, 3)
+
+
+def scidac_checksum(sites):
+    sums = [0, 0]
+    for number, site in enumerate(sites):
+        crc = zlib.crc32(site.tobytes())
+        for i, by in enumerate((number % 29, number % 31)):
+            sums[i] ^= (crc << by | crc >> 32 - by) & 0xffffffff
+    return b"<scidacChecksum><suma>%x</suma><sumb>%x</sumb></scidacChecksum>" % tuple(sums)
 
 
 class GaugeFiles(ProgramTest):
@@ -56,6 +67,29 @@ class GaugeFiles(ProgramTest):
             order = "<u4" if written[:4] == original[:4] else ">u4"
             self.assertTrue(np.array_equal(np.frombuffer(written[start:], order),
                                            np.frombuffer(original[start:], "<u4")))
+
+    def test_ildg_with_two_rows(self):
+        """Grid's form of ILDG 1.2, whose SciDAC record still describes the whole matrix."""
+        whole = DATA / "gauge/ildg_f64_qdpxx_4x4x4x8.lime"
+        records = dict(read_records(whole))
+        links = np.frombuffer(records["ildg-binary-data"], ">c16").reshape(-1, 4, 3, 3)
+        self.assertEqual(self.report("gauge", "info", whole)["checksum"], "verified")
+
+        def write(stated, stored, kind):
+            sites = links[:, :, :stored].astype(kind)
+            rows = b"</field><rows>%d</rows>" % stated
+            write_records("g", {**records, "ildg-binary-data": sites.tobytes(),
+                                "ildg-format": records["ildg-format"].replace(b"</field>", rows),
+                                "scidac-checksum": scidac_checksum(sites)}.items())
+
+        for rows, kind, ranks in ((2, ">c16", 2), (2, ">c8", 1), (3, ">c16", 1)):
+            write(rows, rows, kind)
+            report = self.report("gauge", "convert", "g", "--output=f", ranks=ranks)
+            self.assertEqual((report["checksum"], report["warnings"]), ("verified", []))
+            np.testing.assert_allclose(nersc_links("f", report["dims"]).flat, links.flat, atol=1e-6)
+        for stated, stored, naming in ((1, 1, "rows is 1"), (3, 2, "fit"), (2, 3, "fit")):
+            write(stated, stored, ">c16")
+            self.refused("gauge", "info", "g", naming=naming)
 
     def test_gzipped_files_are_read(self):
         for name in ("nersc_2row_f64be_rbc_4x4x4x8.nersc", "ildg_f64_tmlqcd_4x4x4x4.lime",

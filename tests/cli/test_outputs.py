@@ -1,7 +1,9 @@
 """No output costs the user a file, or what a file says about itself."""
 import os
 from pathlib import Path
+from xml.etree import ElementTree
 
+from lime import read_records
 from program import SMALL, ProgramTest, main
 
 
@@ -62,7 +64,8 @@ class Outputs(ProgramTest):
 
     def test_the_extension_chooses_the_format(self):
         for name, kind in (("g.lime", "ildg"), ("g.ILDG", "ildg"), ("g.milc", "milc"),
-                           ("g.openqcd", "openqcd"), ("g.nersc", "nersc"), ("g.100", "nersc")):
+                           ("g.openqcd", "openqcd"), ("g.nersc", "nersc"), ("g.100", "nersc"),
+                           ("g.lime.1000", "ildg"), ("g.milc_7.2", "milc"), ("g.lime.x", "nersc")):
             report = self.report("gauge", "convert", "f", "--output", name)
             self.assertEqual(report["inputs"]["format"], kind)
             self.assertEqual(self.report("gauge", "info", name)["format"], kind)
@@ -82,6 +85,57 @@ class Outputs(ProgramTest):
                 self.assertEqual(header_of("back")[key], keys[key], via)
         report = self.report("gauge", "info", "g.lime")
         self.assertEqual((report["ensemble"], report["sequence_number"]), ("141", "630"))
+
+    def test_any_header_gives_well_formed_xml(self):
+        values = {b"A": b"J\xfclich", b"B": "Jülich €".encode(), b"C": b"a]]>b &gt; \x01<",
+                  b"CREATION_DATE": b"M\xe4rz ]]>", b"D": b"\xef\xbf\xbe \xed\xa0\x80 \xe2\x82"}
+        lines = b"".join(b"%s = %s\n" % pair for pair in values.items())
+        Path("f").write_bytes(Path("f").read_bytes().replace(b"\n", b"\n" + lines, 1))
+        self.report("gauge", "convert", "f", "--output=g.lime")
+        xml = {kind: ElementTree.fromstring(text.rstrip(b"\0"))
+               for kind, text in read_records("g.lime") if text.startswith(b"<?xml")}
+        self.assertEqual(xml["scidac-private-record-xml"].findtext("date"), "März ]]>")
+        self.report("gauge", "convert", "g.lime", "--output=back")
+        for key, text in (("A", "Jülich"), ("B", "Jülich €"), ("C", "a]]>b &gt;  <")):
+            self.assertIn(f"{key} = {text}\n", xml["scidac-record-xml"].text)
+            self.assertEqual(header_of("back")[key], text)
+
+    def test_names_from_patterns_and_folders_are_guarded(self):
+        before = Path("f").read_bytes()
+        Path("s").mkdir()
+        for field, words in (("c_0.1.lime", ["--save-propagator=c_{mass}.lime"]),
+                             ("s/modes.checkpoint", ["--checkpoint=s", "--deflate=1"]),
+                             ("s/mass1_source11.checkpoint", ["--checkpoint=./s/"])):
+            Path(field).write_bytes(before)
+            self.refused("propagator", "--gauge", field, "--mass=0.2,0.1", *words,
+                         naming=[field, "would be lost"])
+            self.assertEqual(Path(field).read_bytes(), before)
+        os.symlink("p0.2.npy", "p0.1.npy")
+        for words in (["--save-propagator=p{mass}.npy"],
+                      ["--save-propagator=q{mass}.npy", "--output=q0.1.npy"],
+                      ["--checkpoint=new", "--output=new/problem.checkpoint"]):
+            self.refused("propagator", "--gauge=f", "--mass=0.2,0.1", *words, naming="same file")
+        Path("e.2").write_text("lattice = 2\n")
+        self.refused("gauge", "generate", "--input=e.2", "--sweeps=2", "--every=1", "--output=e",
+                     naming=["--input e.2", "would be lost"])
+
+    def test_smeared_links_are_known_as_such(self):
+        once = self.report("gauge", "convert", "f", "--smear=hyp", "--output=h.lime")["smearing"]
+        for words in (["gauge", "info", "h.lime"], ["sign", "--gauge=h.lime"],
+                      ["gauge", "convert", "h.lime", "--output=h.nersc"]):
+            report = self.report(*words)
+            self.assertEqual((report["smearing"], report["warnings"]), (once, []))
+            report = self.report(*words, "--smear=hyp")
+            self.assertEqual(report["smearing"], f"{once}, then {once}")
+            self.assertIn("smeared already", report["warnings"][0])
+        self.assertEqual(header_of("h.nersc")["SMEARING"], f"{once}, then {once}")
+        self.assertIn("smeared", self.report("gauge", "convert", "h.lime",
+                                             "--output=h.openqcd")["warnings"][0])
+        for name in ("p.npy", "p.lime"):
+            report = self.report("propagator", "--gauge=h.lime", "--mass=0.9", "--tol=1e-2",
+                                 "--save-propagator", name)
+            self.assertEqual(report["kernel"], "wilson on " + once)
+            self.assertTrue(once.encode() in Path(name).read_bytes())
 
 
 if __name__ == "__main__":

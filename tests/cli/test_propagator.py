@@ -1,6 +1,7 @@
 """Several masses and sources, propagator files, and checkpoints."""
 import re
 import shutil
+import signal
 import time
 from pathlib import Path
 
@@ -83,7 +84,9 @@ class Propagators(ProgramTest):
             np.save("b.npy", contact[..., 2, :, 1])
             self.report("solve", *TINY, "--source=b.npy", "--output=x.npy")
             self.assert_close(np.load("p.npy")[1, ..., 2, :, 1], np.load("x.npy"), 1e-6)
-        self.assertEqual(Path("p.csv").read_text().splitlines()[0], "t,correlator,mass")
+        self.assertEqual(Path("p.csv").read_text().splitlines()[0], "t,correlator,mass,subtracted")
+        np.testing.assert_array_equal(np.loadtxt("p.csv", delimiter=",", skiprows=1)[4:, 3],
+                                      column(report["masses"][1]["pion"], "subtracted"))
         self.tool("plot.py", "pion", "p.csv")
 
     def test_noise_depends_on_nothing_but_the_seed(self):
@@ -94,7 +97,24 @@ class Propagators(ProgramTest):
             for seed, ranks in ((1, 1), (1, 2), (2, 1)))
         np.testing.assert_allclose(one, two, rtol=1e-5)
         self.assertGreater(abs(one / other - 1).max(), 1e-3)
-        self.assertEqual(Path("p.csv").read_text().splitlines()[0], "t,correlator")
+        self.assertEqual(Path("p.csv").read_text().splitlines()[0], "t,correlator,subtracted")
+
+    def test_each_mass_gets_its_own_file(self):
+        words = ("propagator", *TINY, "--mass=0.9,0.5", "--tol=1e-3")
+        self.report(*words, "--save-propagator=both.npy")
+        self.refused(*words, "--save-propagator=m{mass}/p.npy", naming="m0.9/p.npy")
+        for mass in (0.9, 0.5):
+            Path(f"m{mass}").mkdir()
+        for pattern in ("m{mass}/p.npy", "m{mass}/p.npy.{mass}", 199 * "a" + "{mass}.npy"):
+            self.report(*words, "--save-propagator", pattern)
+            for mass, wanted in zip((0.9, 0.5), np.load("both.npy")):
+                self.assert_close(np.load(pattern.format(mass=mass)), wanted, 0.05)
+
+    def test_a_saved_propagator_stays_under_the_memory_cap(self):
+        report = self.report("propagator", "--lattice=8", "--sweeps=1", "--smear=hyp", "--rho=1",
+                             "--mass=0.9,0.8,0.7,0.6,0.5,0.4", "--tol=0.1", "--deflate=0",
+                             "--save-propagator=p.npy", env={"MINIOVERLAP_MEMORY_GB": "0.15"})
+        self.assertLess(report["machine"]["peak_memory_bytes"], 0.15e9)
 
     def test_bad_sources_and_names_are_refused(self):
         for source in ("wall:4", "z2:x", "random", "wall:1,2"):
@@ -121,6 +141,22 @@ class Checkpoints(ProgramTest):
         for report in (rest, again):
             for row, wanted in zip(report["masses"], whole["masses"]):
                 np.testing.assert_allclose(column(row["pion"]), column(wanted["pion"]), rtol=1e-4)
+
+    def test_one_job_at_a_time_and_nothing_left_behind(self):
+        words = ("propagator", *TINY, "--mass=0.05,0.3", "--checkpoint=run",
+                 "--output=run/pion.csv", "--save-propagator=p{mass}.npy")
+        with self.started(*words) as run:
+            while run.poll() is None and not Path("run/mass0_source00.checkpoint").exists():
+                time.sleep(0.001)
+            run.send_signal(signal.SIGSTOP)
+            partial = set(Path().glob("p*.partial"))
+            self.refused(*words, naming=["run: ", "another job"], ranks=2)
+            self.assertEqual((len(partial), set(Path().glob("p*.partial"))), (2, partial))
+        foreign = Path("p0.3.npy.7.123-0.partial")
+        foreign.touch()
+        self.assertGreater(self.report(*words)["resumed_solves"], 0)
+        self.assertEqual(list(Path().rglob("*.partial")), [foreign])
+        self.assertTrue(Path("run/pion.csv").exists())
 
     def test_foreign_or_damaged_state_is_refused(self):
         given = {"--lattice": "2x2x2x4", "--sweeps": 5, "--mass": 0.5, "--tol": 1e-4,

@@ -1,9 +1,11 @@
 """Every file that a release has stored still opens, and means the same."""
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
 
+from lime import read_records
 from program import DATA, MPIEXEC, ProgramTest, main
 
 
@@ -11,12 +13,23 @@ def stored(path):
     return json.loads(path.read_text())
 
 
+def write_deck(path, **changes):
+    """The inputs of a stored report, as the file `deck`."""
+    inputs = stored(path)["inputs"]
+    inputs.update({key: path.parent / inputs[key]
+                   for key in ("gauge", "load_modes") if key in inputs}, **changes)
+    texts = {key: ",".join(map(str, value)) if isinstance(value, list) else value
+             for key, value in inputs.items()}
+    Path("deck").write_text("".join(f'{key} = "{text}"\n' for key, text in texts.items()))
+
+
 class Released(ProgramTest):
     def open_field(self, path):
         report = self.report("gauge", "info", path)
         self.assertEqual((report["format"], report["warnings"]), (path.suffix[1:], []))
-        self.assertAlmostEqual(report["plaquette"], stored(path.parent / "sign.json")["plaquette"],
-                               6 if report["precision"] == 32 else 13)
+        old = stored(next(path.parent.glob("s*.json")))  # of sign or spectrum
+        wanted = old.get("unsmeared_plaquette", old["plaquette"])
+        self.assertAlmostEqual(report["plaquette"], wanted, 6 if report["precision"] == 32 else 13)
 
     def open_modes(self, path):
         listed = next(line for line in path.read_bytes().splitlines() if b"EIGENVALUES" in line)
@@ -32,13 +45,40 @@ class Released(ProgramTest):
     def open_sign_report(self, path):
         """Its inputs, as a deck, give the stored answer, and a report with every key."""
         old = stored(path)
-        inputs = {**old["inputs"], "output": "x.npy"}
-        for key in ("gauge", "load_modes"):
-            inputs[key] = path.parent / inputs[key]
-        Path("deck").write_text("".join(f'{key} = "{value}"\n' for key, value in inputs.items()))
+        write_deck(path, output="x.npy")
         new = self.report("sign", "--input=deck")
         self.assert_close(np.load("x.npy"), np.load(path.parent / old["inputs"]["output"]),
                           old["error_bound"] + new["error_bound"])
+        self.assert_keys_remain(old, new)
+
+    def open_spectrum_report(self, path):
+        """Its modes are taken as they are: a search would cost as many products as it did then."""
+        old = stored(path)
+        write_deck(path, load_modes=path.parent / old["inputs"]["save_modes"])
+        new = self.report("spectrum", "--input=deck", ranks=2)
+        self.assert_close(new["eigenvalues"], old["eigenvalues"], 1e-12)
+        self.assertLess(new["matvecs"], old["matvecs"] / 2)
+        self.assert_keys_remain(old, new)
+
+    def open_propagator_report(self, path):
+        """From its checkpoint, and anew, its inputs give the stored correlator and file."""
+        old = stored(path)
+        write_deck(path)
+        folder, saved = (old["inputs"][key] for key in ("checkpoint", "save_propagator"))
+        shutil.copytree(path.parent / folder, folder, copy_function=shutil.copyfile)
+        Path(folder).chmod(0o755)
+        for resumed in (12, 0):
+            new = self.report("propagator", "--input=deck")
+            self.assertEqual((new["resumed_solves"], new["signs"] == 0), (resumed, resumed > 0))
+            self.assert_close(*([list(row.values()) for row in report["pion"]]
+                                for report in (new, old)), 1e-5)
+            for (kind, data), record in zip(read_records(path.parent / saved), read_records(saved),
+                                            strict=True):
+                if kind == "scidac-binary-data":
+                    self.assert_close(*(np.frombuffer(x, ">c16") for x in (data, record[1])), 1e-6)
+                elif kind != "scidac-checksum":
+                    self.assertEqual(record, (kind, data))
+            shutil.rmtree(folder)
         self.assert_keys_remain(old, new)
 
     def open_bench_report(self, path):
@@ -71,10 +111,14 @@ class Released(ProgramTest):
     def test_every_file(self):
         openers = {".modes": self.open_modes, ".npy": self.open_vector,
                    "sign.json": self.open_sign_report, "bench.json": self.open_bench_report,
+                   "spectrum.json": self.open_spectrum_report,
+                   "propagator.json": self.open_propagator_report,
                    "table3.state.json": self.open_table3_state,
                    **dict.fromkeys((".nersc", ".ildg", ".milc", ".openqcd"), self.open_field)}
-        paths = sorted((DATA / "released").glob("*/*"))
-        self.assertTrue(paths)
+        with_their_reports = ("hex.modes", "checkpoint", "propagator.lime")
+        paths = [path for path in sorted(DATA.glob("released*/*/*"))
+                 if path.name not in with_their_reports]
+        self.assertEqual({path.parts[-3] for path in paths}, {"released", "released-propagators"})
         for path in paths:
             with self.subTest(path):
                 opener = openers.get(path.name) or openers.get(path.suffix)

@@ -53,7 +53,7 @@ GaugeFile read_gauge(const Communicator& comm, const std::string& path,
 std::vector<std::string> writable_gauge_formats();
 /// Throws InputError if there is no such format, or it cannot hold such a lattice.
 void check_gauge_format(const std::string& format, const Coordinates& extents);
-/// The writable format that the path's extension stands for, if any.
+/// The writable format that the path's extension stands for, if any. A number may follow it.
 std::optional<std::string> gauge_format_by_extension(const std::string& path);
 
 /// Of the metadata, NERSC holds the keys, ILDG everything, MILC the date, and openQCD nothing.

@@ -24,8 +24,11 @@ struct PropagatorDescription {
   GammaBasis basis = GammaBasis::paper;
 };
 
-/// Throws InputError unless the name ends in .npy, .lime or .scidac.
+/// Throws InputError unless the name ends in .npy, .lime or .scidac. A number may follow.
 void check_propagator_name(const std::string& path);
+/// The path itself, or if "{mass}" stands anywhere in it, a path for each mass.
+std::vector<std::string> propagator_files(const std::string& path,
+                                          const std::vector<double>& masses);
 
 /// Writes D^-1 from twelve sources that differ only in their spin and colour. Each rank writes its
 /// own sites. The name chooses the format:
@@ -34,18 +37,18 @@ void check_propagator_name(const std::string& path);
 ///   axis in front for several masses. The description follows the array, as JSON.
 /// - .lime or .scidac: a SciDAC record for each mass, with Chroma's XML and a checksum.
 ///
-/// A name that has "{mass}" in it stands for one file for each mass. Every member is collective.
+/// It writes the propagator_files() of the path. Every member is collective.
 class PropagatorWriter {
  public:
-  /// Finds out at once whether the files can be written.
+  /// Finds out at once whether the files can be written, and takes twelve vectors on the host for
+  /// each mass, so that the solves are planned around them.
   PropagatorWriter(const std::string& path, const Geometry& geometry,
                    const PropagatorDescription& description);
   /// Without commit(), earlier files stay as they were.
   ~PropagatorWriter();
 
   /// Takes the solution for masses[mass] and the source 3 spin + colour, as components() gives it,
-  /// both in the paper's basis. Any order will do. A mass is kept on the host, in twelve vectors,
-  /// from its first solution until its last, and then written.
+  /// both in the paper's basis. Any order will do. A mass is written once it is whole.
   void add(int mass, int source, std::vector<Complex> solution);
   /// Gives the files their names. Throws InputError if a solution is missing.
   void commit();

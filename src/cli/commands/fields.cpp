@@ -45,8 +45,8 @@ GaugeFile read_field(Context& context, const std::string& option) {
   return file;
 }
 
-Options gauge_output_options() {
-  return {{"output", value::output_file("FILE", "gauge"), "where to write the field"},
+Options gauge_output_options(const Path* output) {
+  return {{"output", output, "where to write the field"},
           {"format", value::choice("format", writable_gauge_formats()),
            "nersc, ildg, milc or openqcd (default: by the output's extension, or else nersc)"}};
 }

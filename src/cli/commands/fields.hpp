@@ -17,7 +17,7 @@ HeatbathOptions heatbath_of(Arguments& args);
 GaugeFile read_field(Context& context, const std::string& option = "gauge");
 
 /// --output and --format
-Options gauge_output_options();
+Options gauge_output_options(const Path* output);
 
 /// The file to write, and its format.
 struct GaugeOutput {

@@ -1,5 +1,6 @@
 #include "cli/commands/fields.hpp"
 #include "cli/commands/operator_options.hpp"
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 
 namespace minioverlap::cli {
@@ -28,9 +29,10 @@ Json describe_file(const GaugeFile& file) {
 }
 
 /// With the links' figures taken from `links`, which are the file's after any smearing.
-Json describe_links(const GaugeFile& file, const GaugeField& links, const Smearing& smearing) {
+Json describe_links(const GaugeFile& file, const GaugeField& links, const Smearing& smearing,
+                    const std::string& all_smearing) {
   Json facts = describe_file(file);
-  facts.update({{"smearing", to_string(smearing)}, {"charge", gluonic_charge(links)}});
+  facts.update({{"smearing", all_smearing}, {"charge", gluonic_charge(links)}});
   if (!smearing.changes_links()) return facts;
   facts.update({{"plaquette", plaquette(links)},
                 {"link_trace", link_trace(links)},
@@ -40,8 +42,7 @@ Json describe_links(const GaugeFile& file, const GaugeField& links, const Smeari
 }
 
 /// Smeared links keep their origin, but not the name or the figures of the field they came from.
-GaugeMetadata smeared_metadata(const GaugeMetadata& original, const Smearing& smearing) {
-  if (!smearing.changes_links()) return original;
+GaugeMetadata smeared_metadata(const GaugeMetadata& original, const std::string& all_smearing) {
   GaugeMetadata metadata;
   for (const auto& [key, text] : original.keys) {
     const auto has = [name = lower_case(key)](const char* part) {
@@ -49,8 +50,7 @@ GaugeMetadata smeared_metadata(const GaugeMetadata& original, const Smearing& sm
     };
     if (!has("ildg_lfn") && !has("plaq") && !has("linktr")) metadata.keys[key] = text;
   }
-  std::string& history = metadata.keys["SMEARING"];
-  history += (history.empty() ? "" : ", then ") + to_string(smearing);
+  metadata.keys["SMEARING"] = all_smearing;
   return metadata;
 }
 
@@ -66,7 +66,9 @@ Options reading_options() {
 Report run_gauge_info(Context& context) {
   const Smearing smearing = smearing_of(context.args);
   const GaugeFile file = read_field(context);
-  return {describe_links(file, smear(file.field, smearing), smearing)};
+  const std::string all_smearing = smearing_after(context, file, smearing);
+  warn_of_unused(context);
+  return {describe_links(file, smear(file.field, smearing), smearing, all_smearing)};
 }
 
 Report run_gauge_convert(Context& context) {
@@ -78,14 +80,26 @@ Report run_gauge_convert(Context& context) {
   }
   const GaugeFile file = read_field(context);
   const bool holds_keys = output.format == "nersc" || output.format == "ildg";
+  const std::string all_smearing = smearing_after(context, file, smearing);
+  if (!holds_keys && all_smearing != to_string(Smearing())) {
+    context.warn(output.path + ": " + output.format +
+                 " has no room to say that the links are smeared");
+  }
   if (in_place && !holds_keys && file.format != output.format && !file.metadata.keys.empty()) {
     context.warn(output.path + ": " + output.format + " has no room for the metadata that it had");
   }
-  check_gauge_format(output.format, file.field.geometry().extents());
+  const Geometry& geometry = file.field.geometry();
+  check_gauge_format(output.format, geometry.extents());
+  const bool smears = smearing.changes_links();
+  if (smears)
+    require_memory(context.comm, GaugeField::footprint_with_file(geometry),
+                   "writing the smeared links");
+  output.warn_of_rounding(context, smears ? 64 : file.precision);
+  warn_of_unused(context);
   const GaugeField links = smear(file.field, smearing);
-  write_gauge(output.path, links, output.format, smeared_metadata(file.metadata, smearing));
-  output.warn_of_rounding(context, smearing.changes_links() ? 64 : file.precision);
-  Report report{describe_links(file, links, smearing)};
+  write_gauge(output.path, links, output.format,
+              smears ? smeared_metadata(file.metadata, all_smearing) : file.metadata);
+  Report report{describe_links(file, links, smearing, all_smearing)};
   report.results.update({{"output", output.path}, {"output_format", output.format}});
   return report;
 }
@@ -105,7 +119,7 @@ Command gauge_convert_command() {
   return {"gauge convert",
           "write a gauge file in another format, or smeared",
           "gauge convert field.nersc --output field.lime",
-          reading_options() + gauge_output_options(),
+          reading_options() + gauge_output_options(value::output_file("FILE", "gauge")),
           run_gauge_convert,
           "gauge"};
 }

@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <filesystem>
 
 #include "cli/commands/fields.hpp"
+#include "cli/commands/operator_options.hpp"
 #include "cli/progress.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/runtime.hpp"
@@ -28,7 +30,7 @@ HeatbathOptions continued_chain(Context& context, const GaugeFile& file) {
   Arguments& args = context.args;
   const std::string path = args.text("start");
   const auto& keys = file.metadata.keys;
-  if (keys.count("SMEARING") > 0) {
+  if (!stored_smearing(file).empty()) {
     throw InputError(path + ": its links are smeared, so they belong to no chain");
   }
   HeatbathOptions options = heatbath_of(args);
@@ -63,13 +65,14 @@ HeatbathOptions continued_chain(Context& context, const GaugeFile& file) {
   return options;
 }
 
-/// The number takes the place of {sweep}, or else goes before the extension.
-std::string numbered_path(std::string path, int sweep) {
-  const std::string mark = "{sweep}";
-  const std::size_t place = path.rfind(mark);
-  if (place != std::string::npos) return path.replace(place, mark.size(), std::to_string(sweep));
-  const std::size_t extension = std::filesystem::path(path).extension().string().size();
-  return path.insert(path.size() - extension, fmt::format(".{}", sweep));
+/// The number takes the place of {sweep}. Without that, in an ensemble it goes before the
+/// extension.
+std::string numbered_path(std::string path, int sweep, bool ensemble) {
+  if (ensemble && path.find("{sweep}") == std::string::npos) {
+    const std::size_t extension = std::filesystem::path(path).extension().string().size();
+    path.insert(path.size() - extension, ".{sweep}");
+  }
+  return boost::replace_all_copy(path, "{sweep}", std::to_string(sweep));
 }
 
 /// Writes the fields of a chain that are to be kept: the last, and with --every some before it.
@@ -82,14 +85,16 @@ class ChainWriter {
     if (every_ == 0 && !context.args.given("output")) return;
     output_.emplace(context);
     check_gauge_format(output_->format, geometry.extents());
-    for (int done = 0; every_ > 0 && done <= options_.sweeps; ++done) {
-      if (!keeps(done)) continue;
-      check_writable(context.comm, path(done));
-      if (context.args.given("start") &&
-          same_file(context.comm, path(done), context.args.text("start"))) {
-        throw InputError(path(done) + " is the same file as --start, which would be lost");
-      }
+    if (every_ > 0) {
+      // A field's name is held in a few copies, and its row as JSON and as text.
+      const double row_bytes = 1024 + 8. * static_cast<double>(output_->path.size());
+      require_memory(context.comm, Footprint{0, row_bytes * options_.sweeps / every_},
+                     "the list of the ensemble's fields");
     }
+    for (int done = every_ > 0 ? 0 : options_.sweeps; done <= options_.sweeps; ++done) {
+      if (keeps(done)) context.args.claim_outputs(context.comm, "output", {path(done)});
+    }
+    if (every_ > 0) warn_of_uneven_spacing(context);
     output_->warn_of_rounding(context, 64);
   }
 
@@ -115,7 +120,26 @@ class ChainWriter {
            (every_ > 0 && done > 0 && (options_.first_sweep + done) % every_ == 0);
   }
   std::string path(int done) const {
-    return every_ > 0 ? numbered_path(output_->path, options_.first_sweep + done) : output_->path;
+    return numbered_path(output_->path, options_.first_sweep + done, every_ > 0);
+  }
+
+  void warn_of_uneven_spacing(Context& context) const {
+    std::optional<int> before;
+    if (context.args.given("start")) before = options_.first_sweep;
+    std::string gaps;
+    for (int done = 1; done <= options_.sweeps; ++done) {
+      if (!keeps(done)) continue;
+      const int sweep = options_.first_sweep + done;
+      if (before && sweep - *before != every_) {
+        gaps += fmt::format("; sweeps {} and {} are {} apart", *before, sweep, sweep - *before);
+      }
+      before = sweep;
+    }
+    if (gaps.empty()) return;
+    context.warn(
+        fmt::format("the spacing is uneven, since --every keeps the multiples of {} in the "
+                    "whole chain, and the last sweep{}",
+                    every_, gaps));
   }
 
   HeatbathOptions options_;
@@ -138,6 +162,7 @@ Report run_gauge_generate(Context& context) {
                    "the lattice " + to_string(geometry.extents()));
   }
   if (!writer.writes()) context.warn("without --output the field is not kept");
+  warn_of_unused(context);
 
   Progress progress(context, "heatbath");
   options.observer = [&](int done, const GaugeField& field) {
@@ -173,7 +198,8 @@ Command gauge_generate_command() {
        "write a field every so many sweeps, numbered before the extension or at {sweep}"}};
   return {"gauge generate", "make a quenched SU(3) field or ensemble by heatbath",
           "gauge generate --lattice 8 --beta 6.0 --output field.nersc",
-          size + heatbath_options() + chain + gauge_output_options(), run_gauge_generate};
+          size + heatbath_options() + chain + gauge_output_options(value::output_pattern()),
+          run_gauge_generate};
 }
 
 }  // namespace minioverlap::cli

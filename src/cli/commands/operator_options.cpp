@@ -44,8 +44,25 @@ GammaBasis gamma_basis_of(Arguments& args) {
                                                                   : GammaBasis::degrand_rossi;
 }
 
-Json describe_kernel(const WilsonOptions& wilson, const Smearing& smearing) {
-  return describe_wilson(wilson, to_string(smearing), smearing.changes_links());
+std::string stored_smearing(const GaugeFile& file) {
+  const auto found = file.metadata.keys.find("SMEARING");
+  if (found == file.metadata.keys.end() || lower_case(found->second) == "none") return "";
+  // Another code may have written it, and it goes into the XML or JSON of a propagator.
+  std::string text = found->second;
+  for (char& c : text) {
+    if (c < ' ' || c > '~' || std::string_view(R"("\<>&)").find(c) != std::string_view::npos)
+      c = '?';
+  }
+  return text;
+}
+
+std::string smearing_after(Context& context, const GaugeFile& file, const Smearing& smearing) {
+  std::string stored = stored_smearing(file);
+  if (stored.empty()) return to_string(smearing);
+  if (!smearing.changes_links()) return stored;
+  context.warn(context.args.text("gauge") + ": its links are smeared already, by " + stored +
+               ", and --smear smears them again");
+  return stored + ", then " + to_string(smearing);
 }
 
 }  // namespace minioverlap::cli

@@ -4,6 +4,7 @@
 
 #include "cli/commands/fields.hpp"
 #include "cli/stencil_options.hpp"
+#include "extras/formats/npy_header.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/runtime.hpp"
@@ -65,7 +66,8 @@ void Problem::check_memory(int vectors, int on_host) const {
                    (file_ ? 0 : GaugeField::bytes(*geometry_)) + smearing_.bytes(*geometry_),
                    "smearing the lattice " + to_string(geometry_->extents()));
   }
-  require_memory(part_.comm, own + Footprint{0, 2 * on_host * each},
+  // Writing adds a vector's copy from the device, its places in the file, and a buffer.
+  require_memory(part_.comm, own + Footprint{0, on_host > 0 ? (on_host + 3) * each : 0},
                  geometry_ ? "the lattice " + to_string(geometry_->extents()) : "the matrix");
 }
 
@@ -89,6 +91,7 @@ void Problem::prepare_field(Context& context) {
     heatbath_ = heatbath_of(args);
     geometry_ = geometry_of(context);
   }
+  all_smearing_ = file_ ? smearing_after(context, *file_, smearing_) : to_string(smearing_);
   part_ = ArrayPart::of_spinors(*geometry_);
 }
 
@@ -115,7 +118,8 @@ void Problem::read_matrix(Context& context) {
   seconds_ = wall_seconds() - start;
 }
 
-void Problem::build(const Context& context) {
+void Problem::build(Context& context) {
+  warn_of_unused(context);
   const PhaseRegion region(Phase::setup);
   if (is_matrix()) return;
   GaugeField field = file_ ? file_->field : field_generator(context)(*geometry_, heatbath_);
@@ -139,7 +143,7 @@ Json Problem::description() const {
   if (is_matrix()) {
     facts["rows"] = q_->space().dimension;
   } else {
-    facts.update(describe_kernel(wilson_, smearing_));
+    facts.update(describe_wilson(wilson_, all_smearing_, all_smearing_ != to_string(Smearing())));
     facts.update({{"dims", to_list(geometry_->extents())},
                   {"plaquette", wilson().plaquette()},
                   {"rank_grid", to_list(geometry_->grid())}});
@@ -157,15 +161,7 @@ void Problem::write(const std::string& path, const Vector& x) const { write(path
 
 void Problem::write(const std::string& path, const std::vector<Vector>& all,
                     const std::vector<Index>& axes) const {
-  ArrayPart part = part_;
-  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) part = part.stacked(*axis);
-  std::vector<Complex> values;
-  values.reserve(part.local_size());
-  for (const Vector& x : all) {
-    const std::vector<Complex> one = components(x);
-    values.insert(values.end(), one.begin(), one.end());
-  }
-  write_npy(path, part, values);
+  detail::write_npy_stack(path, part_, axes, [&](Index i) { return components(all[i]); });
 }
 
 }  // namespace minioverlap::cli

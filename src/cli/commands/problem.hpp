@@ -18,12 +18,14 @@ class Problem {
   /// Reads and checks the operator's files and options. `vectors` is how many the command needs at
   /// least. Nothing slow happens before build().
   Problem(Context& context, int vectors);
-  /// Throws InputError unless so many vectors will fit, with as many on the host for a file.
+  /// Throws InputError unless so many vectors will fit, with `on_host` more held for a file.
+  /// write() holds one.
   void check_memory(int vectors, int on_host = 0) const;
   /// Before build(): has description() give the gluonic charge of the kernel's links.
   void report_charge() { reports_charge_ = true; }
-  /// Generates the field if it must, smears it, and sets the operator up.
-  void build(const Context& context);
+  /// Generates the field if it must, smears it, and sets the operator up. It first warns of the
+  /// options that have not been read.
+  void build(Context& context);
 
   /// Where this rank's components lie in a vector file.
   const ArrayPart& part() const { return part_; }
@@ -35,6 +37,8 @@ class Problem {
   const WilsonOperator& wilson() const { return dynamic_cast<const WilsonOperator&>(*q_); }
   /// Empty unless a file is to name the operator.
   const OperatorIdentity& identity() const { return identity_; }
+  /// That of the file and of the options together.
+  const std::string& all_smearing() const { return all_smearing_; }
   /// What the set-up took, without reading or generating.
   double seconds() const { return seconds_; }
   double tuning_seconds() const { return is_matrix() ? 0 : wilson().tuning_seconds(); }
@@ -62,6 +66,7 @@ class Problem {
   HeatbathOptions heatbath_;
   WilsonOptions wilson_;
   Smearing smearing_;
+  std::string all_smearing_;
   GammaBasis basis_ = GammaBasis::paper;
   /// What build() has found out about the links, for description().
   Json measured_ = Json::object();

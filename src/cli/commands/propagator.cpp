@@ -90,6 +90,26 @@ Json table_of(const std::vector<PionCorrelator>& pions, const std::vector<double
   return table;
 }
 
+/// Guards the files that the options name by a pattern or a folder. Returns all outputs but the
+/// checkpoint's.
+std::vector<std::string> claim_files(Context& context, const std::vector<double>& masses) {
+  Arguments& args = context.args;
+  std::vector<std::string> outputs;
+  if (args.given("save-propagator")) {
+    outputs = propagator_files(args.text("save-propagator"), masses);
+    args.claim_outputs(context.comm, "save-propagator", outputs);
+  }
+  if (args.given("checkpoint")) {
+    args.claim_outputs(context.comm, "checkpoint",
+                       Checkpoint::files(args.text("checkpoint"), static_cast<int>(masses.size()),
+                                         !args.given("load-modes")));
+  }
+  for (const char* option : {"output", "save-modes"}) {
+    if (args.given(option)) outputs.push_back(args.text(option));
+  }
+  return outputs;
+}
+
 Report run_propagator(Context& context) {
   Arguments& args = context.args;
   Solves solves(args);
@@ -101,20 +121,28 @@ Report run_propagator(Context& context) {
   OverlapProblem overlap(context, &solves);
   const Problem& problem = overlap.problem();
   const PropagatorSource source = propagator_source_of(context, problem);
-  // The writer holds each solution once, which counts as half a vector on its way to a file.
-  if (saved)
-    overlap.check_memory(0, propagator_columns / 2 * static_cast<int>(solves.masses.size()));
-  if (folder) make_folder(context.comm, *folder);
+  if (saved) overlap.check_memory(0, propagator_columns * static_cast<int>(solves.masses.size()));
+  std::optional<CheckpointLock> lock;
+  if (folder && !lock.emplace(context.comm, *folder).held()) {
+    context.warn(*folder +
+                 ": its file system has no locks, so make sure that no other job uses it");
+  }
+  const std::vector<std::string> outputs = claim_files(context, solves.masses);
   overlap.build_kernel(context);
 
+  std::optional<UntimedCheckpoint> checkpoint;
+  if (folder) {
+    solves.options.store = &checkpoint.emplace(*folder, overlap, solves, source);
+    checkpoint->remove_leftovers_of(outputs);
+  }
   std::optional<PropagatorWriter> writer;
   if (saved) {
+    OperatorIdentity kernel = problem.identity();
+    kernel["SMEARING"] = problem.all_smearing();
     writer.emplace(*saved, problem.wilson().geometry(),
-                   PropagatorDescription{solves.masses, problem.identity(), source.shape,
-                                         source.site, source.seed, problem.basis()});
+                   PropagatorDescription{solves.masses, kernel, source.shape, source.site,
+                                         source.seed, problem.basis()});
   }
-  std::optional<UntimedCheckpoint> checkpoint;
-  if (folder) solves.options.store = &checkpoint.emplace(*folder, overlap, solves, source);
   OverlapOperator& d =
       overlap.build_operator(context, solves.masses[0], checkpoint ? &*checkpoint : nullptr);
 
@@ -142,8 +170,12 @@ Report run_propagator(Context& context) {
   if (!summary.certified) return report;
 
   if (writer) writer->commit();
-  // Scripts that read the file by position rely on its two columns.
-  for (Json& row : table) row.erase("subtracted");
+  // Scripts read t, correlator and mass by position, so this column comes last.
+  for (Json& row : table) {
+    const Json subtracted = row["subtracted"];
+    row.erase("subtracted");
+    row["subtracted"] = subtracted;
+  }
   if (output) write_text(context.comm, *output, as_csv(table));
   return report;
 }
@@ -156,8 +188,8 @@ Command propagator_command() {
        "point, point:x,y,z,t, wall:t, or z2:t for noise from --seed on that time slice"},
       {"output", value::output_file("FILE.csv"),
        "where to write the correlator; its t counts from the source"},
-      {"save-propagator", value::output_file(),
-       "write D^-1 as FILE.npy, or as FILE.lime for Chroma; {mass} in the name gives each mass its "
+      {"save-propagator", value::output_pattern(),
+       "write D^-1 as FILE.npy, or as FILE.lime for Chroma; {mass} in the path gives each mass its "
        "own file"},
       {"checkpoint", new Path(Path::Use::folder, "DIR"),
        "keep the modes and the solves' state there, and go on from what it holds"}};

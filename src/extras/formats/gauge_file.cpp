@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <charconv>
-#include <filesystem>
 
+#include "extras/formats/file_names.hpp"
 #include "extras/formats/gauge_formats.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
@@ -186,7 +186,7 @@ void check_gauge_format(const std::string& format, const Coordinates& extents) {
 }
 
 std::optional<std::string> gauge_format_by_extension(const std::string& path) {
-  const std::string extension = lower_case(std::filesystem::path(path).extension());
+  const std::string extension = detail::format_extension(path);
   if (extension == ".lime") return "ildg";
   for (const std::string& format : writable_gauge_formats()) {
     if (extension == "." + format) return format;

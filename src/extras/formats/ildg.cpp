@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <array>
-#include <boost/algorithm/string/replace.hpp>
 
 #include "extras/formats/gauge_formats.hpp"
 #include "extras/formats/scidac.hpp"
@@ -74,8 +73,12 @@ void require_gauge_field(const Descriptions& lime) {
         fmt::format("it is not an SU(3) gauge field: its {} is {}", name, printable(value)));
   };
   expect("ildg-format", "field", {"su3gauge"});
+  expect("ildg-format", "rows", {"2", "3"});
   expect("scidac-private-record-xml", "datacount", {"4"});
-  expect("scidac-private-record-xml", "typesize", {"72", "144"});
+  // With two rows, it may be the size of the whole matrix or of what is stored.
+  const bool two_rows = lime.tag("ildg-format", "rows") == "2";
+  expect("scidac-private-record-xml", "typesize",
+         {"72", "144", two_rows ? "48" : "", two_rows ? "96" : ""});
 }
 
 std::optional<Coordinates> stated_extents(const Descriptions& lime) {
@@ -94,18 +97,6 @@ std::string noted(const std::string& note, const std::string& name) {
     if (sides.size() == 2 && sides[0] == name && !sides[1].empty()) return std::string(sides[1]);
   }
   return "";
-}
-
-std::string xml_escaped(std::string text) {
-  boost::replace_all(text, "&", "&amp;");
-  boost::replace_all(text, "<", "&lt;");
-  return text;
-}
-
-std::string xml_unescaped(std::string text) {
-  boost::replace_all(text, "&lt;", "<");
-  boost::replace_all(text, "&amp;", "&");
-  return text;
 }
 
 GaugeMetadata lime_metadata(const Descriptions& lime) {
@@ -141,6 +132,7 @@ GaugeHeader parse_lime(const InputFile& file, const std::optional<Coordinates>& 
       {stated ? *stated : *given_extents, lime.data.offset, {8, true}, ChecksumKind::scidac}};
   StoredLinks& stored = header.links;
   check_extents(stored.extents);
+  if (lime.tag("ildg-format", "rows") == "2") stored.rows = 2;  // since ILDG 1.2
   if (stored.bytes() != lime.data.length) stored.encoding.bytes = 4;
   if (stored.bytes() != lime.data.length) {
     throw InputError(fmt::format(

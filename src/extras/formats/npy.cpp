@@ -26,7 +26,7 @@ struct NpyHeader {
 
   Index element_bytes() const { return Index{number.bytes} * (kind == 'c' ? 2 : 1); }
   Complex element(const char* at) const {
-    if (kind == 'c') return {number.real(at), number.real(at + number.bytes)};
+    if (kind == 'c') return number.complex(at);
     if (kind == 'f') return number.real(at);
     const std::uint64_t bits = number.bits(at);
     const std::uint64_t sign = kind == 'i' ? std::uint64_t{1} << (8 * number.bytes - 1) : 0;
@@ -113,6 +113,38 @@ std::string npy_header(const std::vector<Index>& shape) {
   return header;
 }
 
+static void write_array(const OutputFile& file, Index offset, const ArrayPart& part,
+                        const std::vector<Complex>& values) {
+  const RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
+  map.write(file, offset, 16,
+            [&](char* at, Index /*place*/, Index i) { Encoding{}.put_complex(at, values[i]); });
+}
+
+void write_npy_stack(const std::string& path, const ArrayPart& part, std::vector<Index> axes,
+                     const std::function<std::vector<Complex>(Index)>& array) {
+  const PhaseRegion region(Phase::io);
+  const Index count = product_of(axes);
+  axes.insert(axes.end(), part.shape.begin(), part.shape.end());
+  const std::string header = npy_header(axes);
+  // Small arrays go together, about 1 MiB a rank, since each write is a collective call.
+  const Index group = std::max<Index>((Index{1} << 16) * part.comm.size() / part.global_size(), 1);
+  about(path, [&] {
+    OutputFile file(part.comm, path);
+    file.write_once(0, header);
+    for (Index first = 0; first < count; first += group) {
+      const Index end = std::min(first + group, count);
+      std::vector<Complex> values = array(first);
+      for (Index i = first + 1; i < end; ++i) {
+        const std::vector<Complex> next = array(i);
+        values.insert(values.end(), next.begin(), next.end());
+      }
+      write_array(file, static_cast<Index>(header.size()) + 16 * first * part.global_size(),
+                  part.stacked(end - first), values);
+    }
+    file.commit();
+  });
+}
+
 }  // namespace detail
 
 ArrayPart ArrayPart::of_spinors(const Geometry& geometry) {
@@ -192,11 +224,7 @@ void write_npy(const std::string& path, const ArrayPart& part, const std::vector
   about(path, [&] {
     detail::OutputFile file(part.comm, path);
     file.write_once(0, header);
-    const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
-    map.write(file, static_cast<Index>(header.size()), 16, [&](char* at, Index /*place*/, Index i) {
-      detail::Encoding{}.put_real(at, values[i].real());
-      detail::Encoding{}.put_real(at + 8, values[i].imag());
-    });
+    detail::write_array(file, static_cast<Index>(header.size()), part, values);
     file.commit();
   });
 }

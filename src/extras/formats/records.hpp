@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "extras/formats/input_file.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
 
@@ -35,6 +36,11 @@ struct Encoding {
     put_bits(at, bytes == 8 ? same_bits<std::uint64_t>(value)
                             : same_bits<std::uint32_t>(static_cast<float>(value)));
   }
+  Complex complex(const char* at) const { return {real(at), real(at + bytes)}; }
+  void put_complex(char* at, const Complex& value) const {
+    put_real(at, value.real());
+    put_real(at + bytes, value.imag());
+  }
 
  private:
   template <class To, class From>
@@ -54,6 +60,14 @@ class RecordMap {
     places_.reserve(count);
     for (Index i = 0; i < count; ++i) places_.emplace_back(place_of(i), i);
     if (!std::is_sorted(places_.begin(), places_.end())) std::sort(places_.begin(), places_.end());
+  }
+
+  /// A record for each site.
+  static RecordMap of_sites(const Geometry& geometry) {
+    const Coordinates local = geometry.local();
+    const Coordinates origin = geometry.origin();
+    return {local.volume(),
+            [&](Index i) { return geometry.extents().index_of(origin + local.site_at(i)); }};
   }
 
   /// Calls use(bytes, place in the file, local number) for each record, in the file's order.

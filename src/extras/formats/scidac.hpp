@@ -15,6 +15,10 @@ struct ScidacSite {
   int count;
 };
 
+/// Any line of text as the content of an element. A byte that is not UTF-8 is taken for Latin-1.
+std::string xml_escaped(const std::string& text);
+std::string xml_unescaped(std::string text);
+
 /// `body` behind an XML declaration.
 std::string xml_record(const char* type, const std::string& body,
                        LimeFlags flags = LimeFlags::none);

@@ -125,8 +125,7 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
       const std::vector<Complex> values = q.components(modes.vectors[j]);
       std::uint64_t checksum = 0;
       map.write(file, end + 16 * part.global_size() * j, 16, [&](char* at, Index place, Index i) {
-        detail::Encoding{}.put_real(at, values[i].real());
-        detail::Encoding{}.put_real(at + 8, values[i].imag());
+        detail::Encoding{}.put_complex(at, values[i]);
         checksum ^= detail::component_hash(at, place);
       });
       header += fmt::format(" {:08x}", part.comm.bitwise_xor(checksum));
@@ -155,7 +154,7 @@ Block read_mode_vectors(const std::string& path, const HermitianOperator& q, con
       std::uint64_t checksum = 0;
       map.read(file, header.end + 16 * part.global_size() * j, 16,
                [&](const char* at, Index place, Index i) {
-                 values[i] = {detail::Encoding{}.real(at), detail::Encoding{}.real(at + 8)};
+                 values[i] = detail::Encoding{}.complex(at);
                  checksum ^= detail::component_hash(at, place);
                });
       if (part.comm.bitwise_xor(checksum) != header.checksums[j]) {

@@ -1,10 +1,13 @@
 #include "minioverlap/io/checkpoint.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <zlib.h>
 
+#include <cerrno>
 #include <filesystem>
 
+#include "extras/formats/file_names.hpp"
 #include "extras/formats/key_value_header.hpp"
 #include "extras/formats/records.hpp"
 #include "minioverlap/core/names.hpp"
@@ -29,13 +32,6 @@ std::uint64_t crc_of(std::string_view bytes) {
 /// The data's checksum is the XOR of this over the sites.
 std::uint64_t spinor_hash(const char* bytes, Index place) {
   return crc_of({bytes, spinor_bytes}) * (2 * static_cast<std::uint64_t>(place) + 1) & 0xffffffffU;
-}
-
-RecordMap map_of_sites(const Geometry& geometry) {
-  const Coordinates local = geometry.local();
-  const Coordinates origin = geometry.origin();
-  return {local.volume(),
-          [&](Index i) { return geometry.extents().index_of(origin + local.site_at(i)); }};
 }
 
 /// Ends a header with the checksum of all that comes before.
@@ -82,6 +78,10 @@ KeyValueHeader verified_header(const InputFile& file, const OperatorIdentity& pr
   return header;
 }
 
+std::string checkpoint_path(const std::string& folder, const std::string& name) {
+  return std::filesystem::path(folder) / (name + std::string(checkpoint_suffix));
+}
+
 std::string name_of_solve(int mass, int source) {
   return fmt::format("mass{}_source{:02}", mass, source);
 }
@@ -89,33 +89,72 @@ std::string name_of_solve(int mass, int source) {
 }  // namespace
 }  // namespace detail
 
+CheckpointLock::CheckpointLock(const Communicator& comm, const std::string& folder) {
+  make_folder(comm, folder);
+  const std::string path = std::filesystem::path(folder) / "checkpoint.lock";
+  comm.share_errors([&] {
+    if (comm.rank() != 0) return;
+    std::FILE* file = std::fopen(path.c_str(), "a");
+    if (file == nullptr) about(path, [] { detail::fail_with_errno("write it"); });
+    file_.reset(file, [](std::FILE* open) { std::fclose(open); });
+    // Unlike flock(), this kind of lock reaches the other nodes of GPFS.
+    struct flock whole {};
+    whole.l_type = F_WRLCK;
+    held_ = fcntl(fileno(file), F_SETLK, &whole) == 0;
+    if (!held_ && (errno == EAGAIN || errno == EACCES)) {
+      throw InputError(folder + ": this checkpoint is in use by another job that is still running");
+    }
+  });
+  held_ = !comm.any(!held_);
+}
+
 Checkpoint::Checkpoint(std::string folder, const WilsonOperator& q, OperatorIdentity identity,
                        const OperatorIdentity& problem)
-    : folder_(std::move(folder)), q_(q), operator_(std::move(identity)), keys_(operator_) {
+    : folder_(std::move(folder)),
+      q_(q),
+      operator_(std::move(identity)),
+      keys_(operator_),
+      lock_(q.space().comm, folder_) {
   keys_.insert(problem.begin(), problem.end());
   const Communicator& comm = q.space().comm;
-  make_folder(comm, folder_);
   const std::string path = path_of("problem");
-  if (file_exists(comm, path)) {
+  resumes_ = file_exists(comm, path);
+  if (resumes_) {
     about(path, [&] {
       const detail::InputFile file(comm, path);
       comm.share_errors(
           [&] { file.expect_size(detail::verified_header(file, keys_).end(), "its header"); });
     });
     check_writable(comm, path);
-    remove_leftovers();
   } else {
     write_text(comm, path, detail::checkpoint_header(keys_, ""));
   }
+  remove_leftovers();
 }
 
 std::string Checkpoint::path_of(const std::string& name) const {
-  return std::filesystem::path(folder_) / (name + std::string(detail::checkpoint_suffix));
+  return detail::checkpoint_path(folder_, name);
 }
 
-/// A run that is killed while it saves leaves a temporary file.
+std::vector<std::string> Checkpoint::files(const std::string& folder, int masses, bool with_modes) {
+  std::vector<std::string> paths{detail::checkpoint_path(folder, "problem")};
+  if (with_modes) paths.push_back(detail::checkpoint_path(folder, "modes"));
+  for (int i = 0; i < 12 * masses; ++i) {
+    paths.push_back(detail::checkpoint_path(folder, detail::name_of_solve(i / 12, i % 12)));
+  }
+  return paths;
+}
+
+void Checkpoint::remove_leftovers_of(const std::vector<std::string>& outputs) const {
+  if (resumes_ && lock_.held() && q_.space().comm.rank() == 0) {
+    for (const std::string& output : outputs) detail::remove_temporaries(output);
+  }
+  q_.space().comm.barrier();
+}
+
+/// A run that is killed while it saves leaves a temporary file. Without a lock, it may be in use.
 void Checkpoint::remove_leftovers() const {
-  if (q_.space().comm.rank() == 0) {
+  if (lock_.held() && q_.space().comm.rank() == 0) {
     std::error_code ignored;
     for (const auto& entry : std::filesystem::directory_iterator(folder_, ignored)) {
       const std::filesystem::path& path = entry.path();
@@ -149,7 +188,7 @@ void Checkpoint::save(int mass, int source, const Vector& x, const State& state)
     return detail::checkpoint_header(keys_, lines + fmt::format("CHECKSUM = {:08x}\n", checksum));
   };
   const std::vector<Complex> values = q_.components(x);
-  const detail::RecordMap sites = detail::map_of_sites(q_.geometry());
+  const detail::RecordMap sites = detail::RecordMap::of_sites(q_.geometry());
 
   about(path_of(name), [&] {
     detail::OutputFile file(comm, path_of(name));
@@ -157,8 +196,7 @@ void Checkpoint::save(int mass, int source, const Vector& x, const State& state)
     const auto end = static_cast<Index>(header(0).size());
     sites.write(file, end, detail::spinor_bytes, [&](char* at, Index place, Index site) {
       for (Index c = 0; c < spinor_components; ++c) {
-        detail::Encoding{}.put_real(at + 16 * c, values[spinor_components * site + c].real());
-        detail::Encoding{}.put_real(at + 16 * c + 8, values[spinor_components * site + c].imag());
+        detail::Encoding{}.put_complex(at + 16 * c, values[spinor_components * site + c]);
       }
       checksum ^= detail::spinor_hash(at, place);
     });
@@ -197,12 +235,11 @@ std::optional<SolveStore::State> Checkpoint::load(int mass, int source, const Ve
     std::uint64_t checksum = 0;
     const auto decode = [&](const char* at, Index place, Index site) {
       for (Index c = 0; c < spinor_components; ++c) {
-        values[spinor_components * site + c] = {detail::Encoding{}.real(at + 16 * c),
-                                                detail::Encoding{}.real(at + 16 * c + 8)};
+        values[spinor_components * site + c] = detail::Encoding{}.complex(at + 16 * c);
       }
       checksum ^= detail::spinor_hash(at, place);
     };
-    detail::map_of_sites(geometry).read(file, end, detail::spinor_bytes, decode);
+    detail::RecordMap::of_sites(geometry).read(file, end, detail::spinor_bytes, decode);
     if (fmt::format("{:08x}", comm.bitwise_xor(checksum)) != stated) {
       throw InputError("this checkpoint is damaged: the checksum of its data is wrong");
     }

@@ -5,20 +5,16 @@
 
 #include <array>
 #include <bitset>
-#include <filesystem>
+#include <boost/algorithm/string/replace.hpp>
 #include <set>
 
+#include "extras/formats/file_names.hpp"
 #include "extras/formats/scidac.hpp"
 #include "extras/overlap/propagator_formats.hpp"
-#include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 namespace detail {
-
-inline std::string extension_of(const std::string& path) {
-  return lower_case(std::filesystem::path(path).extension());
-}
 
 /// The solutions of one mass, by source.
 using Solutions = std::array<std::vector<Complex>, 12>;
@@ -27,11 +23,11 @@ using Solutions = std::array<std::vector<Complex>, 12>;
 class PropagatorFile {
  public:
   PropagatorFile(const std::string& path, const Geometry& geometry,
-                 const PropagatorDescription& what)
+                 const PropagatorDescription& what, bool as_npy)
       : path_(path),
         geometry_(geometry),
-        format_(extension_of(path) == ".npy" ? npy_propagator(geometry.extents(), what)
-                                             : scidac_propagator(geometry.extents(), what)),
+        format_(as_npy ? npy_propagator(geometry.extents(), what)
+                       : scidac_propagator(geometry.extents(), what)),
         file_(geometry.comm(), path) {
     for (int i = 0; i < 16; ++i) {
       to_basis_.at(i) = basis_change(GammaBasis::paper, format_.basis, i / 4, i % 4);
@@ -76,17 +72,16 @@ class PropagatorFile {
         const double share = to_basis_[4 * (i / 9 % 4) + spin];
         if (share != 0) value += share * solutions[3 * spin + i % 3][sink];
       }
-      format_.encoding.put_real(at, value.real());
-      format_.encoding.put_real(at + 8, value.imag());
+      format_.encoding.put_complex(at, value);
     }
   }
 
   std::uint64_t write_sites(Index offset, const Solutions& solutions) const {
-    const Coordinates local = geometry_.local();
-    const Coordinates origin = geometry_.origin();
-    const RecordMap map(local.volume(), [&](Index site) {
-      return geometry_.extents().index_of(origin + local.site_at(site));
-    });
+    RecordMap map = RecordMap::of_sites(geometry_);
+    // The solver still has its memory, so the buffer is no larger than a vector.
+    map.round_bytes =
+        std::clamp(Index{192} * geometry_.extents().volume() / geometry_.comm().size(),
+                   Index{1} << 20, map.round_bytes);
     std::uint64_t checksum = 0;
     map.write(file_, offset, propagator_site_bytes, [&](char* at, Index place, Index site) {
       encode_site(at, solutions, site);
@@ -107,9 +102,22 @@ class PropagatorFile {
 }  // namespace detail
 
 void check_propagator_name(const std::string& path) {
-  const std::string extension = detail::extension_of(path);
+  const std::string extension = detail::format_extension(path);
   if (extension == ".npy" || extension == ".lime" || extension == ".scidac") return;
   throw InputError(path + ": the name of a propagator must end in .npy, .lime or .scidac");
+}
+
+std::vector<std::string> propagator_files(const std::string& path,
+                                          const std::vector<double>& masses) {
+  if (path.find("{mass}") == std::string::npos) return {path};
+  if (std::set(masses.begin(), masses.end()).size() < masses.size()) {
+    throw InputError(path + ": two masses are equal, and would share a file");
+  }
+  std::vector<std::string> files(masses.size(), path);
+  for (std::size_t i = 0; i < masses.size(); ++i) {
+    boost::replace_all(files[i], "{mass}", fmt::format("{}", masses[i]));
+  }
+  return files;
 }
 
 struct PropagatorWriter::Implementation {
@@ -117,11 +125,6 @@ struct PropagatorWriter::Implementation {
     detail::Solutions solutions;
     std::bitset<12> added;
   };
-
-  void open(const std::string& name, const PropagatorDescription& what) {
-    about(name,
-          [&] { files.push_back(std::make_unique<detail::PropagatorFile>(name, geometry, what)); });
-  }
 
   std::string path;
   Geometry geometry;
@@ -138,19 +141,17 @@ PropagatorWriter::PropagatorWriter(const std::string& path, const Geometry& geom
   if (masses.empty()) throw InputError(path + ": a propagator needs a mass");
   self_->masses.resize(masses.size());
 
-  constexpr std::string_view placeholder = "{mass}";
-  const std::size_t place = path.rfind(placeholder);
-  if (place == std::string::npos) {
-    self_->open(path, description);
-    return;
+  const std::vector<std::string> names = propagator_files(path, masses);
+  const bool as_npy = detail::format_extension(path) == ".npy";
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    PropagatorDescription what = description;
+    if (names.size() > 1) what.masses = {masses[i]};
+    self_->files.push_back(about(names[i], [&] {
+      return std::make_unique<detail::PropagatorFile>(names[i], geometry, what, as_npy);
+    }));
   }
-  if (std::set(masses.begin(), masses.end()).size() < masses.size()) {
-    throw InputError(path + ": two masses are equal, and would share a file");
-  }
-  for (const double mass : masses) {
-    PropagatorDescription one = description;
-    one.masses = {mass};
-    self_->open(std::string(path).replace(place, placeholder.size(), fmt::format("{}", mass)), one);
+  for (Implementation::Mass& mass : self_->masses) {
+    for (auto& solution : mass.solutions) solution.resize(12 * geometry.local().volume());
   }
 }
 

@@ -14,7 +14,7 @@ using SourceKind = PropagatorDescription::Source;
 const std::string& kernel_text(const PropagatorDescription& what, const std::string& key) {
   const auto found = what.kernel.find(key);
   if (found == what.kernel.end()) throw InputError("the propagator's kernel has no " + key);
-  if (found->second.find_first_of("\"\\<&\n") != std::string::npos) {
+  if (found->second.find_first_of("\"\\<>&\n") != std::string::npos) {
     throw InputError("the " + key + " of the propagator's kernel is not plain text");
   }
   return found->second;

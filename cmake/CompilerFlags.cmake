@@ -43,7 +43,7 @@ if("CUDA" IN_LIST Kokkos_DEVICES)
   list(APPEND MINIOVERLAP_FLAGS -DFMT_USE_CONSTEXPR=1 -Wno-restrict)
 endif()
 
-if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang|IntelLLVM")
   # Clang 19 blames the caller for a deprecated function inside libstdc++ 12's stable_sort.
   set(CMAKE_REQUIRED_FLAGS -Werror=deprecated-declarations)
   check_cxx_source_compiles("#include <algorithm>\nint main() { int a[2]{}; std::stable_sort(a, a + 2); }"
@@ -97,6 +97,9 @@ if(sve_bits GREATER 128) # at 128 bits NEON does as well
   endif()
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
+  list(APPEND MINIOVERLAP_FLAGS -Wno-pass-failed) # it declines to unroll some loops of the stencil
+endif()
 if(MINIOVERLAP_WERROR)
   list(APPEND MINIOVERLAP_FLAGS -Werror)
 endif()

@@ -15,7 +15,7 @@ find_package(KokkosKernels REQUIRED HINTS "${Kokkos_DIR}/.." "${Kokkos_DIR}/../.
 include(${CMAKE_CURRENT_LIST_DIR}/KokkosTargets.cmake)
 
 find_package(Boost 1.71 REQUIRED CONFIG COMPONENTS program_options)
-set(BLA_SIZEOF_INTEGER 4) # as src/linalg/dense.cpp declares its routines
+set(BLA_SIZEOF_INTEGER 4) # its routines are declared with int
 find_package(LAPACK REQUIRED)
 if(NOT MINIOVERLAP_CORE_ONLY)
   find_package(ZLIB REQUIRED)

@@ -61,7 +61,7 @@ std::string in_columns(const Json& table) {
   for (const auto& row : cells) {
     for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
   }
-  std::string text = "\n";
+  std::string text;
   for (const auto& row : cells) {
     for (std::size_t i = 0; i < row.size(); ++i) {
       text += i + 1 < row.size() ? fmt::format("{:<{}}  ", row[i], widths[i]) : row[i] + "\n";
@@ -70,9 +70,8 @@ std::string in_columns(const Json& table) {
   return text;
 }
 
-}  // namespace
-
-std::string readable(const Json& results) {
+/// Lines of key and value, then long lists and tables; each of these blocks ends in a blank line.
+std::string blocks_of(const Json& results) {
   std::string lines;
   std::string tables;
   Json lists = Json::array();
@@ -80,16 +79,45 @@ std::string readable(const Json& results) {
     const std::string& key = item.key();
     const Json& value = item.value();
     if (value.is_array() && !value.empty() && value[0].is_object()) {
-      tables += in_columns(value);
+      if (results.contains(key + "_title"))
+        tables += results[key + "_title"].get<std::string>() + "\n";
+      tables += in_columns(value) + "\n";
     } else if (value.is_array() && mentions(key, {"weights", "shifts", "coefficients",
                                                   "eigenvalues", "moduli", "residuals"})) {
       for (std::size_t i = 0; i < value.size(); ++i) lists[i].update({{"i", i}, {key, value[i]}});
-    } else {
+    } else if (!mentions(key, {"_title"})) {
       lines += fmt::format("{:<23} {}\n", key, cell_text(key, value));
     }
   }
-  const std::string text = lines + (lists.empty() ? "" : in_columns(lists)) + tables;
-  return text.substr(lines.empty() && !text.empty() ? 1 : 0);
+  if (!lists.empty()) tables.insert(0, in_columns(lists) + "\n");
+  if (!lines.empty()) lines += "\n";
+  return results.begin().value().is_array() ? tables + lines : lines + tables;
+}
+
+/// Commands describe their problem, and then answer it. The answer begins at the first of these
+/// keys that a report has; one without any, such as that of a gauge file, is all answer.
+std::string first_key_of_answer(const Json& results) {
+  for (const char* key : {"certified", "valid", "index", "smallest", "methods", "poles", "degree",
+                          "table1", "table2", "table3", "figure1", "figure2", "bytes_per_rank"}) {
+    if (results.contains(key)) return key;
+  }
+  return results.begin().key();
+}
+
+}  // namespace
+
+std::string readable(const Json& results) {
+  if (results.empty()) return "";
+  const std::string first = first_key_of_answer(results);
+  Json problem = Json::object();
+  Json answer = Json::object();
+  for (const auto& item : results.items()) {
+    (answer.empty() && item.key() != first ? problem : answer)[item.key()] = item.value();
+    if (item.key() == first && results.contains("fom")) answer["fom"] = results["fom"];
+  }
+  std::string text = blocks_of(answer) + (problem.empty() ? "" : blocks_of(problem));
+  text.pop_back();
+  return text;
 }
 
 }  // namespace minioverlap::cli

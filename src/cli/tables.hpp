@@ -7,6 +7,7 @@
 namespace minioverlap::cli {
 
 /// A report's results as lines of key and value, with its tables and long lists in columns.
+/// The answer comes before the description of the problem. KEY_title is the heading of table KEY.
 std::string readable(const Json& results);
 
 /// One value as readable() shows it.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands/operator_options.hpp"
+#include "core/arithmetic.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
@@ -90,7 +91,15 @@ Vector Source::vector(const HermitianOperator& q, int which) const {
   if (!seed_) {
     const auto each = static_cast<Index>(components_.size()) / count();
     const auto first = components_.begin() + which * each;
-    return q.from_components(change_basis({first, first + each}, basis_, GammaBasis::paper));
+    Vector x = q.from_components(change_basis({first, first + each}, basis_, GammaBasis::paper));
+    const auto is_zero = [](Complex z) {
+      return detail::is_exact_zero(z.real()) && detail::is_exact_zero(z.imag());
+    };
+    if (q.space().max_abs(x) == 0 &&
+        q.space().comm.any(!std::all_of(first, first + each, is_zero))) {
+      throw InputError("the source is lost, since the arithmetic flushes subnormals: scale it up");
+    }
+    return x;
   }
   Vector noise = q.space().zeros();
   // The library's own probes use small seeds, and must be independent of the source. The large odd

@@ -2,6 +2,7 @@
 """Plot a CSV file that minioverlap wrote."""
 import argparse
 import csv
+import itertools
 import math
 from pathlib import Path
 from typing import Any, Callable, Dict, List
@@ -46,7 +47,8 @@ def figure1(rows: Rows) -> Any:
     for axes, (title, points) in zip(panels, grouped(rows, "panel").items()):
         draw_curves(axes, points, "matvecs")
         axes.set(title=title, xlabel="applications of Q", ylim=(1e-13, 1e2))
-    panels[0].legend(loc="lower left")
+    panels[0].legend(loc="lower left", fontsize="small")
+    figure.suptitle("Figure 1: Lanczos on Q = diag(-30..-10, 1..100)")
     return figure
 
 
@@ -62,25 +64,67 @@ def figure2(rows: Rows) -> Any:
 
 
 def table3(rows: Rows) -> Any:
-    figure, panels = new_figure(2)
-    methods = grouped(rows, "method")
-    for axes, key, label in zip(panels, ("matvecs", "seconds"), ("applications of Q", "seconds")):
-        for i, (method, runs) in enumerate(methods.items()):
+    labels = {"matvecs": "applications of Q", "seconds": "seconds"}
+    keys = ["matvecs", "seconds"] if "seconds" in rows[0] else ["matvecs"]
+    figure, panels = new_figure(len(keys))
+    ticks = {float(row["field"]): row["field"] + (f"\n{float(row['a']):.2g}" if "a" in row else "")
+             for row in rows}
+    for axes, key in zip(panels, keys):
+        for i, (method, runs) in enumerate(grouped(rows, "method").items()):
             places = [field + 0.14 * (i - 2.5) for field in column(runs, "field")]
             axes.bar(places, column(runs, key), 0.13, label=method)
-        axes.set(xlabel="field", ylabel=label)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="upper center", ncol=3, frameon=False)
-    figure.get_layout_engine().set(rect=(0, 0, 1, 0.87))
+            if key == "matvecs" and any(run.get("paper_field") for run in runs):
+                axes.plot(places, column(runs, "paper_matvecs"), "k_",
+                          label=None if i else "the paper, at nearly the same a")
+        axes.set_xticks(list(ticks), list(ticks.values()))
+        axes.set(xlabel="field, and its least modulus a", ylabel=labels[key])
+    panels[0].set_ylim(top=1.45 * max(filter(math.isfinite, column(rows, "matvecs")), default=1))
+    panels[0].legend(loc="upper left", ncol=2, fontsize="small")
+    lattice = rows[0].get("lattice", "")
+    figure.suptitle(f"Table 3: the methods to 1e-10 on quenched {lattice} fields")
+    return figure
+
+
+def compare(rows: Rows) -> Any:
+    figure, (runs, steps) = new_figure(2)
+    methods = grouped([row for row in rows if row["tolerance"]], "method")
+    colours = {method: f"C{i}" for i, method in enumerate(methods)}
+    for (method, points), marker in zip(methods.items(), itertools.cycle("os^vD<>px")):
+        matvecs = column(points, "matvecs")
+        runs.semilogy(matvecs, column(points, "error"), marker + "-", color=colours[method],
+                      label=method, markersize=4, linewidth=1, fillstyle="none")
+        runs.semilogy(matvecs, column(points, "error_bound"), ":", color=colours[method],
+                      linewidth=1)
+    runs.plot([], [], "k:", label="their bounds")
+    runs.set(title="one run for each tolerance", xlabel="applications of Q", ylabel="error")
+    for name, points in grouped([row for row in rows if not row["tolerance"]], "method").items():
+        method = name.split()[0]
+        steps.semilogy(column(points, "matvecs"), column(points, "error"), label=method,
+                       color="k" if method == "optimal" else colours.get(method),
+                       linewidth=0.8, zorder=3 if method == "optimal" else 2)
+    steps.set(title="the polynomials, step by step", xlabel="applications of Q in one pass")
+    for axes in (runs, steps):
+        if axes.lines:
+            axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    figure.suptitle(f"The methods on {rows[0]['problem']}", parse_math=False)
     return figure
 
 
 def history(rows: Rows) -> Any:
     figure, (axes,) = new_figure()
-    axes.semilogy(column(rows, "matvecs"), column(rows, "residual"), "C0-", label="residual",
+    # A gap ends the line where a pass or a source ends.
+    gap = dict.fromkeys(rows[0], "")
+    points: Rows = []
+    for row in sorted(rows, key=lambda row: row.get("source", "")):
+        points += [gap, row] if row["iteration"] == "1" else [row]
+    axes.semilogy(column(points, "matvecs"), column(points, "residual"), "C0-", label="residual",
                   zorder=3)
     axes.semilogy(column(rows, "matvecs"), column(rows, "bound"), "C1.", markersize=6,
                   label="error bound or estimate")
-    axes.set(xlabel="applications of Q", ylabel="relative to the source")
+    if setup := [row for row in rows if row.get("stage") == "setup"]:
+        axes.axvspan(0, max(column(setup, "matvecs")), color="0.9", label="set-up", zorder=0)
+    axes.set(xlabel="applications of Q", ylabel="relative to the source",
+             title="Convergence of sign(Q)v")
     axes.legend()
     return figure
 
@@ -121,7 +165,8 @@ def circle(rows: Rows) -> Any:
 
 def main() -> None:
     kinds: Dict[str, Callable[[Rows], Any]] = {
-        draw.__name__: draw for draw in (history, pion, circle, table3, figure1, figure2)}
+        draw.__name__: draw
+        for draw in (history, compare, pion, circle, table3, figure1, figure2)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("file", type=Path)

@@ -1,10 +1,16 @@
-// A new method, registered by name and compared with the default on a Wilson operator.
+// A new method, registered by name, joins the comparison of `minioverlap compare`.
+//
+//   own_strategy [MATRIX.mtx]
+//
+// It writes own_strategy.csv for `plot.py compare`, and exits with 1 if a method's bound is false.
 
-#include <iostream>
+#include <cstdio>
+#include <minioverlap/core/job.hpp>
 #include <minioverlap/core/runtime.hpp>
+#include <minioverlap/io/matrix_market.hpp>
 #include <minioverlap/lattice/wilson.hpp>
+#include <minioverlap/sign/comparison.hpp>
 #include <minioverlap/sign/registry.hpp>
-#include <minioverlap/sign/sign_function.hpp>
 
 namespace mo = minioverlap;
 
@@ -38,19 +44,44 @@ class BinomialSeries : public mo::SignStrategy {
   }
 };
 
-int main() {
-  const mo::Runtime runtime;
+int compare(const mo::HermitianOperator& q, const std::string& name) {
+  const mo::Vector source = q.space().zeros();
+  q.fill_random(source, 2002);
+  mo::ComparisonOptions options;
+  options.methods = {"binomial", "zolotarev", "chebyshev"};
+  options.curves = true;
+  const mo::Comparison comparison = mo::compare_methods(q, source, options);
+
+  const mo::Communicator& comm = q.space().comm;
+  mo::write_text(comm, "own_strategy.csv", comparison.csv(name));
+  if (comm.rank() == 0) {
+    std::printf("%-12s %8s %10s %10s\n", "method", "matvecs", "claimed", "error");
+    for (const mo::MethodRun& run : comparison.runs) {
+      const mo::SignResult& result = run.result;
+      std::printf("%-12s %8lld %10.2e %10.2e\n", run.method.c_str(),
+                  static_cast<long long>(result.matvecs),
+                  result.error_bound().value_or(result.error_estimate.value_or(NAN)),
+                  run.error.value_or(NAN));
+    }
+    for (const std::string& warning : comparison.warnings) std::puts(warning.c_str());
+    if (!comparison.failure.empty()) std::fprintf(stderr, "%s\n", comparison.failure.c_str());
+  }
+  return comparison.failure.empty() ? 0 : 1;
+}
+
+int main(int argc, char** argv) {
+  const mo::Runtime runtime(argc, argv);
   mo::register_strategy("binomial", [] { return std::make_unique<BinomialSeries>(); });
 
-  const mo::Geometry geometry(mo::Communicator::world(), {{4, 4, 4, 4}});
-  const mo::WilsonOperator q{mo::GaugeField(geometry)};
-  const mo::Vector ours = q.point_source();
-  const mo::Vector certified = q.point_source();
-  const mo::SignResult result = mo::SignFunction(q, "binomial").apply(ours, ours);
-  mo::SignFunction(q).apply(certified, certified);
-
-  mo::axpby(-1, certified, 1, ours);
-  const double distance = q.space().norm(ours);
-  std::cout << "binomial: " << result.matvecs << " products, " << distance << " from the default\n";
-  return result.converged() && distance < 2e-10 ? 0 : 1;
+  const mo::Communicator comm = mo::Communicator::world();
+  const auto work = [&] {
+    if (argc > 1) {
+      return compare(mo::SparseOperator(comm, mo::read_matrix_market(comm, argv[1])), argv[1]);
+    }
+    const mo::Geometry geometry(comm, {{4, 4, 4, 4}});
+    return compare(mo::WilsonOperator(mo::GaugeField(geometry)), "unit links on 4x4x4x4");
+  };
+  return mo::run_job(comm, work, [](int /*exit_code*/, const std::string& message) {
+    std::fprintf(stderr, "%s\n", message.c_str());
+  });
 }

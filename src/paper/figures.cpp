@@ -1,11 +1,9 @@
 #include <fmt/core.h>
 
-#include "minioverlap/krylov/extremes.hpp"
-#include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/lattice/wilson.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
-#include "minioverlap/sign/error_curves.hpp"
+#include "minioverlap/sign/comparison.hpp"
 #include "paper/paper.hpp"
-#include "paper/reference.hpp"
 
 namespace minioverlap::paper {
 namespace {
@@ -32,10 +30,12 @@ class Figure {
     summary_.push_back(row);
   }
 
-  Exhibit exhibit(const std::string& name, const std::string& title) const {
+  Exhibit exhibit(const std::string& name, const std::string& title,
+                  const std::string& note) const {
     return {title,
             summary_,
-            fmt::format("Entries are the least {} at which a curve reaches each error.", axis_),
+            fmt::format("Entries are the least {} at which a curve reaches each error. {}", axis_,
+                        note),
             {{name, points_}}};
   }
 
@@ -73,36 +73,26 @@ Exhibit figure1() {
     }
     figure.add(panel, gmres_lower_bound(q, source, exact, size, floor));
   }
-  return figure.exhibit("figure1", "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)");
+  return figure.exhibit("figure1", "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)",
+                        "`gmres-bound` is the paper's lemma 1: no polynomial that vanishes at zero "
+                        "has a smaller error.");
 }
 
 Exhibit figure2(const Study& study, int field, const Observer& observer) {
   std::vector<std::string> warnings;
   const WilsonOperator q(study.field(field, warnings));
   observer(0, "the reference answer");
-  const Reference reference(q);
-  const Interval interval = find_extremes(q, {1e-4}).range;
-
-  // The optimal curve keeps one vector for each degree.
-  constexpr int wanted = 1000;
-  constexpr int beside_basis = 16;
-  const int degree = MemoryPlan(q.space()).vectors(wanted + beside_basis) - beside_basis;
-  if (degree < wanted) warnings.push_back(fmt::format("memory ends figure 2 at degree {}", degree));
-
+  const ReferenceAnswer reference(q, q.point_source());
+  observer(0.15, "the polynomials");
   Figure figure("degree", &ErrorCurve::Point::degree);
   const std::string panel = fmt::format("{} field {}", to_string(study.geometry.extents()), field);
-  observer(0.15, "Lanczos on Q, and the optimal curve");
-  int reached = 1;
-  for (const ErrorCurve& curve : lanczos_curves(q, reference.source, reference.exact, degree, true,
-                                                4 * reference.error_bound)) {
-    if (curve.name == "optimal" || curve.name == "van-der-vorst") figure.add(panel, curve);
-    if (!curve.points.empty()) reached = std::max(reached, curve.points.back().degree);
+  for (const ErrorCurve& curve : reference.polynomials({"van-der-vorst", "lanczos", "chebyshev"},
+                                                       paper_tolerance / 20, warnings)) {
+    figure.add(panel, curve);
   }
-  observer(0.75, "Lanczos on Q^2, and Chebyshev");
-  figure.add(panel, squared_lanczos_curve(q, reference.source, reference.exact, reached,
-                                          1 + reached / 200));
-  figure.add(panel, chebyshev_curve(q, reference.source, reference.exact, interval, reached));
-  Exhibit exhibit = figure.exhibit("figure2", "Figure 2: error against degree on a quenched field");
+  Exhibit exhibit = figure.exhibit(
+      "figure2", fmt::format("Figure 2: error against degree on field {}, {}", field, study.name()),
+      "`optimal` is the least error that any polynomial of that degree has.");
   exhibit.warnings = warnings;
   return exhibit;
 }

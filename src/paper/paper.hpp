@@ -2,8 +2,10 @@
 
 // The paper's tables and figures, computed again. All is collective.
 
+#include <array>
 #include <nlohmann/json.hpp>
 
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
 
 namespace minioverlap::paper {
@@ -14,10 +16,22 @@ using Json = nlohmann::ordered_json;
 /// The tolerance of the paper's section 6.
 inline constexpr double paper_tolerance = 1e-10;
 
+/// The moduli of Q's eigenvalues on the paper's five configurations, from its table 2.
+inline constexpr std::array<Interval, 5> printed_intervals{{{4.548e-3, 2.4819},
+                                                            {1.385e-2, 2.4818},
+                                                            {1.169e-2, 2.4825},
+                                                            {2.226e-2, 2.4824},
+                                                            {3.024e-2, 2.4819}}};
+
+/// Fields 1 to 5 have their number as their seed. The sixth was sought for an a as small as that of
+/// the paper's configuration 1: on the paper's lattice it has 4.2e-3.
+inline constexpr int hard_field = 6;
+inline constexpr int hard_seed = 11;
+
 /// One table or figure.
 struct Exhibit {
   std::string title;
-  /// The results in brief, ours beside the paper's.
+  /// The results in brief, ours beside the paper's where they compare.
   Json rows;
   /// How to read them.
   std::string note;
@@ -41,13 +55,15 @@ struct Study {
   /// Only a table that was begun with the classic generator goes on with it.
   bool portable = true;
 
+  /// Whether the fields are of the paper's size, and thermalised.
+  bool has_papers_ensemble() const;
+  /// Such as "quenched 4x4x4x4 (beta 6.0, 20 sweeps)".
+  std::string name() const;
   /// Throws InputError if the lattice is too large.
   void check_memory() const;
   /// Generated unless the folder has it whole.
-  GaugeField field(int seed, std::vector<std::string>& warnings) const;
+  GaugeField field(int number, std::vector<std::string>& warnings) const;
 };
-
-inline constexpr int field_count = 5;
 
 /// Called with the part of the work that is done, and what comes next.
 using Observer = std::function<void(double, const std::string&)>;

@@ -32,30 +32,23 @@ Exhibit table1() {
 }
 
 Exhibit table2() {
-  struct Printed {
-    Interval interval;
-    int neuberger, zolotarev;
-  };
+  constexpr std::array printed_neuberger{143, 82, 89, 65, 56};
+  constexpr std::array printed_zolotarev{21, 18, 19, 17, 16};
   Json rows = Json::array();
-  for (const Printed& paper : {Printed{{4.548e-3, 2.4819}, 143, 21},
-                               {{1.385e-2, 2.4818}, 82, 18},
-                               {{1.169e-2, 2.4825}, 89, 19},
-                               {{2.226e-2, 2.4824}, 65, 17},
-                               {{3.024e-2, 2.4819}, 56, 16}}) {
-    const PartialFractions best = fewest_poles(zolotarev, paper.interval, paper_tolerance / 2);
-    rows.push_back(
-        {{"field", rows.size() + 1},
-         {"a", paper.interval.lower},
-         {"b", paper.interval.upper},
-         {"neuberger", fewest_poles(neuberger, paper.interval, paper_tolerance / 2).poles()},
-         {"neuberger_paper", paper.neuberger},
-         {"zolotarev", best.poles()},
-         {"zolotarev_paper", paper.zolotarev},
-         {"zolotarev_error", best.max_error}});
+  for (const Interval& interval : printed_intervals) {
+    const PartialFractions best = fewest_poles(zolotarev, interval, paper_tolerance / 2);
+    rows.push_back({{"field", rows.size() + 1},
+                    {"a", interval.lower},
+                    {"b", interval.upper},
+                    {"neuberger", fewest_poles(neuberger, interval, paper_tolerance / 2).poles()},
+                    {"neuberger_paper", printed_neuberger.at(rows.size())},
+                    {"zolotarev", best.poles()},
+                    {"zolotarev_paper", printed_zolotarev.at(rows.size())},
+                    {"zolotarev_error", best.max_error}});
   }
-  return {"Table 2: poles for a tolerance of 1e-10",
+  return {"Table 2: poles for a tolerance of 1e-10 on the paper's five intervals",
           rows,
-          "The intervals are the paper's. Each count is the least at which the error "
+          "Each count is the least at which the error "
           "is at most 5e-11, half the tolerance. The paper prints one Zolotarev pole "
           "more than that needs.",
           {{"table2", rows}}};

@@ -8,13 +8,22 @@
 
 namespace minioverlap::paper {
 
+bool Study::has_papers_ensemble() const {
+  return to_string(geometry.extents()) == "16x16x16x16" && sweeps == HeatbathOptions().sweeps;
+}
+
+std::string Study::name() const {
+  return fmt::format("quenched {} (beta 6.0, {} sweeps)", to_string(geometry.extents()), sweeps);
+}
+
 void Study::check_memory() const {
   constexpr int least_vectors = 64;
   require_memory(geometry.comm(), WilsonOperator::footprint(geometry, {}, least_vectors, true),
                  "the lattice " + to_string(geometry.extents()));
 }
 
-GaugeField Study::field(int seed, std::vector<std::string>& warnings) const {
+GaugeField Study::field(int number, std::vector<std::string>& warnings) const {
+  const int seed = number == hard_field ? hard_seed : number;
   const std::string file =
       fmt::format("{}/quenched_b6.0_{}_sweeps{}_seed{}{}.nersc", folder,
                   to_string(geometry.extents()), sweeps, seed, portable ? "_portable" : "");

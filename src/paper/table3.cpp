@@ -1,33 +1,31 @@
 #include <fmt/core.h>
 
-#include <array>
-
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/machine.hpp"
-#include "minioverlap/core/runtime.hpp"
 #include "minioverlap/io/files.hpp"
 #include "minioverlap/krylov/extremes.hpp"
-#include "paper/expected_counts.hpp"
+#include "minioverlap/lattice/wilson.hpp"
+#include "minioverlap/sign/comparison.hpp"
+#include "paper/expected_text.hpp"
 #include "paper/paper.hpp"
-#include "paper/reference.hpp"
 
 namespace minioverlap::paper {
 namespace {
 
 /// A row of the paper's table 3, with its figures on the paper's own fields; 0 where it has none.
-struct Contender {
+struct TableRow {
   const char* label;
   const char* method;
   StoppingRule stopping;
-  std::array<int, field_count> paper_matvecs;
-  std::array<int, field_count> paper_seconds;
+  std::array<int, printed_intervals.size()> paper_matvecs;
+  std::array<int, printed_intervals.size()> paper_seconds;
 
   bool is_ours() const { return paper_matvecs.back() == 0; }
 };
 
 // clang-format off
-constexpr std::array<Contender, 6> contenders{{
+constexpr std::array<TableRow, 6> table_rows{{
     {"Chebyshev", "chebyshev", StoppingRule::bound,
      {9501, 3501, 4001, 2301, 2201}, {655, 247, 278, 160, 154}},
     {"Lanczos/PFE", "lanczos", StoppingRule::bound,
@@ -44,9 +42,9 @@ constexpr std::array<Contender, 6> contenders{{
 
 /// What is finished, saved after every step. It holds only for the same lattice and machine, since
 /// times from two machines do not belong in one table.
-class Ledger {
+class SavedTable {
  public:
-  explicit Ledger(const Study& study)
+  explicit SavedTable(const Study& study)
       : comm_(study.geometry.comm()), file_(study.folder + "/table3.state.json") {
     const Machine machine = inspect_machine(comm_);
     std::string setting =
@@ -97,29 +95,16 @@ Json survey_field(const WilsonOperator& q, int number) {
           {"zolotarev_poles", fewest_poles(zolotarev, interval, paper_tolerance / 2).poles()}};
 }
 
-Json run_contender(const Contender& contender, const WilsonOperator& q, const Reference& reference,
-                   const Json& field) {
+Json run_row(const TableRow& row, const ReferenceAnswer& reference, const Json& field) {
   SignOptions options;
-  if (!contender.is_ours()) {
+  if (!row.is_ours()) {
     options.interval = Interval{field["a"].get<double>(), field["b"].get<double>()};
     options.shift_window = 1;
-    options.stopping = contender.stopping;
+    options.stopping = row.stopping;
     options.single_precision = false;
   }
-  const Vector x = q.space().zeros();
-  const double start = wall_seconds();
-  SignResult result;
-  try {
-    result = SignFunction(q, contender.method).apply(x, reference.source, options);
-  } catch (const InputError& error) {
-    result.message = error.what();  // too many poles for the memory, as once in the paper
-  }
-  const double seconds = q.space().comm.max(wall_seconds() - start);
-  axpby(-1, reference.exact, 1, x);
-  const double error = q.space().norm(x);
-
-  const int column = field["field"].get<int>() - 1;
-  const auto if_printed = [](int figure) { return figure > 0 ? Json(figure) : Json(); };
+  const MethodRun run = reference.measure(row.method, options);
+  const SignResult& result = run.result;
   const auto if_certified = [&](const Json& figure) {
     return result.certified() ? figure : Json();
   };
@@ -127,32 +112,73 @@ Json run_contender(const Contender& contender, const WilsonOperator& q, const Re
   const Index matvecs = result.matvecs - result.check_matvecs;
   const double share =
       static_cast<double>(matvecs) / static_cast<double>(std::max<Index>(result.matvecs, 1));
-  return {
-      {"field", column + 1},
-      {"method", contender.label},
-      {"matvecs", if_certified(matvecs)},
-      {"paper_matvecs", if_printed(contender.paper_matvecs.at(column))},
-      {"check_matvecs", if_certified(result.check_matvecs)},
-      {"seconds", if_certified(seconds * share)},
-      {"paper_seconds", if_printed(contender.paper_seconds.at(column))},
-      {"error", if_certified(error)},
-      {"error_bound", result.error_bound() ? Json(*result.error_bound()) : Json()},
-      {"verified", if_certified(error <= result.error_bound().value_or(0) + reference.error_bound)},
-      {"note", result.message}};
+  return {{"field", field["field"]},
+          {"method", row.label},
+          {"matvecs", if_certified(matvecs)},
+          {"paper_matvecs", nullptr},
+          {"check_matvecs", if_certified(result.check_matvecs)},
+          {"seconds", if_certified(run.seconds * share)},
+          {"paper_seconds", nullptr},
+          {"error", if_certified(run.error.value_or(0))},
+          {"error_bound", result.error_bound() ? Json(*result.error_bound()) : Json()},
+          {"verified", if_certified(!run.exceeds_claim)},
+          {"note", result.message}};
 }
 
-/// The paper's arrangement: a column for each field, with its figures in brackets.
+/// The paper's fields are not available. Its figures compare with ours on a field of the same
+/// ensemble whose a is near theirs: within a quarter, by which Chebyshev's cost then differs.
+void add_papers_figures(const Study& study, const TableRow& row, double a, Json& run) {
+  run["paper_field"] = run["paper_matvecs"] = run["paper_seconds"] = nullptr;
+  double nearest = std::log(1.25);
+  for (std::size_t i = 0; i < printed_intervals.size() && study.has_papers_ensemble(); ++i) {
+    const double distance = std::abs(std::log(a / printed_intervals[i].lower));
+    if (distance > nearest) continue;
+    nearest = distance;
+    const auto if_printed = [](int figure) { return figure > 0 ? Json(figure) : Json(); };
+    run.update({{"paper_field", i + 1},
+                {"paper_matvecs", if_printed(row.paper_matvecs[i])},
+                {"paper_seconds", if_printed(row.paper_seconds[i])}});
+  }
+}
+
+/// If inputs/expected/ has the study's counts: adds them to the rows, and warns of each that is off
+/// by more than rounding explains. The fields are the same everywhere, but the solvers round
+/// differently, which moves the step at which a run stops.
+void compare_with_expected(const Study& study, Exhibit& table) {
+  for (const Json& known : Json::parse(expected_table3)) {
+    if (known["lattice"] != to_string(study.geometry.extents()) || known["sweeps"] != study.sweeps)
+      continue;
+    int agreeing = 0;
+    for (Json& run : table.rows) {
+      const std::string method = run["method"];
+      const int expected = known["matvecs"].at(method).at(run["field"].get<int>() - 1);
+      run["expected_matvecs"] = expected;
+      if (!run["matvecs"].is_number()) continue;
+      if (std::abs(run["matvecs"].get<int>() - expected) <= std::max(expected / 100, 8)) {
+        ++agreeing;
+      } else {
+        table.warnings.push_back(
+            fmt::format("{} on field {} took {} products, where {} are expected", method,
+                        run["field"].dump(), run["matvecs"].dump(), expected));
+      }
+    }
+    table.note = fmt::format("Of {} counts, {} agree with the expected ones. {}", table.rows.size(),
+                             agreeing, table.note);
+  }
+}
+
+/// The paper's arrangement: a column for each field, with its counts in brackets.
 Json side_by_side(const Json& runs) {
   Json rows = Json::array();
   for (std::size_t i = 0; i < runs.size(); ++i) {
     const Json& run = runs[i];
-    std::size_t row = 3 * (i % contenders.size());
+    std::size_t row = 3 * (i % table_rows.size());
     for (const std::string key : {"matvecs", "seconds", "error"}) {
       std::string cell = "x";
       if (run[key].is_number())
         cell = fmt::format("{:.{}g}", run[key].get<double>(), key == "matvecs" ? 7 : 3);
-      if (run.value("paper_" + key, Json()).is_number())
-        cell += " (" + run["paper_" + key].dump() + ")";
+      if (key == "matvecs" && run["paper_matvecs"].is_number())
+        cell += " (" + run["paper_matvecs"].dump() + ")";
       rows[row++].update({{"method", key == "matvecs" ? run["method"] : ""},
                           {"figure", key},
                           {"field " + run["field"].dump(), cell}});
@@ -164,36 +190,49 @@ Json side_by_side(const Json& runs) {
 }  // namespace
 
 Exhibit table3(Study study, const Observer& observer) {
-  constexpr int per_field = contenders.size();
+  constexpr int per_field = table_rows.size();
   std::vector<std::string> warnings;
-  Ledger ledger(study);
-  study.portable = ledger.has_portable_fields();
+  SavedTable saved(study);
+  study.portable = saved.has_portable_fields();
   if (!study.portable) {
-    warnings.push_back(ledger.file() +
+    warnings.push_back(saved.file() +
                        " was begun on the classic generator's fields, which have no expected "
                        "counts; remove it to start on the portable ones");
   }
-  for (int number = ledger.count("runs") / per_field + 1; number <= field_count; ++number) {
+  const int field_count =
+      study.portable && study.has_papers_ensemble() ? hard_field : hard_field - 1;
+  for (int number = saved.count("runs") / per_field + 1; number <= field_count; ++number) {
     const WilsonOperator q(study.field(number, warnings));
-    if (ledger.count("fields") < number) ledger.append("fields", survey_field(q, number));
-    const Reference reference(q);
-    for (int run = ledger.count("runs"); run < number * per_field; ++run) {
-      const Contender& contender = contenders.at(run % per_field);
+    if (saved.count("fields") < number) saved.append("fields", survey_field(q, number));
+    const ReferenceAnswer reference(q, q.point_source());
+    for (int run = saved.count("runs"); run < number * per_field; ++run) {
+      const TableRow& row = table_rows.at(run % per_field);
       observer(1. * run / (field_count * per_field),
-               fmt::format("field {} of {}, {}", number, field_count, contender.label));
-      ledger.append("runs", run_contender(contender, q, reference, ledger["fields"][number - 1]));
+               fmt::format("field {} of {}, {}", number, field_count, row.label));
+      saved.append("runs", run_row(row, reference, saved["fields"][number - 1]));
     }
   }
 
+  Json runs = saved["runs"];
+  Json fields = saved["fields"];
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    Json& field = fields.at(i / per_field);
+    add_papers_figures(study, table_rows.at(i % per_field), field["a"], runs[i]);
+    if (study.has_papers_ensemble()) field["paper_field"] = runs[i]["paper_field"];
+    runs[i].update({{"a", field["a"]}, {"lattice", to_string(study.geometry.extents())}});
+  }
   Exhibit exhibit{
-      "Table 3: the methods on five fields",
-      ledger["runs"],
-      "In brackets are the paper's figures, for its own five fields on 16 processors. The error is "
-      "the distance from a more accurate answer; x marks a run that could not be certified. The "
-      "fields:",
-      {{"table3", ledger["runs"]}, {"table3_fields", ledger["fields"]}},
-      side_by_side(ledger["runs"]),
-      ledger["fields"],
+      fmt::format("Table 3: the methods to 1e-10 on {} fields, {}", field_count, study.name()),
+      runs,
+      std::string(
+          study.has_papers_ensemble()
+              ? "In brackets are the paper's counts, for its configuration of nearly the same a."
+              : "The paper's counts are for 16x16x16x16, and do not compare with these.") +
+          " The error is the distance from a more accurate answer; x marks a run that could not be "
+          "certified. The fields:",
+      {{"table3", runs}, {"table3_fields", fields}},
+      side_by_side(runs),
+      fields,
       warnings};
   for (Json& run : exhibit.rows) {
     const std::string name =

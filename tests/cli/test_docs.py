@@ -12,7 +12,7 @@ from slurm import one_node_slurm
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BUILD = Path(os.environ["MINIOVERLAP_BUILD_DIR"])
-COMMANDS = ("sign approx spectrum solve index check propagator reproduce bench".split()
+COMMANDS = ("sign compare approx spectrum solve index check propagator reproduce bench".split()
             + ["gauge info", "gauge generate", "gauge convert"])
 
 

@@ -10,6 +10,7 @@ namespace minioverlap::cli {
 
 // A new command's name also goes into sections_to_skip() in cli/program.cpp.
 Command sign_command();
+Command compare_command();
 Command approx_command();
 Command spectrum_command();
 Command solve_command();
@@ -31,13 +32,19 @@ void read_bench_smearing(Arguments& args, bench::Settings& settings) {
 }
 
 std::vector<Command> all_commands() {
-  return {
-      sign_command(),           approx_command(),
-      spectrum_command(),       solve_command(),
-      index_command(),          check_command(),
-      propagator_command(),     gauge_info_command(),
-      gauge_generate_command(), gauge_convert_command(),
-      reproduce_command(),      bench_command("quenched", kernel_options(), read_bench_smearing)};
+  return {sign_command(),
+          compare_command(),
+          approx_command(),
+          spectrum_command(),
+          solve_command(),
+          index_command(),
+          check_command(),
+          propagator_command(),
+          gauge_info_command(),
+          gauge_generate_command(),
+          gauge_convert_command(),
+          reproduce_command(),
+          bench_command("quenched", kernel_options(), read_bench_smearing)};
 }
 
 std::string overview(const std::vector<Command>& commands) {

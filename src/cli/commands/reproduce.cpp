@@ -1,7 +1,13 @@
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
+#include <filesystem>
+
+#include "cli/build_settings.hpp"
 #include "cli/commands/fields.hpp"
-#include "cli/commands/plot.hpp"
 #include "cli/commands/table_files.hpp"
 #include "cli/machine.hpp"
 #include "cli/progress.hpp"
@@ -9,6 +15,43 @@
 
 namespace minioverlap::cli {
 namespace {
+
+namespace fs = std::filesystem;
+
+/// Runs a program without a shell and without output.
+bool succeeds(std::vector<std::string> words) {
+  std::vector<char*> argv(words.size() + 1, nullptr);
+  for (std::size_t i = 0; i < words.size(); ++i) argv[i] = words[i].data();
+  posix_spawn_file_actions_t silence;
+  posix_spawn_file_actions_init(&silence);
+  for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
+    posix_spawn_file_actions_addopen(&silence, stream, "/dev/null", O_WRONLY, 0);
+  }
+  pid_t child = 0;
+  int status = posix_spawnp(&child, argv[0], &silence, nullptr, argv.data(), environ);
+  posix_spawn_file_actions_destroy(&silence);
+  return status == 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+std::string plot_script() {
+  std::error_code error;
+  const fs::path program = fs::read_symlink("/proc/self/exe", error);
+  const fs::path installed = program.parent_path() / build_settings::installed_tools / "plot.py";
+  return fs::exists(installed, error) ? installed.lexically_normal()
+                                      : fs::path(build_settings::source_tools) / "plot.py";
+}
+
+/// Has tools/plot.py draw a plot of this `kind` beside the CSV file, or warns.
+void plot(Context& context, const std::string& kind, const std::string& csv_path) {
+  if (context.comm.rank() != 0) return;
+  const std::string data = fs::absolute(csv_path);
+  // The first Python on the path may not be the one that has matplotlib.
+  for (const char* python : {"python3", "/usr/bin/python3"}) {
+    if (succeeds({python, plot_script(), kind, data})) return;
+  }
+  context.warn(fmt::format("no plot was made; with matplotlib installed, run: python3 {} {} {}",
+                           plot_script(), kind, data));
+}
 
 paper::Study study_of(Context& context, const std::string& folder) {
   Arguments& args = context.args;
@@ -22,6 +65,13 @@ paper::Study study_of(Context& context, const std::string& folder) {
                      field_generator(context)};
   study.check_memory();
   return study;
+}
+
+std::vector<std::string> files_of(const std::string& folder, const std::string& name) {
+  const std::string stem = folder + "/" + name;
+  std::vector<std::string> files{stem + ".csv", stem + ".md", stem + ".png"};
+  if (name == "table3") files.insert(files.end(), {stem + "_fields.csv", stem + ".state.json"});
+  return files;
 }
 
 /// Writes NAME.md and the CSV files, and NAME.png unless it is a table of poles.
@@ -45,11 +95,11 @@ Report run_reproduce(Context& context) {
   const auto wanted = [&](const std::string& name) { return what == name || what == "all"; };
   const std::string folder = context.args.text("output-dir");
   make_folder(context.comm, folder);
-  check_writable(context.comm, folder + "/table1.csv");
   std::optional<paper::Study> study;
   if (wanted("table3") || wanted("figure2")) study.emplace(study_of(context, folder));
-  const int field = study ? context.args.count("field") : 0;
+  const int field = wanted("figure2") ? context.args.count("field") : 0;
   if (wanted("table3")) warn_about_timing(context);
+  warn_of_unused(context);
 
   const std::vector<std::pair<std::string, std::function<paper::Exhibit()>>> exhibits{
       {"table1", paper::table1},
@@ -57,6 +107,11 @@ Report run_reproduce(Context& context) {
       {"table3", [&] { return paper::table3(*study, Progress(context, "table3")); }},
       {"figure1", paper::figure1},
       {"figure2", [&] { return paper::figure2(*study, field, Progress(context, "figure2")); }}};
+  for (const auto& exhibit : exhibits) {
+    if (wanted(exhibit.first)) {
+      context.args.claim_outputs(context.comm, "output-dir", files_of(folder, exhibit.first));
+    }
+  }
   Report report{{{"output_dir", folder}}};
   for (const auto& [name, compute] : exhibits) {
     if (!wanted(name)) continue;
@@ -64,6 +119,7 @@ Report run_reproduce(Context& context) {
     for (const std::string& warning : exhibit.warnings) context.warn(warning);
     write_exhibit(context, folder, name, exhibit);
     report.results[name] = exhibit.rows;
+    report.results[name + "_title"] = exhibit.title;
     if (!exhibit.failure.empty()) report.failure = exhibit.failure;
   }
   return report;
@@ -82,8 +138,8 @@ Command reproduce_command() {
             "for tables, plots and cached fields"},
            {"quick", value::flag(), "table3 and figure2 on 4^4 fields, in seconds"},
            {"lattice", value::extents(), "table3 and figure2 on this lattice (default: 16^4)"},
-           {"field", value::count(1, 1, paper::field_count),
-            "the field of table3 that figure2 is drawn for"},
+           {"field", value::count(1, 1, paper::hard_field),
+            "the field of table3 that figure2 is drawn for; 6 is the hard one"},
            rank_grid_option()},
           run_reproduce,
           "what"};

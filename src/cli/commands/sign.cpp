@@ -1,11 +1,10 @@
 #include <fmt/format.h>
 
-#include <numeric>
-
+#include "cli/commands/method_options.hpp"
 #include "cli/commands/modes.hpp"
 #include "cli/commands/source.hpp"
-#include "cli/commands/table_files.hpp"
 #include "cli/progress.hpp"
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"
@@ -13,30 +12,6 @@
 
 namespace minioverlap::cli {
 namespace {
-
-StoppingRule stopping_rule_of(Arguments& args) {
-  const std::string rule = args.text("stopping");
-  const bool no_removal = args.flag("no-removal");
-  if (no_removal && args.given("stopping") && rule != "first-residual") {
-    throw InputError("--no-removal contradicts --stopping " + rule);
-  }
-  if (no_removal || rule == "first-residual") return StoppingRule::first_residual;
-  return rule == "removal" ? StoppingRule::removal : StoppingRule::bound;
-}
-
-SignOptions sign_options_of(Arguments& args) {
-  SignOptions options;
-  options.tolerance = args.number("tol");
-  options.interval = args.if_given<Interval>("interval");
-  options.shift_window = args.if_given<int>("shift-window").value_or(0);
-  options.stopping = stopping_rule_of(args);
-  options.single_precision = !args.flag("double-only");
-  options.reorthogonalise = args.flag("reorthogonalise");
-  options.check_singularity = args.flag("check-singularity") || args.given("matrix");
-  options.max_matvecs = args.count("max-matvecs");
-  options.deflate_as_needed = !args.given("deflate") && !options.interval;
-  return options;
-}
 
 Json describe_result(const SignResult& result, Index mode_matvecs) {
   Json facts{{"certified", result.certified()}, {"error_bound", or_null(result.error_bound())}};
@@ -84,15 +59,51 @@ std::vector<SignResult> apply_within_limit(SignFunction& sign, const std::vector
   return results;
 }
 
+/// On a small matrix, what is kept of each source outweighs its vector.
+void check_result_memory(const ArrayPart& part, int sources, bool with_history) {
+  constexpr double bytes_per_result = 1500;
+  // A row is held as numbers and as text. A quenched field takes about so many.
+  constexpr double bytes_per_row = 250;
+  double rows = with_history ? 500 : 0;
+  if (part.shape.size() == 1) rows = std::min(rows, static_cast<double>(part.shape[0]));
+  require_memory(part.comm, Footprint{0, sources * (bytes_per_result + rows * bytes_per_row)},
+                 fmt::format("the results of {} sources", sources));
+}
+
+/// The count of iterations starts again with each pass. A source's last pass makes its answer; the
+/// others found an interval, made an answer to check against, or showed a guess to be wrong.
+std::string history_csv(const std::vector<SignProgress>& history,
+                        const std::vector<SignResult>& results) {
+  std::vector<int> iteration(results.size());
+  std::vector<Index> setup_end(results.size());
+  for (const SignProgress& now : history) {
+    if (now.iteration <= std::exchange(iteration[now.source], now.iteration)) {
+      setup_end[now.source] = now.matvecs - 1;
+    }
+  }
+  const bool several = results.size() > 1;
+  std::string text =
+      fmt::format("iteration,matvecs,residual,bound,{}stage\n", several ? "source," : "");
+  for (const SignProgress& now : history) {
+    const bool setup =
+        now.matvecs <= std::max(setup_end[now.source], results[now.source].setup_matvecs);
+    text += fmt::format("{},{},{},{},{}{}\n", now.iteration, now.matvecs, now.residual,
+                        now.bound ? fmt::format("{}", *now.bound) : "",
+                        several ? fmt::format("{},", now.source) : "", setup ? "setup" : "sign");
+  }
+  return text;
+}
+
 Report run_sign(Context& context) {
   const std::string method = context.args.text("method");
-  SignOptions options = sign_options_of(context.args);
   const auto output = context.args.if_given<std::string>("output");
   const auto history_path = context.args.if_given<std::string>("history");
   Modes modes(context, "deflate");
   Problem problem(context, 8 + modes.vectors_needed());
   const Source source(context.args, problem.part(), true);
-  problem.check_memory(7 + source.count() + modes.vectors_needed(), output ? source.count() : 0);
+  SignOptions options = sign_options_of(context, {method}, source.count());
+  problem.check_memory(7 + source.count() + modes.vectors_needed(), output ? 1 : 0);
+  check_result_memory(problem.part(), source.count(), history_path.has_value());
   problem.build(context);
   // The default limit is meant for the sign function alone: many modes may well need more.
   const std::optional<Index> budget = context.args.if_given<int>("max-matvecs");
@@ -101,41 +112,36 @@ Report run_sign(Context& context) {
 
   Progress progress(context, "sign");
   std::vector<double> fractions(x.size());
-  Json history = Json::array();
+  double done = 0;
+  std::vector<SignProgress> history;
   options.observer = [&](const SignProgress& now) {
-    fractions[now.source] = converged_fraction(now.residual, options.tolerance);
-    progress(std::accumulate(fractions.begin(), fractions.end(), 0.) / source.count(),
+    const double fraction = converged_fraction(now.residual, options.tolerance);
+    done += fraction - std::exchange(fractions[now.source], fraction);
+    progress(done / source.count(),
              fmt::format("{}{} applications of Q, residual {:.1e}",
                          x.size() > 1 ? fmt::format("source {}, ", now.source) : "", now.matvecs,
                          now.residual));
-    if (!history_path) return;
-    history.push_back({{"iteration", now.iteration},
-                       {"matvecs", now.matvecs},
-                       {"residual", now.residual},
-                       {"bound", or_null(now.bound)}});
-    if (x.size() > 1) history.back()["source"] = now.source;
+    if (history_path && context.comm.rank() == 0) history.push_back(now);
   };
   const double start = wall_seconds();
-  SignFunction sign(problem.q(), method);
-  if (modes.found()) sign.deflate(*modes.found());
+  std::optional<SignFunction> sign(std::in_place, problem.q(), method);
+  if (modes.found()) sign->deflate(*modes.found());
   const double tuned = problem.tuning_seconds();
   const std::vector<SignResult> results =
-      apply_within_limit(sign, x, options, budget, modes.matvecs());
+      apply_within_limit(*sign, x, options, budget, modes.matvecs());
   const double seconds = wall_seconds() - start + problem.seconds() + modes.seconds();
   const double setup_seconds =
       problem.seconds() + modes.seconds() + problem.tuning_seconds() - tuned;
   const SignResult result = summarise(results);
 
-  if (output && result.converged()) problem.write(*output, x, source.axes());
   if (result.dropped_modes > 0) {
     context.warn(
         fmt::format("{} of the {} low modes are too inexact for this tolerance, and were not used",
-                    result.dropped_modes, sign.modes()));
+                    result.dropped_modes, sign->modes()));
   }
-  if (history_path) {
-    write_text(context.comm, *history_path,
-               history.empty() ? "iteration,matvecs,residual,bound\n" : as_csv(history));
-  }
+  sign.reset();  // its vectors may fill the memory that writing needs
+  if (output && result.converged()) problem.write(*output, x, source.axes());
+  if (history_path) write_text(context.comm, *history_path, history_csv(history, results));
   if (result.error_estimate) {
     context.warn(method + " has an error estimate but no proven bound, so nothing is certified");
   }
@@ -161,26 +167,14 @@ Command sign_command() {
       output_option(),
       {"method", value::choice("method", strategy_names(), strategy_names()[0]),
        fmt::format("{}", fmt::join(strategy_names(), ", "))},
-      {"tol", value::tolerance("1e-10"), "for the error, relative to the norm of the source"},
-      {"interval", value::interval(),
-       "the least and greatest modulus of Q's eigenvalues, if known"},
-      {"shift-window", value::count({}, 1, 1024),
-       "iterations between updates of the shifts; 1 is the paper's (default: by free memory)"},
-      {"stopping", value::choice("stopping rule", {"bound", "first-residual", "removal"}, "bound"),
-       "for PFE/CG: bound, or the paper's first-residual or removal"},
-      {"no-removal", value::flag(), "keep converged shifts; the same as --stopping first-residual"},
-      {"double-only", value::flag(), "never go over to single precision"},
-      {"reorthogonalise", value::flag(),
-       "for borici, van-der-vorst and harmonic; stores the basis"},
-      {"check-singularity", value::flag(),
-       "also look for zero eigenvalues that the source misses; always on for a matrix"},
       {"max-matvecs", value::count(static_cast<int>(SignOptions().max_matvecs), 1),
        "give up after this many applications of Q; if it is given, for modes and all sources "
        "together"},
       {"history", value::output_file(), "write bound and residual of each iteration as CSV"}};
   return {"sign", "compute sign(Q)v with an error bound",
           "sign --lattice 8 --source random --output answer.npy",
-          wilson_options() + matrix_options() + own + deflation_options(), run_sign};
+          wilson_options() + matrix_options() + own + method_options() + deflation_options(),
+          run_sign};
 }
 
 }  // namespace minioverlap::cli

@@ -53,7 +53,8 @@ class InverseRootSeries {
   }
 
   /// The error of truncating after each degree. It is largest at t = b, where the dropped terms
-  /// are an alternating sum: see docs/methods.md.
+  /// are an alternating sum: the coefficients alternate in sign, and their moduli are moments of a
+  /// positive measure on (0, 1), so the dropped terms are a mixture of geometric series.
   std::vector<double> truncation_errors() const {
     std::vector<double> errors(moduli.size());
     Extended tail = 0;

@@ -3,7 +3,7 @@
 #include "extras/modes/lanczos_basis.hpp"
 #include "kernels/shift_update.hpp"
 #include "minioverlap/approx/chebyshev.hpp"
-#include "paper/methods/plain_lanczos.hpp"
+#include "paper/methods/methods.hpp"
 
 namespace minioverlap {
 namespace {
@@ -153,20 +153,22 @@ ErrorCurve chebyshev_curve(const HermitianOperator& q, const Vector& source, con
                            const Interval& interval, int degree) {
   // The forward recurrence on Q v gives every truncation in one run.
   const VectorSpace& space = q.space();
-  const ChebyshevSeries series = chebyshev_series(interval, (degree - 1) / 2);
+  ScaledOperator scaled(q);
+  const ChebyshevSeries series =
+      chebyshev_series(interval.scaled(scaled.scale()), (degree - 1) / 2);
   const Vector rest = space.copy_of(exact);
   const Vector image = space.zeros();
   Vector previous = space.zeros();
   Vector current = space.zeros();
-  q.queue({{current, 1, source}});
+  scaled.queue<double>({{current, 1, source}});
   ErrorCurve curve{"chebyshev", {}};
   for (int k = 0; k <= series.degree(); ++k) {
     axpby(-series.coefficients[k], current, 1, rest);
     curve.points.push_back({2 * k + 1, 2 * k + 1, space.norm(rest)});
     const double twice = k > 0 ? 2 : 1;
-    q.queue({{image, 1, current}});
-    q.queue({Column<double>(previous, twice * series.slope(), image,
-                            {{twice * series.offset(), current}, {-1, previous}})});
+    scaled.queue<double>({{image, 1, current}});
+    scaled.queue<double>({Column<double>(previous, twice * series.slope(), image,
+                                         {{twice * series.offset(), current}, {-1, previous}})});
     std::swap(previous, current);
   }
   return curve;

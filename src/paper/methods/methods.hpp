@@ -2,17 +2,42 @@
 
 #include <memory>
 
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/linalg/dense.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
-// The strategies beside the mini-app's two.
+// The methods beside the mini-app's two.
 namespace minioverlap::detail {
 
-std::unique_ptr<SignStrategy> make_neuberger();
-std::unique_ptr<SignStrategy> make_ehn();
 std::unique_ptr<SignStrategy> make_chebyshev();
 std::unique_ptr<SignStrategy> make_lanczos_stored();
-std::unique_ptr<SignStrategy> make_borici();
-std::unique_ptr<SignStrategy> make_van_der_vorst();
-std::unique_ptr<SignStrategy> make_harmonic();
+
+/// The weights of v_1, v_2, ... in an approximation from Lanczos on Q. T is not singular, and its
+/// last off-diagonal entry is beta_k.
+using LanczosWeights = std::vector<double> (*)(const Tridiagonal& t);
+
+std::vector<double> borici_weights(const Tridiagonal& t);
+std::vector<double> van_der_vorst_weights(const Tridiagonal& t);
+std::vector<double> harmonic_weights(const Tridiagonal& t);
+
+/// The least and greatest modulus of the eigenvalues.
+Interval modulus_range(const Tridiagonal& t);
+
+/// Partial fractions for the sign function that are exact to rounding on a range. A term
+/// t / (t^2 + shift) is the real part of 1 / (t - i sqrt(shift)), so it costs one tridiagonal
+/// solve.
+PartialFractions exact_sign(const Interval& range);
+
+/// The methods of Lanczos on Q. No bound is proven for them. Their estimate is the residual of CG
+/// for Q x = v, which the paper's figure 1 shows above their errors.
+class PlainLanczos : public SignStrategy {
+ public:
+  explicit PlainLanczos(LanczosWeights weights) : weights_(weights) {}
+  SignResult evaluate(const SignProblem& problem) const override;
+  bool has_bound() const override { return false; }
+
+ private:
+  LanczosWeights weights_;
+};
 
 }  // namespace minioverlap::detail

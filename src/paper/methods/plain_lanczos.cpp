@@ -1,5 +1,3 @@
-#include "paper/methods/plain_lanczos.hpp"
-
 #include <fmt/core.h>
 
 #include "core/agreement.hpp"
@@ -7,6 +5,7 @@
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/monitor.hpp"
+#include "paper/methods/methods.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -92,6 +91,52 @@ Interval modulus_range(const Tridiagonal& t) {
 
 PartialFractions exact_sign(const Interval& range) {
   return fewest_poles(zolotarev, {std::max(range.lower, 1e-18 * range.upper), range.upper}, 2e-15);
+}
+
+/// sign(T) e1, the paper's equation (4.5).
+std::vector<double> van_der_vorst_weights(const Tridiagonal& t) {
+  const PartialFractions r = exact_sign(modulus_range(t));
+  std::vector<double> weights(t.size());
+  for (int i = 0; i < r.poles(); ++i) {
+    const std::vector<Complex> y = t.resolvent_column({0, std::sqrt(r.shifts[i])}, 0);
+    for (int j = 0; j < t.size(); ++j) weights[j] += r.weights[i] * y[j].real();
+  }
+  return weights;
+}
+
+/// The paper's equation (4.4): sign(T) e1, and beta_k e_k^T |T|^-1 e1 for the next vector.
+std::vector<double> borici_weights(const Tridiagonal& t) {
+  const PartialFractions r = exact_sign(modulus_range(t));
+  double last = 0;
+  for (int i = 0; i < r.poles(); ++i) {
+    const double sigma = std::sqrt(r.shifts[i]);
+    last += r.weights[i] * t.resolvent_column({0, sigma}, 0).back().imag() / sigma;
+  }
+  std::vector<double> weights = van_der_vorst_weights(t);
+  weights.push_back(t.off_diagonal.back() * last);
+  return weights;
+}
+
+/// sign(T + z e_k^T) e1 with z = beta_k^2 T^-1 e_k, the paper's equation (4.13). The eigenvalues of
+/// that matrix are the harmonic Ritz values: real, and no nearer to zero than the Ritz values.
+std::vector<double> harmonic_weights(const Tridiagonal& t) {
+  const int last = t.size() - 1;
+  const double beta_squared = t.off_diagonal.back() * t.off_diagonal.back();
+  const Interval ritz = modulus_range(t);
+  const PartialFractions r = exact_sign({ritz.lower, ritz.upper + beta_squared / ritz.lower});
+  const std::vector<Complex> inverse = t.resolvent_column(0, last);
+
+  std::vector<double> weights(t.size());
+  for (int i = 0; i < r.poles(); ++i) {
+    // Sherman and Morrison, with (T - s)^-1 T^-1 = ((T - s)^-1 - T^-1) / s.
+    const Complex s(0, std::sqrt(r.shifts[i]));
+    const std::vector<Complex> y = t.resolvent_column(s, 0);
+    std::vector<Complex> w = t.resolvent_column(s, last);
+    for (int j = 0; j <= last; ++j) w[j] = beta_squared * (w[j] - inverse[j]) / s;
+    const Complex correction = y[last] / (1. + w[last]);
+    for (int j = 0; j <= last; ++j) weights[j] += r.weights[i] * (y[j] - correction * w[j]).real();
+  }
+  return weights;
 }
 
 SignResult PlainLanczos::evaluate(const SignProblem& problem) const {

@@ -3,10 +3,7 @@
 #include <fmt/core.h>
 
 #include "bench/tile.hpp"
-#include "bench/timings.hpp"
-#include "minioverlap/core/error.hpp"
-#include "minioverlap/core/memory.hpp"
-#include "minioverlap/core/names.hpp"
+#include "core/random.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 
 namespace minioverlap::bench {
@@ -25,99 +22,173 @@ HeatbathOptions bench_field() {
 
 class Benchmark {
  public:
-  Benchmark(const Geometry& geometry, Settings settings)
-      : geometry_(geometry), settings_(std::move(settings)) {}
+  Benchmark(const Geometry& geometry, const Settings& settings)
+      : geometry_(geometry), comm_(geometry.comm()), settings_(settings) {}
 
   Result run() {
-    verify(
-        {"free_field", free_field_error(geometry_, settings_.wilson, settings_.fault), rounding});
-    timings_.push_back(time_triad(geometry_.comm()));
+    q_ = make_operator(free_field(geometry_));
+    verify("free_field", free_field_error(*q_, product(), geometry_, settings_.wilson), rounding);
+    q_.reset();
+    result_.timings.push_back(time_triad(comm_, result_.triad_shrunk));
     std::optional<GaugeField> field = make_field();
     if (settings_.smear) field = settings_.smear(*field);
-    const WilsonOperator q(*field, settings_.wilson);
-    result_.plaquette = q.plaquette();
-    settings_.inspect(q);
-    verify({"hermiticity", hermiticity_error(SpoiledOperator(q, settings_.fault)), rounding});
-    if (!result_.failure.empty()) return result_;
-
-    settings_.observer(0, "timing the kernels");
-    timings_.push_back(time_stencil(q));
-    timings_.push_back(time_single_stencil(q));
-    if (settings_.sources > 1) {
-      timings_.push_back(time_batched_stencil(q, std::min(settings_.sources, q.best_batch())));
-    }
-    settings_.inspect(q);
-    if (SparseBaseline::fits(geometry_, q.options())) {
-      const SparseBaseline sparse(*field, q.options());
-      verify({"sparse_matrix", sparse.distance_from(q), rounding});
-      timings_.push_back(time_sparse(sparse, q));
-    }
+    result_.plaquette = plaquette(*field);
+    q_ = make_operator(*field);
+    verify_operator(*field);
+    if (valid()) time_stencils(*field);
     field.reset();
-    timings_.push_back(time_halo(q));
-    timings_.push_back(time_global_sum(geometry_.comm()));
-    timings_.push_back(time_shift_update(q.space()));
-    time_sign(q);
-    if (result_.failure.empty()) rate_timings();
+    if (valid()) time_the_rest();
     return result_;
   }
 
  private:
   static constexpr double rounding = 1e-12;
 
+  bool valid() const { return result_.failure.empty(); }
+  bool has(Fault fault) const { return settings_.fault == fault; }
+  double sites() const { return static_cast<double>(geometry_.extents().volume()); }
+  /// Null if the stencil is not one of ours.
+  const WilsonOperator* shipped() const {
+    return settings_.own_stencil ? nullptr : static_cast<const WilsonOperator*>(q_.get());
+  }
+
+  std::unique_ptr<HermitianOperator> make_operator(const GaugeField& field) const {
+    if (settings_.own_stencil) return settings_.own_stencil(field, settings_.wilson);
+    return std::make_unique<WilsonOperator>(field, settings_.wilson);
+  }
+
   GaugeField make_field() {
     if (!settings_.tiled) return settings_.generate(geometry_, bench_field());
     const PhaseRegion region(Phase::setup);
     tile_.emplace(settings_.wilson, settings_.smear);
-    return tile_->field(geometry_, settings_.fault == SpoiledOperator::Fault::link);
+    return tile_->field(geometry_, has(Fault::link));
   }
 
-  Vector source(const WilsonOperator& q, int number) const {
-    if (tile_) return spread(tile_->source(number), q);
-    Vector v = q.space().zeros();
-    q.fill_random(v, 1 + number);
-    return v;
+  int tile_source(int number) const { return has(Fault::stored) ? number + 1 : number; }
+
+  /// On the quenched field it is the shipped operator's noise, whichever stencil runs.
+  Vector source(int number) const {
+    if (tile_) return spread(tile_->source(tile_source(number)), *q_, geometry_);
+    return vector_of(*q_, geometry_, [&](const Coordinates& n) {
+      detail::RandomStream random(1 + number, geometry_.extents().index_of(n),
+                                  detail::Purpose::vector);
+      Spinor spinor;
+      for (Complex& z : spinor) z = {random.gaussian(), random.gaussian()};
+      return spinor;
+    });
   }
 
-  /// Compares sign(v) with the tile's answer at every site, and that with the stored values.
-  void verify_known_answer(const WilsonOperator& q, const std::vector<Vector>& x,
-                           const std::vector<SignResult>& results) {
-    const Communicator& comm = geometry_.comm();
-    Verification worst{"known_answer", 0, 1};
-    for (int i = 0; i < settings_.sources; ++i) {
-      const Tile::Answer known = tile_->answer(i);
-      const double bound = comm.max(known.error_bound) + rounding;
+  /// That of Q, with any fault.
+  Product product(Fault scales = Fault::scale) const {
+    return [this, scales](const Vector& out, const Vector& in) {
+      constexpr double flaw = 1e-7;
+      q_->apply(out, has(Fault::nan) ? NAN : has(scales) ? 1 + flaw : 1, in, {});
+      if (!has(Fault::asymmetry)) return;
+      const std::size_t half = in.size() / 2;
+      axpby(flaw, Vector(in.data(), half), 1, Vector(out.data() + half, half));
+    };
+  }
+
+  /// Keeps the worst case of each check, and the first failure.
+  void verify(const std::string& name, double measured, double allowed) {
+    const Verification check{name, measured, allowed};
+    std::vector<Verification>& checks = result_.checks;
+    const auto old = std::find_if(checks.begin(), checks.end(),
+                                  [&](const Verification& other) { return other.name == name; });
+    if (old == checks.end()) {
+      checks.push_back(check);
+    } else if (old->passed() && !(measured / allowed < old->measured / old->allowed)) {
+      *old = check;
+    }
+    if (check.passed() || !valid()) return;
+    result_.failure =
+        fmt::format("the {} check gives {:.2e}, above {:.2e}", name, measured, allowed);
+  }
+
+  bool accept(const SignResult& sign) {
+    if (valid() && !sign.certified())
+      result_.failure = "the sign function is not certified: " + sign.message;
+    return valid();
+  }
+
+  /// What an operator declares is held against what is measured, as a ratio.
+  void verify_declared(const std::string& name, double measured, double declared, Fault fault) {
+    verify(name, std::abs(measured) / std::max(has(fault) ? declared / 1000 : declared, 0.), 1);
+  }
+
+  void verify_operator(const GaugeField& field) {
+    if (shipped()) settings_.inspect(*shipped());
+    verify("hermiticity", hermiticity_error(*q_, product()), rounding);
+    verify_declared("rounding", measured_rounding(*q_, false, field, settings_.wilson),
+                    comm_.min(q_->rounding_error()), Fault::rounding);
+    if (const SinglePrecisionOperator* single = q_->single_precision()) {
+      verify_declared("rounding_single", measured_rounding(*q_, true, field, settings_.wilson),
+                      comm_.min(single->rounding_error()), Fault::single_rounding);
+    }
+    for (int i = 0; i < settings_.sources && valid(); ++i) {
+      const SignResult& run = moduli_.emplace_back(*q_, source(i)).run;
+      if (run.ritz_range) {
+        verify_declared("norm_bound", run.ritz_range->upper,
+                        comm_.min(q_->norm_bound()) * (1 + rounding), Fault::norm);
+      }
+      accept(run);
+    }
+  }
+
+  void time_stencils(const GaugeField& field) {
+    const HermitianOperator& q = *q_;
+    std::vector<Timing>& timings = result_.timings;
+    settings_.observer(0, "timing the kernels");
+    timings.push_back(time_stencil(q));
+    if (q.single_precision() != nullptr) timings.push_back(time_single_stencil(q));
+    if (settings_.sources > 1) {
+      timings.push_back(time_batched_stencil(q, std::min(settings_.sources, q.best_batch())));
+    }
+    if (shipped()) settings_.inspect(*shipped());
+    if (!SparseBaseline::fits(geometry_, settings_.wilson)) return;
+    const SparseBaseline sparse(field, settings_.wilson);
+    verify("sparse_matrix", sparse.distance_from(q, product(Fault::sparse)), rounding);
+    timings.push_back(time_sparse(sparse, q, settings_.wilson));
+  }
+
+  void time_the_rest() {
+    if (shipped()) result_.timings.push_back(time_halo(*shipped()));
+    result_.timings.push_back(time_global_sum(comm_));
+    result_.timings.push_back(time_shift_update(q_->space()));
+    time_sign();
+  }
+
+  /// Every evaluation starts knowing nothing of the spectrum.
+  std::vector<SignResult> evaluate(SignFunction& sign, const std::vector<Vector>& out,
+                                   const std::vector<Vector>& in) const {
+    if (has(Fault::idle) && !result_.signs.empty()) return result_.signs;
+    sign.forget_spectrum();
+    std::vector<SignResult> results = sign.apply_batch(out, in);
+    if (has(Fault::identity)) Kokkos::deep_copy(out[0], in[0]);
+    if (has(Fault::negated)) scale(-1, out[0]);
+    return results;
+  }
+
+  /// Shows that x, whose error is claimed to be at most `bound`, is the sign of source i.
+  void verify_answer(int i, const Vector& x, double bound) {
+    const VectorSpace& space = q_->space();
+    if (tile_) {
+      const Tile::Answer known = tile_->answer(tile_source(i));
+      const double known_bound = comm_.max(known.error_bound) + rounding;
       if (const auto distance =
               i == 0 ? tile_->distance_from_stored(known.components) : std::nullopt) {
-        verify({"stored_answer", comm.max(*distance), bound});
+        verify("stored_answer", comm_.max(*distance), known_bound);
       }
-      keep_worse(worst, relative_distance(q.space(), spread(known.components, q), x[i]),
-                 bound + *results[i].error_bound());
+      verify("known_answer", relative_distance(space, spread(known.components, *q_, geometry_), x),
+             known_bound + bound);
     }
-    verify(worst);
-  }
-
-  static void keep_worse(Verification& worst, double measured, double allowed) {
-    if (worst.passed() && !(measured / allowed < worst.measured / worst.allowed)) {
-      worst = {worst.name, measured, allowed};
-    }
-  }
-
-  double sites() const { return static_cast<double>(geometry_.extents().volume()); }
-
-  void verify(const Verification& check) {
-    result_.checks.push_back(check);
-    if (check.passed() || !result_.failure.empty()) return;
-    result_.failure = fmt::format("the {} check gives {:.2e}, above {:.2e}", check.name,
-                                  check.measured, check.allowed);
-  }
-
-  /// Whether all are certified; notes the failure if not.
-  bool accept(const std::vector<SignResult>& results) {
-    for (const SignResult& result : results) {
-      if (!result.certified())
-        result_.failure = "the sign function is not certified: " + result.message;
-    }
-    return result_.failure.empty();
+    // Any involution passes sign_squared, but only sign(Q) turns Q into |Q|.
+    const Vector v = source(i);
+    const Vector image = space.zeros();
+    q_->apply(image, v);
+    const double mean = space.real_dot(image, x) / space.real_dot(v, v);
+    verify("positivity", std::abs(mean - moduli_[i].value) / q_->norm_bound(),
+           bound + moduli_[i].error + rounding);
   }
 
   void add_timing(Timing timing, const SignResult& work) {
@@ -125,110 +196,83 @@ class Benchmark {
     timing.flops = flops_per_site * sites() * matvecs;
     timing.bytes =
         bytes_per_site * sites() * (matvecs - 0.5 * static_cast<double>(work.single_matvecs));
-    timings_.push_back(timing);
+    result_.timings.push_back(timing);
   }
 
-  void with_phases(const std::function<void()>& evaluation) {
-    const PhaseSeconds before = phase_seconds();
-    evaluation();
-    const PhaseSeconds after = phase_seconds();
-    for (int i = 0; i < phase_count; ++i)
-      result_.phases.at(i) += (after.at(i) - before.at(i)) / settings_.repeats;
-  }
-
-  /// The first evaluation, x = sign(v), is not timed. Each timed one must give v back from x. With
-  /// several sources, the first also takes its turn alone.
-  void time_sign(const WilsonOperator& q) {
-    const VectorSpace& space = q.space();
+  /// The first evaluation, x = sign(v), is not timed, and is verified. So the answer of each timed
+  /// one, y = sign(x), is known: v. With several sources, the first also takes its turn alone.
+  void time_sign() {
+    const VectorSpace& space = q_->space();
     std::vector<Vector> x;
     std::vector<Vector> y;
     for (int i = 0; i < settings_.sources; ++i) {
-      x.push_back(source(q, i));
-      y.push_back(space.zeros());
+      x.push_back(space.zeros());
+      y.push_back(source(i));
     }
-    SignFunction sign(q);
-    const std::vector<SignResult> first = sign.apply_batch(x, x);
-    if (tile_ && accept(first)) verify_known_answer(q, x, first);
-    std::vector<SignResult> last = first;
-    SignResult lone;
+    SignFunction sign(*q_);
+    const std::vector<SignResult> first = evaluate(sign, x, y);
+    for (int i = 0; i < settings_.sources && accept(first[i]); ++i) {
+      verify_answer(i, x[i], *first[i].error_bound());
+    }
+
+    std::vector<SignResult> last;
+    const auto timed = [&](Timing& timing, int count) {
+      for (const Vector& out : y) Kokkos::deep_copy(out, 0.);
+      const PhaseSeconds before = phase_seconds();
+      const double seconds = timing.add(comm_, [&] {
+        last = evaluate(sign, {y.begin(), y.begin() + count}, {x.begin(), x.begin() + count});
+      });
+      const PhaseSeconds after = phase_seconds();
+      for (int i = 0; i < phase_count && count == settings_.sources; ++i) {
+        result_.phases.at(i) += after.at(i) - before.at(i);
+      }
+      for (int i = 0; i < count && accept(last[i]); ++i) {
+        verify("sign_squared", relative_distance(space, y[i], source(i)),
+               *first[i].error_bound() + *last[i].error_bound());
+      }
+      return seconds;
+    };
     Timing together{"sign"};
     Timing alone{"sign_alone"};
-    Verification worst{"sign_squared", 0, 1};
-    const int signs = settings_.repeats + 1;
-    for (int done = 1; done < signs && accept(last); ++done) {
-      settings_.observer(1. * done / signs, fmt::format("sign {} of {}", done + 1, signs));
-      if (x.size() > 1) alone.add(space.comm, [&] { lone = sign.apply(y[0], x[0]); });
-      together.add(space.comm, [&] { with_phases([&] { last = sign.apply_batch(y, x); }); });
-      for (int i = 0; i < settings_.sources && accept(last); ++i) {
-        keep_worse(worst, relative_distance(space, y[i], source(q, i)),
-                   *first[i].error_bound() + *last[i].error_bound());
+    SignResult lone;
+    int done = 0;
+    result_.started = std::chrono::system_clock::now();
+    for (double total = 0; valid() && (done < settings_.repeats || total < settings_.min_seconds);
+         ++done) {
+      const double part =
+          std::min(1. * done / settings_.repeats,
+                   total < settings_.min_seconds ? total / settings_.min_seconds : 1);
+      settings_.observer(part, fmt::format("timed sign {}", done + 1));
+      if (settings_.sources > 1) {
+        timed(alone, 1);
+        lone = last[0];
       }
+      total += result_.seconds.emplace_back(timed(together, settings_.sources));
+      result_.ended = std::chrono::system_clock::now();
+      result_.signs = valid() ? last : std::vector<SignResult>();
     }
-    if (!accept(last)) return;
-    verify(worst);
-    for (const SignResult& one : last) result_.error_bounds.push_back(*one.error_bound());
-    result_.sign = summarise(last);
-    if (x.size() > 1) add_timing(alone, lone);
-    add_timing(together, *result_.sign);
+    for (double& seconds : result_.phases) seconds /= std::max(done, 1);
+    if (!valid()) return;
+    if (settings_.sources > 1) add_timing(alone, lone);
+    add_timing(together, summarise(last));
+    result_.fom = settings_.sources * sites() / together.median();
   }
 
-  /// The triad was timed first, and the sign function last.
-  void rate_timings() {
-    const double triad = timings_.front().bytes / timings_.front().median();
-    for (const Timing& timing : timings_) {
-      const double median = timing.median();
-      result_.kernels.push_back({timing.kernel, timing.seconds.front(), median,
-                                 timing.seconds.back(), timing.flops / median / 1e9,
-                                 timing.bytes / median / 1e9, timing.bytes / median / triad});
-    }
-    result_.fom = settings_.sources * sites() / timings_.back().median();
-  }
-
-  Geometry geometry_;
-  Settings settings_;
+  const Geometry& geometry_;
+  const Communicator& comm_;
+  const Settings& settings_;
   std::optional<Tile> tile_;
-  std::vector<Timing> timings_;
+  std::unique_ptr<HermitianOperator> q_;
+  std::vector<MeanModulus> moduli_;
   Result result_;
 };
 
 }  // namespace
 
-std::vector<std::string> size_names() { return {"tiny", "small", "medium", "large"}; }
-
-Coordinates extents_of_size(const std::string& name) {
-  const std::vector<Coordinates> extents{
-      {{8, 8, 8, 8}}, {{16, 16, 16, 16}}, {{24, 24, 24, 48}}, {{48, 48, 48, 96}}};
-  return extents.at(index_of_name("size", name, size_names()));
-}
-
-Geometry weak_scaling_geometry(const Communicator& comm, const Coordinates& local,
-                               std::optional<Coordinates> grid) {
-  check_extents(local);
-  if (grid) return {comm, local * *grid, grid};
-  grid = Coordinates{{1, 1, 1, 1}};
-  for (int left = comm.size(), factor = 2; left > 1; left /= factor) {
-    while (left % factor != 0) ++factor;
-    const Coordinates whole = local * *grid;
-    int shortest = time_direction;
-    for (const int mu : {2, 1, 0}) {
-      if (whole[mu] < whole[shortest]) shortest = mu;
-    }
-    (*grid)[shortest] *= factor;
-  }
-  return {comm, local * *grid, grid};
-}
-
-void check_settings(const Geometry& geometry, const Settings& settings) {
-  if (settings.tiled) {
-    Tile::check_fit(geometry.extents());
-  } else if (settings.fault == SpoiledOperator::Fault::link) {
-    throw InputError("only the tiled problem can notice a wrong link; add --problem tiled");
-  }
+Footprint footprint(const Geometry& geometry, const Settings& settings) {
   constexpr int least_vectors = 38;
-  require_memory(geometry.comm(),
-                 WilsonOperator::footprint(geometry, settings.wilson,
-                                           least_vectors + 2 * settings.sources, true),
-                 "the benchmark on " + to_string(geometry.extents()));
+  return WilsonOperator::footprint(geometry, settings.wilson, least_vectors + 2 * settings.sources,
+                                   true);
 }
 
 Result run(const Geometry& geometry, const Settings& settings) {

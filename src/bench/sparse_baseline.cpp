@@ -1,8 +1,7 @@
 #include "bench/sparse_baseline.hpp"
 
 #include "bench/gamma.hpp"
-#include "bench/verification.hpp"
-#include "core/random.hpp"
+#include "kernels/target.hpp"
 #include "lattice/clover.hpp"
 #include "minioverlap/core/memory.hpp"
 
@@ -74,8 +73,9 @@ bool SparseBaseline::fits(const Geometry& geometry, const WilsonOptions& options
          12 * entries_per_row(options) * sites < std::numeric_limits<int>::max();
 }
 
-SparseBaseline::SparseBaseline(const GaugeField& field, const WilsonOptions& options) {
-  const Geometry& geometry = field.geometry();
+SparseBaseline::SparseBaseline(const GaugeField& field, const WilsonOptions& options)
+    : geometry_(field.geometry()) {
+  const Geometry& geometry = geometry_;
   const LinkView& u = field.view();
   const Coordinates local = geometry.local();
   const Coordinates origin = geometry.origin();
@@ -94,27 +94,21 @@ SparseBaseline::SparseBaseline(const GaugeField& field, const WilsonOptions& opt
   std::vector<double> input;
   for (Index site = 0; site < u.box.volume(); ++site) {
     Coordinates x = u.box.site_at(site);
-    bool own = true;
-    for (int mu = 0; mu < 4; ++mu) {
-      x[mu] -= u.border[mu];
-      own = own && x[mu] >= 0 && x[mu] < local[mu];
-      x[mu] = (origin[mu] + x[mu] + extents[mu]) % extents[mu];
-    }
-    detail::RandomStream random(0, extents.index_of(x), detail::Purpose::vector);
-    for (int i = 0; i < 12; ++i) {
-      const Complex z{random.uniform() - 0.5, random.uniform() - 0.5};
+    for (int mu = 0; mu < 4; ++mu)
+      x[mu] = (origin[mu] + x[mu] - u.border[mu] + extents[mu]) % extents[mu];
+    for (const Complex& z : uniform_spinor(extents, x))
       input.insert(input.end(), {z.real(), z.imag()});
-      if (own) own_input_.push_back(z);
-    }
   }
   in_ = detail::to_device("minioverlap::bench::sparse_in", input);
   out_ = Vector("minioverlap::bench::sparse_out", 2 * rows);
 }
 
-double SparseBaseline::distance_from(const WilsonOperator& q) const {
+double SparseBaseline::distance_from(const HermitianOperator& q, const Product& product) const {
   multiply();
   const Vector image = q.space().zeros();
-  q.apply(image, q.from_components(own_input_));
+  product(image, vector_of(q, geometry_, [&](const Coordinates& n) {
+            return uniform_spinor(geometry_.extents(), n);
+          }));
   return relative_distance(q.space(), image,
                            q.from_components(q.HermitianOperator::components(out_)));
 }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "bench/verification.hpp"
 #include "linalg/crs_matrix.hpp"
-#include "minioverlap/lattice/wilson.hpp"
 
 namespace minioverlap::bench {
 
@@ -21,16 +21,15 @@ class SparseBaseline {
   /// Whether it fits in the free memory, and in 32-bit indices. Collective.
   static bool fits(const Geometry& geometry, const WilsonOptions& options);
 
-  /// With an antiperiodic boundary in time.
   SparseBaseline(const GaugeField& field, const WilsonOptions& options);
   void multiply() const { matrix_.multiply(out_, in_); }
   /// How far the product is from that of `q`, relatively. Collective.
-  double distance_from(const WilsonOperator& q) const;
+  double distance_from(const HermitianOperator& q, const Product& product) const;
 
  private:
+  Geometry geometry_;
   detail::CrsMatrix matrix_;
   Vector in_, out_;
-  std::vector<Complex> own_input_;
 };
 
 }  // namespace minioverlap::bench

@@ -1,11 +1,6 @@
 #include "bench/tile.hpp"
 
-#include <fmt/core.h>
-
-#include <array>
-
 #include "bench/random_gauge.hpp"
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 
@@ -45,6 +40,7 @@ constexpr std::array<Complex, 12> stored_sums{{
 /// Tuning would take longer than the tile's few products.
 WilsonOptions untuned(WilsonOptions options) {
   options.tuning = {1024, 1};
+  options.self_halo.clear();
   return options;
 }
 
@@ -68,12 +64,6 @@ struct TiledLink {
     return link;
   }
 };
-
-void Tile::check_fit(const Coordinates& extents) {
-  if ((extents[0] | extents[1] | extents[2] | extents[3]) % extent == 0) return;
-  throw InputError(fmt::format("the tiled problem needs extents that {} divides, not {}", extent,
-                               to_string(extents)));
-}
 
 Tile::Tile(const WilsonOptions& options, const std::function<GaugeField(const GaugeField&)>& smear)
     : field_(tile_field()),
@@ -113,24 +103,18 @@ std::optional<double> Tile::distance_from_stored(const Components& first_answer)
   return std::sqrt(distance);
 }
 
-Vector spread(const Tile::Components& components, const WilsonOperator& q) {
-  const Geometry& geometry = q.geometry();
-  const Coordinates local = geometry.local();
-  const Coordinates origin = geometry.origin();
-  std::vector<Complex> values(12 * local.volume());
-  using OnHost = Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace, Kokkos::IndexType<Index>>;
-  Kokkos::parallel_for("minioverlap::bench::spread", OnHost(0, local.volume()), [&](Index site) {
-    const Coordinates n = origin + local.site_at(site);
+Vector spread(const Tile::Components& components, const HermitianOperator& q,
+              const Geometry& geometry) {
+  return vector_of(q, geometry, [&](const Coordinates& n) {
     const ColourMatrix g = gauge_rotation(geometry.extents(), n);
-    const Complex* spinor = &components[12 * place_in_tile(n)];
+    const Complex* in_tile = &components[12 * place_in_tile(n)];
+    Spinor rotated{};
     for (int i = 0; i < 12; ++i) {
-      for (int j = 0; j < 3; ++j) {
-        values[12 * site + i] += Complex(g(i % 3, j).re, g(i % 3, j).im) * spinor[i - i % 3 + j];
-      }
+      for (int j = 0; j < 3; ++j)
+        rotated[i] += Complex(g(i % 3, j).re, g(i % 3, j).im) * in_tile[i - i % 3 + j];
     }
+    return rotated;
   });
-  Kokkos::fence();
-  return q.from_components(values);
 }
 
 }  // namespace minioverlap::bench

@@ -11,8 +11,6 @@ namespace minioverlap::bench {
 class Tile {
  public:
   static constexpr int extent = 8;
-  /// Throws InputError unless tiles fill the lattice.
-  static void check_fit(const Coordinates& extents);
 
   /// `options` must be periodic in time.
   Tile(const WilsonOptions& options, const std::function<GaugeField(const GaugeField&)>& smear);
@@ -31,7 +29,7 @@ class Tile {
   Answer answer(int number) const;
 
   /// The first answer's distance from the stored values, relative to its norm. They exist only for
-  /// the standard kernel.
+  /// the standard operator.
   std::optional<double> distance_from_stored(const Components& first_answer) const;
 
  private:
@@ -41,6 +39,7 @@ class Tile {
 };
 
 /// A vector of the tile, repeated over the lattice of q and put in its gauge.
-Vector spread(const Tile::Components& components, const WilsonOperator& q);
+Vector spread(const Tile::Components& components, const HermitianOperator& q,
+              const Geometry& geometry);
 
 }  // namespace minioverlap::bench

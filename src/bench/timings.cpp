@@ -26,6 +26,10 @@ double sites_of(const Geometry& geometry) {
   return static_cast<double>(geometry.extents().volume());
 }
 
+double sites_of(const HermitianOperator& q) {
+  return static_cast<double>(q.space().dimension) / 12;
+}
+
 Vector noise_for(const HermitianOperator& q) {
   Vector x = q.space().zeros();
   q.fill_random(x, 21);
@@ -43,19 +47,21 @@ void triad(const Vector& a, const Vector& b, const Vector& c) {
       });
 }
 
-void Timing::add(const Communicator& comm, const std::function<void()>& work) {
+double Timing::add(const Communicator& comm, const std::function<void()>& work) {
   comm.barrier();
   const double start = wall_seconds();
   work();
   const double elapsed = comm.max(wall_seconds() - start);
   seconds.insert(std::upper_bound(seconds.begin(), seconds.end(), elapsed), elapsed);
+  return elapsed;
 }
 
-Timing time_triad(const Communicator& comm) {
-  // 1.5 GB on each node or device is beyond the caches.
+Timing time_triad(const Communicator& comm, bool& shrunk) {
+  // 1.6 GB on each node or device is beyond the caches.
   const double wanted = std::max(0x1p26 / (detail::on_device ? 1 : comm.ranks_on_node()), 0x1p21);
-  const Index size =
-      static_cast<Index>(comm.min(std::min(wanted, available_bytes(comm) / 48))) / 8 * 8;
+  const double room = available_bytes(comm) / 48;
+  shrunk = comm.any(room < wanted);
+  const Index size = static_cast<Index>(comm.min(std::min(wanted, room))) / 8 * 8;
   std::array<Vector, 3> arrays;
   for (Vector& array : arrays) {
     array = detail::allocate<double>("minioverlap::bench::triad", size);
@@ -66,16 +72,16 @@ Timing time_triad(const Communicator& comm) {
                 [&] { triad(arrays[0], arrays[1], arrays[2]); });
 }
 
-Timing time_stencil(const WilsonOperator& q) {
-  const double sites = sites_of(q.geometry());
+Timing time_stencil(const HermitianOperator& q) {
+  const double sites = sites_of(q);
   const Vector in = noise_for(q);
   const Vector out = q.space().zeros();
   return repeat(q.space().comm, {"stencil", flops_per_site * sites, bytes_per_site * sites},
                 [&] { q.apply(out, in); });
 }
 
-Timing time_batched_stencil(const WilsonOperator& q, int columns) {
-  const double sites = columns * sites_of(q.geometry());
+Timing time_batched_stencil(const HermitianOperator& q, int columns) {
+  const double sites = columns * sites_of(q);
   const Scalars norms(q.space().comm, columns);
   Batch<double> batch;
   for (int c = 0; c < columns; ++c) {
@@ -85,8 +91,8 @@ Timing time_batched_stencil(const WilsonOperator& q, int columns) {
                 [&] { q.queue(batch); });
 }
 
-Timing time_single_stencil(const WilsonOperator& q) {
-  const double sites = sites_of(q.geometry());
+Timing time_single_stencil(const HermitianOperator& q) {
+  const double sites = sites_of(q);
   const SinglePrecisionOperator& single = *q.single_precision();
   const auto in = detail::allocate<float>("minioverlap::bench::in", single.size());
   const auto out = detail::allocate<float>("minioverlap::bench::out", single.size());
@@ -96,11 +102,12 @@ Timing time_single_stencil(const WilsonOperator& q) {
                 [&] { single.apply(out, 1, in, {}); });
 }
 
-Timing time_sparse(const SparseBaseline& sparse, const WilsonOperator& q) {
-  const double sites = sites_of(q.geometry());
+Timing time_sparse(const SparseBaseline& sparse, const HermitianOperator& q,
+                   const WilsonOptions& options) {
+  const double sites = sites_of(q);
   return repeat(q.space().comm,
-                {"sparse", 12 * 8 * SparseBaseline::entries_per_row(q.options()) * sites,
-                 SparseBaseline::bytes_per_site(q.options()) * sites},
+                {"sparse", 12 * 8 * SparseBaseline::entries_per_row(options) * sites,
+                 SparseBaseline::bytes_per_site(options) * sites},
                 [&] { sparse.multiply(); });
 }
 

@@ -24,15 +24,17 @@ struct Timing {
   double median() const {
     return (seconds[(seconds.size() - 1) / 2] + seconds[seconds.size() / 2]) / 2;
   }
-  /// Times one call.
-  void add(const Communicator& comm, const std::function<void()>& work);
+  /// Times one call, and returns its seconds.
+  double add(const Communicator& comm, const std::function<void()>& work);
 };
 
-Timing time_triad(const Communicator& comm);
-Timing time_stencil(const WilsonOperator& q);
-Timing time_batched_stencil(const WilsonOperator& q, int columns);
-Timing time_single_stencil(const WilsonOperator& q);
-Timing time_sparse(const SparseBaseline& sparse, const WilsonOperator& q);
+/// `shrunk` tells whether a lack of memory cut its arrays short, so that caches may hold them.
+Timing time_triad(const Communicator& comm, bool& shrunk);
+Timing time_stencil(const HermitianOperator& q);
+Timing time_batched_stencil(const HermitianOperator& q, int columns);
+Timing time_single_stencil(const HermitianOperator& q);
+Timing time_sparse(const SparseBaseline& sparse, const HermitianOperator& q,
+                   const WilsonOptions& options);
 Timing time_halo(const WilsonOperator& q);
 Timing time_global_sum(const Communicator& comm);
 Timing time_shift_update(const VectorSpace& space);

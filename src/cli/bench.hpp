@@ -5,11 +5,19 @@
 
 namespace minioverlap::cli {
 
-/// `read_more` reads what `operator_options` have beyond mass_and_clover_options().
-Command bench_command(const std::string& default_problem, const Options& operator_options,
-                      const std::function<void(Arguments&, bench::Settings&)>& read_more);
+/// How the benchmarks of the programs differ. The defaults are those of minioverlap-bench.
+struct BenchVariant {
+  std::string default_problem = "tiled";
+  /// Those beyond mass_and_clover_options(), and what reads them.
+  Options smearing_options{
+      {"smear", value::choice("smearing", {"none"}, "none"), "only 'minioverlap bench' can smear"}};
+  void (*read_smearing)(Arguments&, bench::Settings&) =
+      [](Arguments& args, bench::Settings& settings) { settings.smearing = args.text("smear"); };
+  /// A stencil from outside, if there is one.
+  std::string stencil_name{};
+  StencilFactory own_stencil{};
+};
 
-/// All of main() for a program that is the benchmark alone.
-int run_bench_program(int argc, char** argv);
+Command bench_command(const BenchVariant& variant);
 
 }  // namespace minioverlap::cli

@@ -24,11 +24,6 @@ Option rank_grid_option() {
   return {"rank-grid", value::extents(), "ranks in each direction (default: the least halo)"};
 }
 
-Geometry geometry_of(Context& context) {
-  return {context.comm, context.args.get<Coordinates>("lattice"),
-          context.args.if_given<Coordinates>("rank-grid")};
-}
-
 std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(
     const Context& context) {
   return [&context](const Geometry& geometry, HeatbathOptions options) {

@@ -9,8 +9,6 @@
 namespace minioverlap::cli {
 
 Option rank_grid_option();
-/// From --lattice and --rank-grid.
-Geometry geometry_of(Context& context);
 
 /// generate_quenched(), showing its progress.
 std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(const Context& context);

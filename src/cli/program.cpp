@@ -5,6 +5,7 @@
 
 #include "cli/machine.hpp"
 #include "cli/report.hpp"
+#include "core/environment.hpp"
 #include "minioverlap/core/job.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/runtime.hpp"
@@ -26,8 +27,9 @@ std::string help_for(const Program& program, const Command& command) {
   std::ostringstream entries;
   entries << shown;
   const std::string call = program.choose ? program.name + " " + command.name : program.name;
+  const std::string example = command.example.substr(program.choose ? 0 : command.name.size() + 1);
   return fmt::format("{0}: {1}\n\nUsage: {0} {2}[OPTIONS]\n\n{3}\nExample: {4} {5}\n", call,
-                     command.summary, bare, entries.str(), program.name, command.example);
+                     command.summary, bare, entries.str(), program.name, example);
 }
 
 /// Removes Kokkos's flags from the words: those that are left were unknown to it.
@@ -50,6 +52,7 @@ Words sections_to_skip(const Command& command) {
 }
 
 int execute(const Command& command, Context& context) {
+  context.comm.share_errors(detail::check_environment);
   Arguments& args = context.args;
   if (args.given("input"))
     args.merge_deck(context.comm, args.text("input"), sections_to_skip(command));

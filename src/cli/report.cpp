@@ -7,6 +7,7 @@
 #include "cli/machine.hpp"
 #include "cli/tables.hpp"
 #include "core/arithmetic.hpp"
+#include "minioverlap/io/files.hpp"
 
 namespace minioverlap::cli {
 namespace {
@@ -79,27 +80,28 @@ void Context::warn(const std::string& text) {
   if (comm.rank() == 0) print_diagnostic("warning", text);
 }
 
-void print_report(const std::string& command, Context& context, Report report) {
+void print_report(const std::string& command, Context& context, const Report& report) {
   const Json phases = describe_phases(context.comm, report.phases.value_or(phase_seconds()));
   const Json machine = machine_record(context.comm);
   const Json inputs = context.args.resolved();
   const std::string arithmetic = detail::inspect_arithmetic(context.comm).name();
-  if (!context.as_json) {
-    print_result(context.comm, readable(report.results) + "\n" + input_lines(command, inputs) +
-                                   version_line() + machine_line(machine, arithmetic) +
-                                   phases_line(phases) + report.closing_lines);
-    return;
-  }
-  if (!report.failure.empty()) report.results["message"] = report.failure;
   Json whole{{"schema_version", schema_version}, {"command", command}};
   whole.update(report.results);
+  whole.update(report.json_only);
+  if (!report.failure.empty()) whole["message"] = report.failure;
   whole.update({{"arithmetic", arithmetic},
                 {"phases", phases},
                 {"warnings", context.warnings},
                 {"inputs", inputs},
                 {"build", build_record()},
                 {"machine", machine}});
-  print_result(context.comm, whole.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+  const std::string json = whole.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  print_result(context.comm, context.as_json
+                                 ? json
+                                 : readable(report.results) + "\n" + input_lines(command, inputs) +
+                                       version_line() + machine_line(machine, arithmetic) +
+                                       phases_line(phases) + report.closing_lines);
+  if (report.json_file) write_text(context.comm, *report.json_file, json);
 }
 
 }  // namespace minioverlap::cli

@@ -13,6 +13,6 @@ void print_result(const Communicator& comm, const std::string& text);
 void print_diagnostic(const std::string& kind, std::string text);
 
 /// With the warnings, the inputs, the build and the machine. Collective.
-void print_report(const std::string& command, Context& context, Report report);
+void print_report(const std::string& command, Context& context, const Report& report);
 
 }  // namespace minioverlap::cli

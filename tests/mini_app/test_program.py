@@ -29,6 +29,17 @@ class MiniApp(unittest.TestCase):
         self.assertAlmostEqual(report["plaquette"], expected["plaquette"], 8)
         self.assertAlmostEqual(report["matvecs"] / expected["matvecs"], 1, delta=0.01)
 
+    def test_both_stencils_pass_every_check(self):
+        words = ("--problem=quenched", "--lattice=4x2x4x6", "--csw=1.2", "--repeats=1")
+        tuned, reference = (self.report(*words, "--stencil", name, ranks=2 if MPIEXEC else 1)
+                            for name in ("tuned", "reference"))
+        self.assertEqual((tuned["stencil"], reference["stencil"]), ("tuned", "reference"))
+        self.assertAlmostEqual(tuned["matvecs"] / reference["matvecs"], 1, delta=0.02)
+
+    def test_a_fault_is_noticed(self):
+        report = self.report("--problem=quenched", "--lattice=2", "--break-kernel=negated", code=1)
+        self.assertIn("positivity", report["message"])
+
     def test_help_and_bad_input(self):
         self.assertIn("Usage: minioverlap-bench [OPTIONS]", run("--help").stdout)
         self.assertEqual(run("--smear", "hyp").returncode, 2)

@@ -76,6 +76,9 @@ class Geometry {
   /// Throws InputError if the ranks do not divide the lattice.
   Geometry(const Communicator& comm, const Coordinates& extents,
            const std::optional<Coordinates>& grid = std::nullopt);
+  /// Rank 0's part in a job that is not running, for its sizes. comm() is this process alone.
+  static Geometry planned(int ranks, const Coordinates& extents,
+                          const std::optional<Coordinates>& grid = std::nullopt);
 
   const Communicator& comm() const { return comm_; }
   const Coordinates& extents() const { return extents_; }
@@ -99,5 +102,11 @@ class Geometry {
 
 /// The grid of `ranks` boxes with the least halo, if that many divide the lattice.
 std::optional<Coordinates> best_grid(const Coordinates& extents, int ranks);
+
+namespace detail {
+/// To end a refusal: the nearest counts of ranks that divide the lattice, and a lattice near it
+/// that `ranks` divide, with extents that are multiples of `multiple`.
+std::string nearest_fits(const Coordinates& extents, int ranks, int multiple);
+}  // namespace detail
 
 }  // namespace minioverlap

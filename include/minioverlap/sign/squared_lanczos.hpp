@@ -16,6 +16,7 @@ class SquaredLanczos {
 
   /// Any failure, the Ritz values, and after add_answer() the whole error bound.
   const SignResult& result() const { return result_; }
+  const Bidiagonal& scalars() const { return scalars_; }
   /// The Ritz values, with a safety margin.
   Interval interval() const;
 

@@ -18,4 +18,7 @@ namespace minioverlap {
 
 }  // namespace minioverlap
 
-int main(int argc, char** argv) { return minioverlap::cli::run_bench_program(argc, argv); }
+int main(int argc, char** argv) {
+  using namespace minioverlap::cli;
+  return run_program(argc, argv, [] { return Program{"minioverlap-bench", {bench_command({})}}; });
+}

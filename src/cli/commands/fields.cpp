@@ -32,6 +32,11 @@ HeatbathOptions heatbath_of(Arguments& args) {
   return options;
 }
 
+Geometry geometry_of(Context& context) {
+  return {context.comm, context.args.get<Coordinates>("lattice"),
+          context.args.if_given<Coordinates>("rank-grid")};
+}
+
 GaugeFile read_field(Context& context, const std::string& option) {
   Arguments& args = context.args;
   const std::string path = args.text(option);

@@ -12,6 +12,8 @@ Option ignore_checks_option();
 Options heatbath_options();
 
 HeatbathOptions heatbath_of(Arguments& args);
+/// From --lattice and --rank-grid.
+Geometry geometry_of(Context& context);
 
 /// Reads the file that the option names, and passes its warnings on.
 GaugeFile read_field(Context& context, const std::string& option = "gauge");

@@ -32,19 +32,20 @@ void read_bench_smearing(Arguments& args, bench::Settings& settings) {
 }
 
 std::vector<Command> all_commands() {
-  return {sign_command(),
-          compare_command(),
-          approx_command(),
-          spectrum_command(),
-          solve_command(),
-          index_command(),
-          check_command(),
-          propagator_command(),
-          gauge_info_command(),
-          gauge_generate_command(),
-          gauge_convert_command(),
-          reproduce_command(),
-          bench_command("quenched", kernel_options(), read_bench_smearing)};
+  return {
+      sign_command(),
+      compare_command(),
+      approx_command(),
+      spectrum_command(),
+      solve_command(),
+      index_command(),
+      check_command(),
+      propagator_command(),
+      gauge_info_command(),
+      gauge_generate_command(),
+      gauge_convert_command(),
+      reproduce_command(),
+      bench_command({"quenched", smearing_options() + gamma_basis_options(), read_bench_smearing})};
 }
 
 std::string overview(const std::vector<Command>& commands) {

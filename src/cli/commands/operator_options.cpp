@@ -13,12 +13,15 @@ Options smearing_options() {
            "default: 0.1 for stout, 0.75,0.6,0.3 for hyp, 0.95,0.76,0.38 for hex"}};
 }
 
-Options kernel_options() {
+Options gamma_basis_options() {
   const std::vector<std::string> bases{to_string(GammaBasis::paper),
                                        to_string(GammaBasis::degrand_rossi)};
-  return mass_and_clover_options() + smearing_options() +
-         Options{{"gamma-basis", value::choice("gamma basis", bases, bases[0]),
+  return Options{{"gamma-basis", value::choice("gamma basis", bases, bases[0]),
                   "of sources and of .npy output: paper or degrand-rossi"}};
+}
+
+Options kernel_options() {
+  return mass_and_clover_options() + smearing_options() + gamma_basis_options();
 }
 
 Smearing smearing_of(Arguments& args) {

@@ -11,7 +11,8 @@ namespace minioverlap::cli {
 
 /// --smear, --smear-steps and --smear-weights
 Options smearing_options();
-/// Those, with --kappa, --rho, --csw and --gamma-basis.
+Options gamma_basis_options();
+/// Those, with --kappa, --rho and --csw.
 Options kernel_options();
 
 Smearing smearing_of(Arguments& args);

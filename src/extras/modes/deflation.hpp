@@ -6,7 +6,7 @@
 namespace minioverlap::detail {
 
 /// Splits unit vectors into sum_i c_i y_i and a rest, for approximate eigenpairs (theta_i, y_i),
-/// and bounds how far sign(Q) y_i is from sign(theta_i) y_i: see docs/error-bounds.md.
+/// and bounds how far sign(Q) y_i is from sign(theta_i) y_i: see docs/proofs.md.
 /// All members but the accessors are collective.
 class Deflation {
  public:

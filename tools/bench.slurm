@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Usage: sbatch [SBATCH OPTIONS] tools/bench.slurm [BENCH OPTIONS]
-# Runs the tiled benchmark, by default with --size large, and writes bench-JOBID.json.
-# MINIOVERLAP names the program. The lines below suit the OpenMP build on nodes of 64 cores, with a
-# rank for each memory domain; sbatch's options override them.
+# Runs the benchmark and writes bench-JOBID.json, or bench-JOBID.failed if the run fails. The
+# problem is tiled unless an option names another. The size is large unless an option or a deck
+# gives the lattice. MINIOVERLAP names the program. The lines below suit the OpenMP build on nodes
+# of 64 cores, with a rank for each memory domain; sbatch's options override them.
 #
 # On GPUs, give --gpus-per-node=N and --ntasks-per-node=N. Every rank must see all of its node's
 # devices, and Kokkos gives each rank one. Binding ranks to GPUs hides the devices from each other,
@@ -11,23 +12,49 @@
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=4
 #SBATCH --cpus-per-task=16
+#SBATCH --hint=nomultithread
 #SBATCH --time=00:30:00
 #SBATCH --exclusive
 set -euo pipefail
 
-(($# > 0)) || set -- --size large
-report=bench-${SLURM_JOB_ID:?submit this with sbatch}.json
-trap 'rm -f "$report.partial"' EXIT
+# Whether a deck gives the lattice, outside the sections of other commands.
+deck_has_size() {
+  tr -cd '\t\r\n -~' <"$1" | tr '\r_[:upper:]' '\n\-[:lower:]' | awk '
+    /^[ \t]*\[/ { other = /^[ \t]*\[ *(sign|approx|spectrum|solve|index|check|propagator|reproduce|compare|gauge)/ }
+    !other && /^[ \t"-]*(size|lattice|local-lattice)[ \t"]*[=:]/ { found = 1 }
+    END { exit !found }'
+}
+
+problem=(--problem tiled) size=(--size large) previous=
+for word in "$@"; do
+  case ${word%%=*} in
+    --problem) problem=() ;;
+    --size | --lattice | --local-lattice) size=() ;;
+  esac
+  if [[ $previous == --input || $word == --input=* ]] && deck_has_size "${word#--input=}"; then
+    size=()
+  fi
+  previous=$word
+done
+set -- ${problem[@]+"${problem[@]}"} ${size[@]+"${size[@]}"} "$@"
+
+name=bench-${SLURM_JOB_ID:?submit this with sbatch}
+trap 'rm -f "$name.partial"' EXIT
 
 export OMP_NUM_THREADS=$SLURM_CPUS_PER_TASK OMP_PROC_BIND=spread OMP_PLACES=cores
 export OPENBLAS_NUM_THREADS=1
+status=0
 srun --cpus-per-task="$SLURM_CPUS_PER_TASK" --cpu-bind=cores \
-  "${MINIOVERLAP:-build-openmp/minioverlap}" bench --problem tiled "$@" --json >"$report.partial"
+  "${MINIOVERLAP:-build-openmp/minioverlap}" bench "$@" --json >"$name.partial" || status=$?
+if ((status != 0)); then
+  [[ ! -s $name.partial ]] || mv "$name.partial" "$name.failed"
+  exit "$status"
+fi
 
 # If Slurm and MPI share no start-up protocol, each task runs the whole benchmark alone.
-if (($(grep -c '"schema_version"' "$report.partial") != 1)); then
+if (($(grep -c '"schema_version"' "$name.partial") != 1)); then
   echo "bench.slurm: the tasks did not form one MPI job. Check that the program has MPI, and set" \
     "SLURM_MPI_TYPE to what your MPI needs from 'srun --mpi=list', such as pmix." >&2
   exit 1
 fi
-mv "$report.partial" "$report"
+mv "$name.partial" "$name.json"

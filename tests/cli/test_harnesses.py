@@ -58,6 +58,47 @@ class Harnesses(ProgramTest):
         self.assertEqual(done.returncode, 1, done.stdout)
         self.assertIn("sanity error", done.stdout)
 
+    def test_slurm_script_adds_only_what_is_missing(self):
+        script("srun", 'echo "$*" > words; echo \'"schema_version"\'; exit $CODE')
+        Path("plain.ini").write_text("[sign]\nlattice = 4\n[bench]\n# size = tiny\nrepeats = 5\n")
+        Path("sized.ini").write_text("[Bench]\r\nLocal_Lattice: 8\r\n", encoding="utf-16")
+        variables = {"PATH": f"{os.getcwd()}:{os.environ['PATH']}", "SLURM_CPUS_PER_TASK": "1"}
+        for words, added in (("", "--problem tiled --size large"),
+                             ("--repeats 5", "--problem tiled --size large"),
+                             ("--input plain.ini", "--problem tiled --size large"),
+                             ("--input=sized.ini", "--problem tiled"),
+                             ("--repeats=5 --size=tiny", "--problem tiled"),
+                             ("--local-lattice 8", "--problem tiled"),
+                             ("--problem quenched", "--size large")):
+            done = run(ROOT / "tools/bench.slurm", *words.split(), **variables, SLURM_JOB_ID="1",
+                       CODE="0")
+            self.assertEqual(done.returncode, 0, done.stdout)
+            self.assertEqual(Path("words").read_text().split(" bench ")[-1].split(),
+                             f"{added} {words} --json".split())
+        failed = run(ROOT / "tools/bench.slurm", **variables, SLURM_JOB_ID="2", CODE="1")
+        self.assertEqual((failed.returncode, list(Path().glob("bench-2*"))),
+                         (1, [Path("bench-2.failed")]))
+
+    @unittest.skipUnless(shutil.which("reframe"), "ReFrame is not installed")
+    def test_reframe_asks_for_threads_and_devices(self):
+        partition = {"name": "gpu", "scheduler": "slurm", "launcher": "srun", "environs": ["any"],
+                     "devices": [{"type": "gpu", "num_devices": 4}],
+                     "processor": {"num_cpus": 128, "num_cpus_per_core": 2}}
+        Path("site.json").write_text(json.dumps({
+            "systems": [{"name": "site", "hostnames": [".*"], "partitions": [partition]}],
+            "environments": [{"name": "any"}]}))
+        chosen = {"MINIOVERLAP_GPUS_PER_NODE": "2", "MINIOVERLAP_THREADS": "3"}
+        for variables, gpus, threads in (({}, 4, 16), (chosen, 2, 3)):
+            done = run("reframe", "-C", "site.json", "-c", ROOT / "tools/bench_reframe.py",
+                       "--dry-run", HOME=os.getcwd(), MINIOVERLAP_SIZES="tiny",
+                       MINIOVERLAP_RANKS="8", OMP_NUM_THREADS="", **variables)
+            self.assertEqual(done.returncode, 0, done.stdout)
+            job = next(Path("stage").rglob("rfm_job.sh")).read_text()
+            for line in (f"--ntasks-per-node={gpus}", f"--gpus-per-node={gpus}",
+                         f"--cpus-per-task={threads}", f"OMP_NUM_THREADS={threads}",
+                         "--hint=nomultithread"):
+                self.assertIn(line + "\n", job)
+
     def test_matrix_tells_passed_failed_and_not_tried(self):
         Path("tools").mkdir()
         shutil.copy(ROOT / "tools/matrix", "tools")

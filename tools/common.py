@@ -1,14 +1,27 @@
 """What the scripts share: benchmark reports, tables and figures."""
-import json
 import sys
+import textwrap
 from pathlib import Path
-from typing import Any, Dict, NoReturn, Sequence, Tuple
+from typing import Any, Dict, Iterable, NoReturn, Sequence, Tuple
 
-Report = Dict[str, Any]
+import reports
+from reports import printable
+
+Report = reports.Report
+
+
+def say(line: str) -> None:
+    """As one line, whatever a file's name holds and whatever the terminal can show."""
+    encoding = sys.stdout.encoding
+    print(printable(line).encode(encoding, "backslashreplace").decode(encoding))
+
+
+def warn(message: str) -> None:
+    print(f"warning: {printable(message)}", file=sys.stderr)
 
 
 def fail(message: str, code: int = 2) -> NoReturn:
-    print(f"{Path(sys.argv[0]).name}: error: {message}", file=sys.stderr)
+    print(f"{Path(sys.argv[0]).name}: error: {printable(message)}", file=sys.stderr)
     sys.exit(code)
 
 
@@ -20,21 +33,17 @@ def default_program() -> Path:
 
 
 def read_report(path: Path) -> Report:
-    """The output of `minioverlap bench --json`. Early reports leave out what could not vary."""
+    """The output of `minioverlap bench --json`."""
     try:
-        report = json.loads(path.read_bytes())
-    except (OSError, ValueError) as error:
-        fail(f"{path}: cannot read it as JSON: {error}")
-    if not isinstance(report, dict) or report.get("command") != "bench":
-        fail(f"{path}: it is not a report of 'minioverlap bench --json'")
-    return {"problem": "quenched", "tolerance": 1e-10, "kernel": "wilson", "kappa": 0.208,
-            "time_boundary": "antiperiodic", "sources": 1, **report}
+        return reports.read(path)
+    except reports.Unreadable as error:
+        fail(f"{path}: {error}")
 
 
 def load_report(path: Path) -> Report:
     """As read_report, if the run passed its verification."""
     report = read_report(path)
-    if not report.get("valid"):
+    if not report["valid"]:
         fail(f"{path}: that run failed its verification")
     return report
 
@@ -53,11 +62,17 @@ def hardware(report: Report) -> str:
 
 def print_table(rows: Sequence[Dict[str, object]]) -> None:
     """In Markdown, with the keys as its heading."""
-    print("| " + " | ".join(rows[0]) + " |\n|" + " --- |" * len(rows[0]))
-    for row in rows:
-        cells = (f"{value:.3g}" if isinstance(value, float) else str(value)
-                 for value in row.values())
-        print("| " + " | ".join(cells) + " |")
+    lines: Sequence[Iterable[object]] = [rows[0], ["---"] * len(rows[0]),
+                                         *(row.values() for row in rows)]
+    for line in lines:
+        cells = (f"{value:.3g}" if isinstance(value, float) else str(value).replace("|", r"\|")
+                 for value in line)
+        say("| " + " | ".join(cells) + " |")
+
+
+def plot_label(text: str, width: int = 28) -> str:
+    """Text from outside, in which matplotlib must not find a formula."""
+    return textwrap.fill(printable(text)[-3 * width:], width).replace("$", r"\$")
 
 
 def new_figure(columns: int = 1) -> Tuple[Any, Sequence[Any]]:
@@ -76,10 +91,12 @@ def new_figure(columns: int = 1) -> Tuple[Any, Sequence[Any]]:
 
 def save_figure(figure: Any, path: Path) -> None:
     """Under a temporary name first, so that a failure leaves an earlier plot whole."""
-    partial = path.with_name(path.name + ".partial")
+    partial = Path(f"{path}.partial")
     try:
         figure.savefig(partial, dpi=110, format=path.suffix[1:] or "png")
         partial.replace(path)
     except (OSError, ValueError) as error:
+        if partial.is_file():
+            partial.unlink()
         fail(f"{path}: cannot write it: {error}")
-    print(f"wrote {path}", file=sys.stderr)
+    print(f"wrote {printable(path)}", file=sys.stderr)

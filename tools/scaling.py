@@ -1,12 +1,14 @@
 #!/usr/bin/env python3
-"""Run the benchmark on several numbers of ranks, and tabulate and plot its efficiency."""
+"""Run the benchmark on several numbers of ranks, and tabulate and plot its efficiency.
+
+For example: scaling.py weak --problem tiled --lattice 16 --ranks 1 2 4"""
 import argparse
 import shlex
 import subprocess
 from pathlib import Path
 
 from common import (Report, default_program, fail, lattice, load_report, new_figure, print_table,
-                    save_figure)
+                    save_figure, warn)
 
 
 def run_bench(args: argparse.Namespace, ranks: int) -> Report:
@@ -21,7 +23,11 @@ def run_bench(args: argparse.Namespace, ranks: int) -> Report:
         fail(f"'{shlex.join(command)}' failed", error.returncode)
     except OSError as error:
         fail(str(error))
-    return load_report(path)
+    report = load_report(path)
+    if report["machine"]["ranks"] != ranks:
+        fail(f"{path}: the launcher started {report['machine']['ranks']} ranks, not {ranks}; "
+             "--launcher must have {ranks} in it")
+    return report
 
 
 def main() -> None:
@@ -29,12 +35,19 @@ def main() -> None:
     parser.add_argument("mode", choices=("strong", "weak"))
     parser.add_argument("--ranks", type=int, nargs="+", required=True)
     parser.add_argument("--lattice", default="16", help="strong: of all ranks; weak: of each")
-    parser.add_argument("--problem", choices=("quenched", "tiled"), default="quenched",
-                        help="tiled has the same work per site at any size; default: %(default)s")
+    parser.add_argument("--problem", choices=("quenched", "tiled"),
+                        help="take tiled, whose work per site is the same at any size; "
+                             "default: quenched")
     parser.add_argument("--launcher", default="mpirun -np {ranks}", help="default: %(default)s")
     parser.add_argument("--program", type=Path, default=default_program())
     parser.add_argument("--output-dir", type=Path, default=Path("results"))
     args = parser.parse_args()
+    if min(args.ranks) < 1:
+        parser.error("--ranks must be positive")
+    if not args.problem:
+        args.problem = "quenched"
+        warn("this runs the quenched problem, whose work per site depends on the lattice; "
+             "--problem tiled is the one for scaling, on extents that 8 divides")
     figure, (axes,) = new_figure()
 
     reports = [run_bench(args, ranks) for ranks in args.ranks]
@@ -47,7 +60,8 @@ def main() -> None:
     axes.loglog(args.ranks, ideal, "k:", label="ideal")
     axes.set_xticks(args.ranks, [str(ranks) for ranks in args.ranks])
     axes.set_xticks([], minor=True)
-    axes.set(xlabel="ranks", ylabel="sites per second", title=f"{args.mode} scaling")
+    axes.set(xlabel="ranks", ylabel="sites per second",
+             title=f"{args.mode} scaling, {args.problem}")
     axes.legend()
     save_figure(figure, args.output_dir / f"{args.mode}.png")
 

@@ -57,6 +57,9 @@ class Docs(ProgramTest):
             self.skipTest("ReFrame is not installed")
         if not MPIEXEC and re.search("sbatch|reframe|--ranks", text):
             self.skipTest("built without MPI")
+        if "validate.py" in text and (
+                self.report("approx", "--interval=1,2")["build"]["build_type"] == "Debug"):
+            self.skipTest("a debug build does not conform")
         with one_node_slurm() if "sbatch" in text else contextlib.nullcontext({}) as slurm:
             # Python's is where the tests found NumPy, which need not be where Debian has it.
             text = text.replace("/usr/bin/python3", sys.executable)

@@ -1,0 +1,265 @@
+"""The run rules that one report can be held to. Figures are recomputed where they can be.
+
+Each comparison is written so that NaN fails it."""
+import json
+import math
+import statistics
+from datetime import datetime
+from pathlib import Path
+from typing import Iterator, List, Optional
+
+from common import Report, kernels, lattice
+from reports import quoted
+
+TIERS = ("baseline", "ported", "optimised")
+EXPECTED = Path(__file__).resolve().parent.parent / "inputs" / "expected"
+SIZES = {"tiny": "8x8x8x8", "small": "16x16x16x16", "medium": "24x24x24x48",
+         "large": "48x48x48x96"}
+TILE = 8
+TOLERANCE = 1e-10
+STANDARD: Report = {"kernel": "wilson", "kappa": 0.208, "csw": 0, "smearing": "none", "sources": 1,
+                    "tolerance": TOLERANCE, "self_halo": "none"}
+TIME_BOUNDARY = {"quenched": "antiperiodic", "tiled": "periodic"}
+FLOPS_PER_SITE = 1320
+# The error bound allows for flushing, and for no other departure from IEEE 754.
+SOUND_ARITHMETIC = ("ieee", "flushes subnormals")
+
+# The most that each check may allow: rounding, the bounds of one or two signs, or a ratio of 1.
+MOST_ALLOWED = {"free_field": 1e-12, "hermiticity": 1e-12, "sparse_matrix": 1e-12,
+                "stored_answer": TOLERANCE, "known_answer": 2 * TOLERANCE,
+                "sign_squared": 2 * TOLERANCE, "positivity": 1e-8,
+                "rounding": 1, "rounding_single": 1, "norm_bound": 1}
+# The releases before `conforming`, and what a report has gained since.
+EARLY_COMMITS = ("c57b2a836aef", "127cd56d5c21")
+LATER_KEYS = ("conforming", "arithmetic", "stencil", "self_halo", "started", "ended",
+              "evaluation_seconds", "bytes_per_rank", "memory_per_rank", "ranks_per_node")
+LATER_CHECKS = ("rounding", "norm_bound", "positivity")
+
+# Rounding moves the last step, and the step at which single precision begins, by one or two. Its
+# share was 22% to 34% on seven fields from 2^4 to 16^4, which all had 26 poles.
+PRODUCTS_SLACK = 0.01
+SINGLE_SHARE_SLACK = 0.05
+MOST_SINGLE_SHARE = 0.5
+FEWEST_POLES = 26
+
+
+def agree(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-6)
+
+
+def is_early(report: Report) -> bool:
+    return not any(key in report for key in LATER_KEYS)
+
+
+def local_dims(report: Report) -> List[int]:
+    return [extent // ranks for extent, ranks in zip(report["dims"], report["rank_grid"])]
+
+
+def timed_seconds(report: Report) -> float:
+    """For an early report, the least that its evaluations can add up to."""
+    least = report["inputs"]["repeats"] * kernels(report)["sign"]["min_seconds"]
+    return float(sum(report.get("evaluation_seconds", [least])))
+
+
+def stored_values(report: Report) -> Optional[Report]:
+    """The plaquette and counts of a correct run. The tiled problem's hold at any size."""
+    tiled = report["problem"] == "tiled"
+    files = sorted(EXPECTED.glob("tiled_tiny.json" if tiled else "bench_*.json"))
+    if not files:
+        raise FileNotFoundError(f"{EXPECTED} lacks the expected values; keep it beside tools/")
+    stored = (json.loads(path.read_text()) for path in files)
+    return next((known for known in stored if tiled or known["dims"] == report["dims"]), None)
+
+
+def failed_verification(report: Report) -> Optional[str]:
+    failed = [row["check"] for row in report["checks"]
+              if not (row["passed"] and 0 <= row["measured"] <= row["allowed"])]
+    if report["valid"] and not failed:
+        return None
+    return "it failed its verification" + (f" ({', '.join(failed)})" if failed else "")
+
+
+def problem_faults(report: Report) -> Iterator[str]:
+    if report["problem"] not in TIME_BOUNDARY:
+        yield f"the problem {quoted(report['problem'])} is neither tiled nor quenched"
+        return
+    for key, value in {**STANDARD, "time_boundary": TIME_BOUNDARY[report["problem"]]}.items():
+        if report.get(key, value) != value:
+            yield f"{key} is {quoted(report[key])}, not {quoted(value)}"
+    if report["problem"] == "tiled" and any(extent % TILE for extent in report["dims"]):
+        yield f"tiles of {TILE}^4 cannot fill {lattice(report)}"
+
+
+def input_faults(report: Report) -> Iterator[str]:
+    """The report repeats its options, and an edit seldom reaches both places."""
+    inputs = report["inputs"]
+    stated = {key: report[key] for key in ("problem", "kappa", "csw", "sources", "stencil",
+                                           "self_halo") if key in report}
+    if stated.get("stencil") not in ("tuned", "reference"):
+        stated.pop("stencil", None)  # a vendor's is not chosen by an option
+    stated.update(lattice=lattice(report), local_lattice="x".join(map(str, local_dims(report))),
+                  break_kernel="none")
+    if report["smearing"] == "none":
+        stated["smear"] = "none"
+    for key, value in stated.items():
+        if inputs.get(key, value) != value:
+            yield f"it was run with {key} {quoted(inputs[key])}, not {quoted(value)}"
+    if "size" in inputs and SIZES.get(inputs["size"]) != lattice(report):
+        yield f"it was run with size {quoted(inputs['size'])}, which is not {lattice(report)}"
+    if any(not agree(report["kappa"] * (8 - 2 * place["rho"]), 1)
+           for place in (report, inputs) if "rho" in place):
+        yield "its rho does not follow from its kappa"
+
+
+def layout_faults(report: Report) -> Iterator[str]:
+    nodes, ranks, grid = report["machine"]["nodes"], report["machine"]["ranks"], report["rank_grid"]
+    if math.prod(grid) != ranks:
+        yield f"its rank grid has {math.prod(grid)} ranks, and its machine {ranks}"
+    if any(extent % parts for extent, parts in zip(report["dims"], grid)):
+        yield "its rank grid does not divide its lattice"
+    elif report.get("local_dims", local_dims(report)) != local_dims(report):
+        yield "its local lattice does not follow from its lattice and its rank grid"
+    fullest = report.get("ranks_per_node")
+    if nodes > ranks:
+        yield f"it has more nodes ({nodes}) than ranks ({ranks})"
+    elif fullest is not None and not fullest + nodes - 1 <= ranks <= fullest * nodes:
+        yield f"{ranks} ranks, with {fullest} on the fullest node, are not on {nodes} nodes"
+
+
+def check_faults(report: Report) -> Iterator[str]:
+    required = ["free_field", "hermiticity", "sign_squared"]
+    if report["problem"] == "tiled":
+        required += ["stored_answer", "known_answer"]
+    if "sparse" in kernels(report):
+        required.append("sparse_matrix")
+    if not is_early(report):
+        required += [*LATER_CHECKS, *(["rounding_single"] if report["single_matvecs"] else [])]
+    for name in required:
+        if not any(row["check"] == name for row in report["checks"]):
+            yield f"the check {name} is missing"
+    for row in report["checks"]:
+        if row["allowed"] > MOST_ALLOWED.get(row["check"], math.inf):
+            yield f"the check {row['check']} was loosened to {row['allowed']:g}"
+    if not 0 < report["error_bound"] <= TOLERANCE:
+        yield f"its error bound {report['error_bound']:g} misses the tolerance"
+
+
+def work_faults(report: Report, expected: Optional[Report], tier: str) -> Iterator[str]:
+    products, single, poles = report["matvecs"], report["single_matvecs"], report["poles"]
+    if expected and not abs(report["plaquette"] - expected["plaquette"]) < 1e-8:
+        yield f"its plaquette is not {expected['plaquette']:.8f}, so the field is another"
+    most_single = 1.0
+    if tier != "optimised":
+        most_single = MOST_SINGLE_SHARE
+        if expected and expected.get("single_matvecs"):
+            most_single = expected["single_matvecs"] / expected["matvecs"] + SINGLE_SHARE_SLACK
+        if expected and not abs(products / expected["matvecs"] - 1) <= PRODUCTS_SLACK:
+            yield f"it took {products} products, not {expected['matvecs']} within 1%"
+        if expected and poles != expected["poles"]:
+            yield f"it has {poles} poles, not {expected['poles']}"
+        elif poles < FEWEST_POLES:
+            yield f"it has {poles} poles, fewer than {FEWEST_POLES}"
+    if single > most_single * products:
+        yield (f"{single} of its {products} products are in single precision, "
+               f"more than {most_single:.0%}")
+
+
+def span_seconds(report: Report) -> float:
+    try:
+        started, ended = (datetime.fromisoformat(report[key].replace("Z", "+00:00"))
+                          for key in ("started", "ended"))
+        return (ended - started).total_seconds()
+    except (TypeError, ValueError):
+        return math.nan
+
+
+def time_faults(report: Report) -> Iterator[str]:
+    for row in report["kernels"]:
+        if not 0 <= row["min_seconds"] <= row["median_seconds"] <= row["max_seconds"] < math.inf:
+            yield f"the median time of {row['kernel']} is not between its least and its greatest"
+    sign, sites = kernels(report)["sign"], math.prod(report["dims"])
+    if not agree(report["fom"] * sign["median_seconds"], report["sources"] * sites):
+        yield "its figure of merit does not follow from its time"
+    flops = 1e9 * sign["gflops"] * sign["median_seconds"]
+    if not agree(flops, FLOPS_PER_SITE * sites * report["matvecs"]):
+        yield "its flop rate does not follow from its time and its products"
+
+
+def evaluation_faults(report: Report) -> Iterator[str]:
+    times, inputs = report.get("evaluation_seconds"), report["inputs"]
+    count = inputs["repeats"] if times is None else len(times)
+    if count < 3:
+        yield "it has fewer than 3 repeats"
+    if count < inputs["repeats"] or count != report.get("evaluations", count):
+        yield f"it lists {count} evaluations, and claims another number"
+    if not times:
+        return
+    sign = kernels(report)["sign"]
+    for key, stated, value in (("least", sign["min_seconds"], min(times)),
+                               ("median", sign["median_seconds"], statistics.median(times)),
+                               ("greatest", sign["max_seconds"], max(times)),
+                               ("total", report.get("timed_seconds", sum(times)), sum(times))):
+        if not agree(stated, value):
+            yield f"its {key} time is not that of its evaluations"
+    if sum(times) < inputs.get("min_seconds", 0):
+        yield "it ended before its own least time"
+    # The calendar's clock has milliseconds, and may be slewed during the run.
+    if {"started", "ended"} <= report.keys() and not (
+            span_seconds(report) >= 0.99 * sum(times) - 0.01):
+        yield "its evaluations do not fit between started and ended"
+
+
+def memory_share(report: Report) -> float:
+    """NaN if the report does not tell."""
+    return float(report.get("bytes_per_rank", math.nan)
+                 / (report.get("memory_per_rank") or math.nan))
+
+
+def memory_faults(report: Report) -> Iterator[str]:
+    if "memory_share" in report and not agree(report["memory_share"], memory_share(report)):
+        yield "its share of memory does not follow from its bytes"
+    # The model has about 9.7 kB a site, and much less for each site of the border.
+    local = local_dims(report)
+    sites = math.prod(local)
+    border = math.prod(extent + 2 for extent in local) - sites
+    if report["csw"] == 0 and report["sources"] == 1 and not (
+            report.get("bytes_per_rank", 0) <= 1.1e4 * sites + 4e3 * border):
+        yield "its bytes_per_rank are more than its local lattice takes"
+
+
+def build_faults(report: Report, tier: str) -> Iterator[str]:
+    if not is_early(report):
+        missing = [key for key in LATER_KEYS if key not in report]
+        if missing:
+            yield "it lacks " + ", ".join(missing)
+    if report.get("arithmetic", "ieee") not in SOUND_ARITHMETIC:
+        yield f"its arithmetic is {quoted(report['arithmetic'])}, which voids the error bound"
+    if tier == "baseline" and report.get("stencil", "tuned") != "tuned":
+        yield f"its stencil is {quoted(report['stencil'])}, and a baseline needs the shipped one"
+
+
+def faults_of(report: Report, tier: str, reference: Optional[Report] = None) -> List[str]:
+    """`reference` stands in where no values are stored for the lattice."""
+    failure = failed_verification(report)
+    if failure:
+        return [failure]
+    faults = [*problem_faults(report), *input_faults(report), *layout_faults(report),
+              *check_faults(report), *work_faults(report, stored_values(report) or reference, tier),
+              *time_faults(report), *evaluation_faults(report), *memory_faults(report),
+              *build_faults(report, tier)]
+    # The program's own verdict can condemn a run, but never clear one.
+    reasons = report.get("nonconforming_because", [])
+    if not faults and (reasons or not report.get("conforming", True)):
+        return ["it says that it does not conform: " + ("; ".join(reasons) or "no reason is given")]
+    return faults
+
+
+def notes_on(report: Report, reference: Optional[Report] = None) -> Iterator[str]:
+    """What could not be checked."""
+    commit = report["build"]["commit"]
+    if is_early(report):
+        yield "it is of an earlier release, which did not test its arithmetic"
+    if commit == "unknown" or commit.endswith("-dirty"):
+        yield f"its commit {quoted(commit)} does not tell which source was built"
+    if not (reference or stored_values(report)):
+        yield f"no plaquette or count of products is stored for {lattice(report)}; tiled has them"

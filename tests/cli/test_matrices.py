@@ -1,4 +1,6 @@
 """Public Matrix Market files."""
+from pathlib import Path
+
 import numpy as np
 
 from program import DATA, ProgramTest, dense_sign, expected, main
@@ -41,6 +43,17 @@ class Matrices(ProgramTest):
     def test_others_are_refused_by_name(self):
         for path in matrices("not_herm") + matrices("qcd"):
             self.refused("sign", "--matrix", path, naming=[path, "not Hermitian"])
+
+    def test_taking_the_hermitian_part_is_said(self):
+        for excess in (0, 9e-14):
+            a = np.diag([1] + [1e-3, -1e-3] * 100) + np.triu(np.full((201, 201), excess), 1)
+            Path("a.mtx").write_text("%%MatrixMarket matrix array real general\n201 201\n"
+                                     + "".join(f"{x:.17g}\n" for x in a.T.flat))
+            report = self.report("sign", "--matrix=a.mtx")
+            change = np.linalg.norm((a - a.T) / 2, 2)
+            self.assertTrue(change <= report["hermitian_change"] <= 2 * change)
+            self.assertEqual(["Hermitian part" in text for text in report["warnings"]],
+                             [True] if excess else [])
 
     def test_the_hopping_term(self):
         case = next(case for case in expected("matrices") if "qcd" in case["file"])

@@ -103,6 +103,7 @@ void Problem::read_matrix(Context& context) {
   const PhaseRegion region(Phase::setup);
   const double start = wall_seconds();
   const bool could_be_hopping = !hopping && matrix.rows % 12 == 0 && has_zero_diagonal(matrix);
+  double change = 0;
   try {
     if (hopping) matrix = wilson_from_hopping(std::move(matrix), *kappa_);
     matrix.compress();
@@ -110,12 +111,20 @@ void Problem::read_matrix(Context& context) {
     auto sparse = std::make_unique<SparseOperator>(context.comm, std::move(matrix));
     const VectorSpace& space = sparse->space();
     part_ = {context.comm, {space.dimension}, {sparse->first_row()}, {space.size / 2}};
+    change = sparse->hermitian_change();
     q_ = std::move(sparse);
   } catch (const InputError& error) {
     throw InputError(path + ": " + error.what() +
                      (could_be_hopping ? "; if it is a hopping term, add --hopping" : ""));
   }
   seconds_ = wall_seconds() - start;
+  measured_["hermitian_change"] = change;
+  if (change == 0) return;
+  context.warn(
+      fmt::format("{}: it is not exactly Hermitian. Q is its Hermitian part, which differs from it "
+                  "by up to {:.2g} in norm; "
+                  "error bounds are about Q, and leave that change out",
+                  path, change));
 }
 
 void Problem::build(Context& context) {
@@ -148,8 +157,8 @@ Json Problem::description() const {
                   {"plaquette", wilson().plaquette()},
                   {"rank_grid", to_list(geometry_->grid())}});
     facts.update(describe_stencil(wilson()));
-    facts.update(measured_);
   }
+  facts.update(measured_);
   return facts;
 }
 

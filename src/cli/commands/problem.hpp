@@ -68,7 +68,7 @@ class Problem {
   Smearing smearing_;
   std::string all_smearing_;
   GammaBasis basis_ = GammaBasis::paper;
-  /// What build() has found out about the links, for description().
+  /// What has been found out about the links or the matrix, for description().
   Json measured_ = Json::object();
   ArrayPart part_;
   OperatorIdentity identity_;

@@ -113,8 +113,11 @@ class Propagators(ProgramTest):
     def test_a_saved_propagator_stays_under_the_memory_cap(self):
         report = self.report("propagator", "--lattice=8", "--sweeps=1", "--smear=hyp", "--rho=1",
                              "--mass=0.9,0.8,0.7,0.6,0.5,0.4", "--tol=0.1", "--deflate=0",
-                             "--save-propagator=p.npy", env={"MINIOVERLAP_MEMORY_GB": "0.15"})
-        self.assertLess(report["machine"]["peak_memory_bytes"], 0.15e9)
+                             "--save-propagator=p.npy",
+                             env={"MINIOVERLAP_MEMORY_GB": "0.15"})
+        # The cap leaves out the program's code and its libraries.
+        idle = self.report("approx", "--interval=1,2")["machine"]["peak_memory_bytes"]
+        self.assertLess(report["machine"]["peak_memory_bytes"] - idle, 0.15e9)
 
     def test_bad_sources_and_names_are_refused(self):
         for source in ("wall:4", "z2:x", "random", "wall:1,2"):

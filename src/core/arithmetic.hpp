@@ -26,7 +26,8 @@ struct Arithmetic {
 KOKKOS_INLINE_FUNCTION bool is_exact_zero(double x) {
   std::uint64_t bits = 0;
   memcpy(&bits, &x, sizeof(bits));
-  return bits << 1U == 0;
+  const volatile std::uint64_t opaque = bits;  // or LLVM turns the test back into x == 0
+  return opaque << 1U == 0;
 }
 
 /// Tests the calling thread, and the threads or the device that run kernels. Collective.

@@ -1,9 +1,13 @@
 #include "cli/stencil_options.hpp"
 
+#include "kernels/target.hpp"
 #include "minioverlap/core/names.hpp"
 
 namespace minioverlap::cli {
 namespace {
+
+/// In the order of Prefetch.
+std::vector<std::string> prefetch_names() { return {"measure", "all", "streams"}; }
 
 std::string parse_directions(const std::string& typed) {
   const std::string letters = lower_case(typed);
@@ -26,6 +30,10 @@ Options stencil_options() {
           {"lanes", value::count(0, 0, 64), "the most SIMD lanes to use; 0 for all"},
           {"slice-kb", value::count(0, 0),
            "a CPU sweeps in columns whose time slices have this size; 0 measures the best"},
+          {"prefetch", value::choice("prefetch", prefetch_names(), "measure"),
+           "on a CPU: all, streams (only what is new to the sweep), or measure which is faster"},
+          {"block", value::count(0, 0, 256),
+           "the threads in a block of a GPU: 64, 128 or 256; 0 measures the best"},
           {"batch", value::count(0, 0, max_batch),
            "how many sources are multiplied together; 0 measures the best"}};
 }
@@ -33,8 +41,16 @@ Options stencil_options() {
 void read_stencil_options(Arguments& args, WilsonOptions& options) {
   if (args.text("stencil") == "reference") options.stencil = StencilKind::reference;
   if (args.text("self-halo") != "none") options.self_halo = args.text("self-halo");
+  options.tuning.batch = args.count("batch");
+  if (options.stencil == StencilKind::reference) return;
   options.max_lanes = args.count("lanes");
-  options.tuning = {args.count("slice-kb"), args.count("batch")};
+  options.tuning.slice_kb = args.count("slice-kb");
+  if (detail::on_device) {
+    options.tuning.block = args.count("block");
+  } else {
+    options.tuning.prefetch =
+        static_cast<Prefetch>(index_of_name("prefetch", args.text("prefetch"), prefetch_names()));
+  }
 }
 
 Json describe_stencil(const WilsonOperator& q) {
@@ -46,6 +62,10 @@ Json describe_stencil(const WilsonOperator& q) {
           {"tuning",
            {{"slice_kb", tuning.slice_kb},
             {"batch", std::max(tuning.batch, 1)},
+            {"prefetch", tuning.prefetch == Prefetch::measure
+                             ? "none"
+                             : prefetch_names().at(static_cast<int>(tuning.prefetch))},
+            {"block", tuning.block},
             {"seconds", q.tuning_seconds()}}}};
 }
 

@@ -4,20 +4,18 @@
 
 namespace minioverlap::detail {
 
-/// Calls an element function for a few reals, and leaves the sum of what it returns.
+/// Calls an element function for a few reals, and returns their sum.
 template <class Element>
 struct ChunkKernel {
   static constexpr Index chunk = on_device ? 8 : 64;
   Element element;
   Index size, items;
-  double* sums;
 
-  KOKKOS_FUNCTION void operator()(Index item) const {
+  KOKKOS_FUNCTION double operator()(Index item, int /*column*/) const {
     // On a device, neighbouring items take neighbouring reals.
     const Index first = on_device ? item : item * chunk;
     const Index end = on_device || first + chunk > size ? size : first + chunk;
-    const double sum = element(first, end, on_device ? items : 1);
-    if (sums != nullptr) sums[item] = sum;
+    return element(first, end, on_device ? items : 1);
   }
 };
 
@@ -54,15 +52,10 @@ template <class Element>
 void Combiner::for_each_real(const char* label, const Element& element, const SumTargets& targets) {
   using Kernel = ChunkKernel<Element>;
   const Index items = (space_.size + Kernel::chunk - 1) / Kernel::chunk;
-  const ScalarAddress& target = targets.addresses[0];
-  Kokkos::parallel_for(
-      label, Range(0, items),
-      Kernel{element, space_.size, items, target ? sum_.terms(items, 1) : nullptr});
-  if (!target) return;
-  sum_.add_up(Queue(), targets);
-  if (target.on_device) return;
-  Queue().fence();
-  TreeSum::deliver(space_.comm, {&sum_}, targets);
+  const Index count = terms_left_by(items, block_sizes[0]);
+  launch_and_sum(label, Kernel{element, space_.size, items}, items, 1, block_sizes[0],
+                 {targets.any() ? sum_.terms(count, 1) : nullptr, 0, count});
+  sum_.add_up(space_.comm, targets);
 }
 
 void Combiner::combine(const Column<double>& column) {

@@ -2,7 +2,7 @@
 
 // Kernels that move fields between layouts and precisions.
 
-#include "kernels/site_layout.hpp"
+#include "kernels/layout.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 
 namespace minioverlap::detail {
@@ -34,7 +34,9 @@ void convert(const Kokkos::View<To*>& out, const SiteMap& to, const Kokkos::View
         To* target = &out(offset_of(slot, reals, to.run));
         const From* source = &in(site < 0 ? 0 : offset_of(from.slot(site), reals, from.run));
         for (Index c = 0; c < reals; ++c) {
-          const To value = site < 0 ? To{0} : static_cast<To>(factor * source[c * from.run]);
+          // Even a factor of 1 would lose a subnormal number, if the processor flushes them.
+          const From real = site < 0 ? From{0} : source[c * from.run];
+          const auto value = static_cast<To>(factor == 1 ? real : factor * real);
           target[c * to.run] = add ? target[c * to.run] + value : value;
         }
       });

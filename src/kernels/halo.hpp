@@ -5,43 +5,54 @@
 
 namespace minioverlap::detail {
 
-/// The half spinors that hops take from other ranks, and their exchange: one kernel packs all faces
-/// of all columns, and each neighbour gets one message. A cell holds its columns side by side.
-///
-/// Where the lanes divide a distributed direction, most lanes of a face have their neighbours on
-/// the same rank. Only the lanes at the rank's edge then travel.
-template <class Real>
+/// The half spinors that the tuned stencil's hops take from other ranks: their buffers and their
+/// messages. On a CPU a large face travels in several parts, so that work on the first can begin
+/// while the others are on their way.
 class Halo {
  public:
-  Halo(const Geometry& geometry, const SiteLayout& layout);
+  using Parts = Messages::Parts;
 
-  bool is_empty() const { return layout_.halo_start.back() == 0; }
+  /// A real has `real_bytes`.
+  Halo(const Geometry& geometry, const SiteLayout& layout, int real_bytes);
+
+  bool is_empty() const { return layout_.face_start.back() == 0; }
   void reserve(int columns);
-  const Real* data() const { return received_.data(); }
+  /// Tells the kernels where the faces of their columns are.
+  template <class Real>
+  void describe(Operands<Real>& operands) const {
+    for (int hop = 0; hop < hop_count; ++hop) {
+      const Index first = bytes_before_[hop] * operands.column_count;
+      operands.faces[hop] = {reinterpret_cast<const Real*>(received_.data() + first),
+                             reinterpret_cast<Real*>(to_send_.data() + first),
+                             travelling_lanes(hop), wrap(hop)};
+    }
+    operands.permutations = permutations_.data();
+  }
 
-  /// Queues the packing, and returns at once.
-  void start(const Queue& queue, const Operands<Real>& operands);
-  /// Waits for the other ranks. What is queued next finds the halo complete.
-  void finish(const Queue& queue);
+  /// As in Messages, once the faces of so many columns are being packed.
+  void prepare(int columns);
+  void start();
+  void finish();
+  /// As Messages::progress(). Returns the parts whose cells can be computed: what they read has
+  /// arrived, and what they will pack in turn has left.
+  Parts progress(bool wait);
+  /// The part that has a place of a face.
+  Parts part_with(int hop, Index place) const {
+    return Parts{1} << (place / part_cells_[hop] * hop_count + hop);
+  }
 
  private:
-  struct Face {
-    int to, from;
-    /// What travels, in reals for each column.
-    Index begin, end;
-    Kokkos::View<int*> edge_lanes;  // empty if all lanes travel
-  };
-  Index reals_before(int hop) const {
-    return layout_.halo_start[hop] * half_spinor_reals * layout_.lanes;
-  }
-  void move_edge_lanes(const Queue& queue, bool arrived);
+  int travelling_lanes(int hop) const { return layout_.lanes / layout_.lane_grid[hop / 2]; }
+  int wrap(int hop) const;
 
   const SiteLayout& layout_;
-  std::array<Face, hop_count> faces_{};
-  /// For each column: the faces, and after them any edge lanes on their own.
-  Index reals_ = 0;
+  /// These three are for one column.
+  std::array<Index, hop_count + 1> bytes_before_{};
+  std::array<Index, hop_count> part_cells_{};
+  std::vector<Messages::Part> parts_;
   int columns_ = 0;
-  Kokkos::View<Real*> packed_, received_;
+  Kokkos::View<std::int32_t*> permutations_;
+  Messages::Bytes to_send_, received_;
   Messages messages_;
 };
 

@@ -12,10 +12,11 @@ struct KernelCoefficient {
   const double* times;
   const double* over;
 
-  /// Scalars that the host has are taken in at once.
+  /// If the host has either scalar, both are taken in at once.
   static KernelCoefficient of(const Coefficient& c) {
-    if (c.times.on_device || c.over.on_device) return {c.value, c.times.pointer, c.over.pointer};
-    return {c.read(), nullptr, nullptr};
+    const auto on_host = [](const ScalarAddress& address) { return address && !address.on_device; };
+    if (!on_device || on_host(c.times) || on_host(c.over)) return {c.read(), nullptr, nullptr};
+    return {c.value, c.times.pointer, c.over.pointer};
   }
 
   /// Host and device round this alike.
@@ -36,24 +37,14 @@ struct KernelColumn {
   int term_count;
   const Real* terms[max_terms];
   KernelCoefficient coefficients[max_terms];
-  /// A term that is neither `in` nor `out`, and so worth a prefetch of its own; or null.
-  const Real* streamed;
 
   static KernelColumn of(const Column<Real>& column) {
-    KernelColumn plain{column.out.data(),
-                       column.in.data(),
-                       KernelCoefficient::of(column.factor),
-                       0,
-                       {},
-                       {},
-                       nullptr};
+    KernelColumn plain{
+        column.out.data(), column.in.data(), KernelCoefficient::of(column.factor), 0, {}, {}};
     for (const auto& term : column.terms) {
       if (term.coefficient.value == 0) continue;
       plain.coefficients[plain.term_count] = KernelCoefficient::of(term.coefficient);
       plain.terms[plain.term_count++] = term.vector.data();
-      if (term.vector.data() != plain.in && term.vector.data() != plain.out) {
-        plain.streamed = term.vector.data();
-      }
     }
     return plain;
   }

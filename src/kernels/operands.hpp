@@ -1,24 +1,44 @@
 #pragma once
 
-#include "kernels/hops.hpp"
-#include "kernels/kernel_column.hpp"
+// What the kernels of the tuned stencil are given, as plain data.
 
+#include "kernels/kernel_column.hpp"
+#include "kernels/layout.hpp"
+
+// NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
 namespace minioverlap::detail {
 
-/// What the stencil and the packing of its halo both read.
+/// The edge of the box that one hop crosses. Its half spinors lie as a field does, with the columns
+/// of a cell side by side, but only with the lanes that travel.
+template <class Real>
+struct Face {
+  const Real* received;
+  Real* to_send;
+  /// Fewer than the stencil's if those divide this direction: the others' neighbours are local.
+  int lanes;
+  /// How many cells further on those local neighbours are.
+  int wrap;
+};
+
+/// The permutations of lanes that each hop needs at an edge, as for permute_words().
+enum Permutation { across_lanes, into_face, out_of_face, permutation_count };
+
 template <class Real>
 struct Operands {
-  KernelColumn<Real> columns[max_batch];  // NOLINT: std::array is not available in device code
+  KernelColumn<Real> columns[max_batch];
   int column_count;
-  const Real* links;
-  int link_reals;  // 12 or 18
-  /// For each hop, how its lanes are permuted across an edge, as for permute_words().
-  const std::int32_t* lane_sources;
 
-  template <int Lanes>
-  KOKKOS_FORCEINLINE_FUNCTION const std::int32_t* lanes_across(int hop) const {
-    return lane_sources + hop * Lanes * (int{sizeof(Real)} / 4);
-  }
+  const int* neighbours;
+  const Real* links;
+  int link_rows;
+  const Real* clover;  // or null
+  double kappa;
+  Real time_edge[2];  // the sign of a hop in time that leaves the rank's box
+  int spin_swap;      // 2 for g5, else 0
+
+  Face<Real> faces[hop_count];
+  const std::int32_t* permutations;
 };
 
 }  // namespace minioverlap::detail
+// NOLINTEND(modernize-avoid-c-arrays)

@@ -1,66 +1,64 @@
 #pragma once
 
-#include "kernels/halo.hpp"
-#include "kernels/sweep.hpp"
-#include "kernels/tree_sum.hpp"
+#include <memory>
+
+#include "kernels/conversions.hpp"
 #include "minioverlap/lattice/wilson.hpp"
 
 namespace minioverlap::detail {
 
-/// The Wilson operator in one precision: its layout, its copy of the links and its halo.
+/// What a stencil needs to know beside its links.
+struct StencilShape {
+  Geometry geometry;
+  /// 1 in the directions that have a halo.
+  Coordinates cuts;
+  double kappa;
+  /// The signs of the forward and the backward hop in time that leave this rank's box.
+  std::array<double, 2> time_edge;
+  int max_lanes;
+};
+
+/// The links, and any clover term, as the set-up has them.
+struct StencilFields {
+  const GaugeField& field;
+  /// 2 if the last row of each link follows from the others, or else 3.
+  int link_rows;
+  /// As for pack_links().
+  int negated_slice;
+  /// As in CloverTerm, for a coefficient of csw; or empty.
+  Kokkos::View<double*> clover;
+};
+
+/// The Wilson operator in one precision, with its own layout, links and halo. All is collective.
 template <class Real>
 class Stencil {
  public:
-  /// `link_reals` is 12 for two rows or 18 for three. The links, and the clover blocks if the
-  /// options ask for them, are yet to be filled.
-  Stencil(const Geometry& geometry, const WilsonOptions& options, int max_lanes, int link_reals);
-  Stencil(const Stencil&) = delete;
-  Stencil& operator=(const Stencil&) = delete;
+  virtual ~Stencil() = default;
 
-  const SiteLayout& layout() const { return layout_; }
-  Index size() const { return layout_.slots() * spinor_reals; }
-  const Kokkos::View<Real*>& links() const { return links_; }
-  int link_reals() const { return link_reals_; }
-  const Kokkos::View<Real*>& clover() const { return clover_; }
+  virtual SiteMap sites() const = 0;
+  virtual int lanes() const { return 1; }
+  /// Queues up to max_batch products with M, or with g5 M if `hermitian`.
+  virtual void queue(const Column<Real>* columns, int count, bool hermitian) = 0;
+  /// The communication of one product alone.
+  virtual void exchange_halo(const VectorOf<Real>& in) = 0;
+  /// The same operator in single precision.
+  virtual std::unique_ptr<Stencil<float>> narrowed() const = 0;
 
-  /// As StencilTuning::slice_kb.
-  void set_slice(int kilobytes);
-  /// What the stencil touches in one time slice of the rank's box, in the same unit.
-  Index whole_slice_kb() const;
   /// Makes ready what a batch of so many columns needs, which its first product would do otherwise.
-  void prepare(int columns);
-
-  /// Queues products with M, or with g5 M if `hermitian`.
-  void queue(const Batch<Real>& batch, bool hermitian);
-  void exchange_halo(const VectorOf<Real>& in);
-
- private:
-  /// The interior, or the cells that need the halo.
-  struct Part {
-    const char* label;
-    Index begin, end;
-    TreeSum norms{};
-    /// For each width of a work item.
-    std::array<std::vector<Visit>, max_batch> orders{};
-    Index strips() const { return (end - begin + strip_cells - 1) / strip_cells; }
-  };
-
-  Index cell_bytes(int columns) const;
-  Sweep<Real> sweep_of(const Column<Real>* columns, int count, bool hermitian);
-  void launch(const Queue& queue, Sweep<Real> sweep, Part& part, const SumTargets& norms);
-  void queue_together(const Column<Real>* columns, int count, bool hermitian);
-
-  Geometry geometry_;
-  WilsonOptions options_;
-  SiteLayout layout_;
-  int link_reals_;
-  Kokkos::View<Real*> links_, clover_;
-  Kokkos::View<std::int32_t*> lane_sources_;
-  Halo<Real> halo_;
-  Part interior_, surface_;
-  Queue halo_queue_;
-  int slice_kb_ = 0;
-  int prepared_ = 0;
+  virtual void prepare(int /*columns*/) {}
+  virtual void set_tuning(const StencilTuning& /*tuning*/) {}
 };
+
+std::unique_ptr<Stencil<double>> make_reference_stencil(const StencilShape& shape,
+                                                        const StencilFields& fields);
+std::unique_ptr<Stencil<double>> make_tuned_stencil(const StencilShape& shape,
+                                                    const StencilFields& fields);
+
+// Settings that differ between machines are chosen by timing a few products.
+
+/// Fills in those that are left open, but for the batch, and sets the stencil to them.
+void choose_sweep(Stencil<double>& stencil, const VectorSpace& space, StencilTuning& tuning);
+/// The number of columns at which a product costs least for each.
+int choose_batch(Stencil<double>& stencil, const VectorSpace& space);
 
 }  // namespace minioverlap::detail

@@ -1,19 +1,51 @@
 #pragma once
 
-// What differs between Kokkos 3.4, 4 and 5, or between host and device.
+// All that the kernels know about the machine and the compiler. A port starts here.
 
-#include <Kokkos_Core.hpp>
-#include <string>
+#include <array>
 #include <type_traits>
-#include <vector>
 
-#include "minioverlap/core/types.hpp"
+#include "core/views.hpp"
+
+// The back end.
 
 #if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL)
 #define MINIOVERLAP_ON_DEVICE 1
 #else
 #define MINIOVERLAP_ON_DEVICE 0
 #endif
+
+static_assert(
+    MINIOVERLAP_ON_DEVICE ||
+        std::is_same_v<Kokkos::DefaultExecutionSpace, Kokkos::DefaultHostExecutionSpace>,
+    "miniOverlap does not know this device back end. In src/kernels/target.hpp, add it to "
+    "MINIOVERLAP_ON_DEVICE and choose its block_sizes and ManyRegisters; in src/core, "
+    "add the queries for its name and its memory. See docs/porting.md.");
+
+// The width of SIMD. A device has threads instead.
+
+#if MINIOVERLAP_ON_DEVICE
+#define MINIOVERLAP_SIMD_BYTES 0
+#elif defined(__AVX512F__)
+#define MINIOVERLAP_SIMD_BYTES 64
+#elif defined(__AVX2__)
+#define MINIOVERLAP_SIMD_BYTES 32
+#elif defined(__ARM_FEATURE_SVE_BITS) && __ARM_FEATURE_SVE_BITS >= 256
+#define MINIOVERLAP_SIMD_BYTES (__ARM_FEATURE_SVE_BITS >= 512 ? 64 : 32)
+#elif defined(__aarch64__) || defined(__SSE2__)
+#define MINIOVERLAP_SIMD_BYTES 16
+#else
+#define MINIOVERLAP_SIMD_BYTES 0
+#endif
+
+/// Whether the stencil takes its links from avx2.hpp.
+#if MINIOVERLAP_SIMD_BYTES == 32 && defined(__AVX2__) && defined(__FMA__)
+#define MINIOVERLAP_AVX2 1
+#else
+#define MINIOVERLAP_AVX2 0
+#endif
+
+// The compiler.
 
 #if defined(__CUDA_ARCH__) || defined(__clang__)
 #define MINIOVERLAP_UNROLL _Pragma("unroll")
@@ -22,8 +54,15 @@
 #define MINIOVERLAP_UNROLL
 #define MINIOVERLAP_NO_UNROLL
 #else
-#define MINIOVERLAP_UNROLL _Pragma("GCC unroll 24")
+#define MINIOVERLAP_UNROLL _Pragma("GCC unroll 48")
 #define MINIOVERLAP_NO_UNROLL _Pragma("GCC unroll 1")
+#endif
+
+/// GCC has a function for a permutation that is chosen at run time. Clang knows it as a loop.
+#if defined(__GNUC__) && !defined(__clang__) && !MINIOVERLAP_ON_DEVICE
+#define MINIOVERLAP_HAS_SHUFFLE 1
+#else
+#define MINIOVERLAP_HAS_SHUFFLE 0
 #endif
 
 /// After the parameters of a lambda inside a kernel.
@@ -32,39 +71,35 @@
 
 namespace minioverlap::detail {
 
-#if KOKKOS_VERSION >= 30700
-namespace math = Kokkos;
-#else
-namespace math = Kokkos::Experimental;
-#endif
-
 inline constexpr bool on_device = MINIOVERLAP_ON_DEVICE != 0;
+inline constexpr int simd_bytes = MINIOVERLAP_SIMD_BYTES;
 
-using Range = Kokkos::RangePolicy<Kokkos::IndexType<Index>>;
+/// The threads in a block that the stencil tries on a device. The first is the default.
+inline constexpr std::array<int, 3> block_sizes{128, 64, 256};
 
-/// An instance of the execution space. Its kernels and copies run in order, and behind the host.
-using Queue = Kokkos::DefaultExecutionSpace;
-
-/// A queue that runs beside the default one, where the back end has such a thing.
-inline Queue second_queue() {
-#if MINIOVERLAP_ON_DEVICE && KOKKOS_VERSION >= 30600
-  return Kokkos::Experimental::partition_space(Queue(), std::vector<int>{1})[0];
+/// Launch bounds that leave a thread 256 registers. Without them, a device compiler makes room for
+/// blocks of 1024 threads, and spills. HIP's second number counts wavefronts, and CUDA's blocks.
+#if defined(KOKKOS_ENABLE_HIP)
+using ManyRegisters = Kokkos::LaunchBounds<256, 2>;
 #else
-  return {};
+using ManyRegisters = Kokkos::LaunchBounds<256, 1>;
 #endif
-}
 
-/// For a kernel with many arguments and many registers. Without the hint, a device back end may
-/// pass the arguments through constant memory, and wait for it. Without the bounds, a device
-/// compiler leaves room for blocks of 1024 threads, and spills. These allow 256 registers.
-inline auto large_kernel_range(const Queue& queue, Index begin, Index end) {
-  using Policy = Kokkos::RangePolicy<Kokkos::IndexType<Index>, Kokkos::LaunchBounds<128, 2>>;
-  return Kokkos::Experimental::require(Policy(queue, begin, end),
+/// Without this hint a device back end may pass many arguments through constant memory, and wait.
+template <class Policy>
+auto without_waiting(const Policy& policy) {
+  return Kokkos::Experimental::require(policy,
                                        Kokkos::Experimental::WorkItemProperty::HintLightWeight);
 }
 
+/// For a kernel with many arguments and many registers.
+inline auto large_kernel_range(const Queue& queue, Index begin, Index end) {
+  return without_waiting(
+      Kokkos::RangePolicy<Kokkos::IndexType<Index>, ManyRegisters>(queue, begin, end));
+}
+
 /// Host memory that a device copies to and from without stopping the host.
-#if MINIOVERLAP_ON_DEVICE && KOKKOS_VERSION >= 40000
+#if MINIOVERLAP_ON_DEVICE
 using PinnedSpace = Kokkos::SharedHostPinnedSpace;
 #else
 using PinnedSpace = Kokkos::HostSpace;
@@ -78,34 +113,38 @@ inline constexpr bool allocates_asynchronously = true;
 inline constexpr bool allocates_asynchronously = false;
 #endif
 
-/// Makes room for `size` values. If that takes a new allocation, the old content is lost.
-template <class View>
-void grow(View& view, const char* label, Index size) {
-  if (static_cast<Index>(view.size()) >= size) return;
-  view = View();
-  view = View(Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string(label)), size);
+/// Asks a CPU to bring Count values towards its second-level cache, or only one of so many Parts
+/// of them. GCC drops such a function unless it is forced inline.
+template <int Count, int Part = 0, int Parts = 1, class Real>
+KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const Real* address) {
+#if !MINIOVERLAP_ON_DEVICE
+  constexpr int per_line = 64 / sizeof(Real);
+  constexpr int lines = (Count + per_line - 1) / per_line;
+  MINIOVERLAP_UNROLL
+  for (int line = lines * Part / Parts; line < lines * (Part + 1) / Parts; ++line) {
+    __builtin_prefetch(address + line * per_line, 0, 2);
+  }
+#endif
 }
 
-template <class View>
-auto part_of(const View& view, Index begin, Index end) {
-  return Kokkos::subview(view, std::make_pair(begin, end));
+/// The compiler forgets where the address came from. It then loads what lies there at each use,
+/// and does not keep it in a register that a CPU's kernel needs for something else.
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION T* opaque(T* address) {
+#if !MINIOVERLAP_ON_DEVICE
+  asm volatile("" : "+r"(address));
+#endif
+  return address;
 }
 
+/// The value is computed by now. hipcc otherwise puts sums off, and runs out of registers for their
+/// terms.
 template <class T>
-using HostSpan = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
-
-template <class T>
-Kokkos::View<T*> to_device(const std::string& label, const std::vector<T>& values) {
-  Kokkos::View<T*> view(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), values.size());
-  Kokkos::deep_copy(view, HostSpan<const T>(values.data(), values.size()));
-  return view;
-}
-
-template <class T>
-std::vector<T> to_host(const Kokkos::View<T*>& view) {
-  std::vector<T> values(view.size());
-  Kokkos::deep_copy(HostSpan<T>(values.data(), values.size()), view);
-  return values;
+KOKKOS_FORCEINLINE_FUNCTION T settled(T value) {
+#if defined(__HIP_DEVICE_COMPILE__)
+  asm volatile("" : "+v"(value)::"memory");
+#endif
+  return value;
 }
 
 }  // namespace minioverlap::detail

@@ -1,81 +1,98 @@
 #include "kernels/tree_sum.hpp"
 
 #include <cmath>
+
 #include "minioverlap/core/phases.hpp"
 
 namespace minioverlap::detail {
 
-/// Terms for each work item. A device wants many short items; a host few launches.
-inline constexpr Index tree_fan_in = on_device ? 64 : 4096;
-
-inline Index sums_of(Index terms) { return (terms + tree_fan_in - 1) / tree_fan_in; }
-
-/// One level of the tree. The last one writes to the targets.
-struct TreeLevel {
+/// Adds each column's terms, and writes the sum, or its root, to the column's target.
+struct TotalKernel {
   const double* terms;
-  double* sums;
-  Index term_count, sum_count;
+  Index count;
   double* targets[max_batch];  // NOLINT: std::array is not available in device code
   bool square_root;
 
-  KOKKOS_FUNCTION void operator()(Index item) const {
-    const Index column = item / sum_count;
-    if (targets[column] == nullptr) return;
-    // On a device, neighbouring items read neighbouring terms.
-    const Index step = on_device ? sum_count : 1;
-    const Index first = item % sum_count * (on_device ? 1 : tree_fan_in);
+  KOKKOS_FUNCTION CompensatedSum<double> sum_of(Index column, Index first, Index end,
+                                                Index step) const {
     CompensatedSum<double> sum;
-    for (Index i = first, n = 0; n < tree_fan_in && i < term_count; i += step, ++n) {
-      sum.add(terms[column * term_count + i]);
-    }
-    const double total = sum.total();
-    if (sum_count > 1) {
-      sums[item] = total;
-    } else {
-      *targets[column] = square_root ? math::sqrt(total) : total;
+    for (Index i = first; i < end; i += step) sum.add(terms[column * count + i]);
+    return sum;
+  }
+  KOKKOS_FUNCTION void write(Index column, const CompensatedSum<double>& sum) const {
+    *targets[column] = square_root ? math::sqrt(sum.total()) : sum.total();
+  }
+
+#if MINIOVERLAP_ON_DEVICE
+  /// One block for each column.
+  KOKKOS_FUNCTION void operator()(const Teams::member_type& team) const {
+    const int column = team.league_rank();
+    if (targets[column] == nullptr) return;
+    const auto sum = sum_over(team, sum_of(column, team.team_rank(), count, team.team_size()));
+    if (team.team_rank() == 0) write(column, sum);
+  }
+  void launch(int columns) const {
+    const int block = *std::max_element(block_sizes.begin(), block_sizes.end());
+    Kokkos::parallel_for("minioverlap::linalg::tree_sum", Teams(columns, block), *this);
+  }
+#else
+  /// Threads take runs of a fixed length, and the host adds those.
+  void launch(int columns) const {
+    constexpr Index run = 1024;
+    const Index runs = (count + run - 1) / run;
+    std::vector<CompensatedSum<double> > sums(columns * runs);
+    Kokkos::parallel_for("minioverlap::linalg::tree_sum", Range(0, columns * runs), [&](Index i) {
+      sums[i] = sum_of(i / runs, i % runs * run, std::min((i % runs + 1) * run, count), 1);
+    });
+    Queue().fence();
+    for (int column = 0; column < columns; ++column) {
+      CompensatedSum<double> sum;
+      for (Index i = 0; i < runs; ++i) sum += sums[column * runs + i];
+      if (targets[column] != nullptr) write(column, sum);
     }
   }
+#endif
 };
 
 double* TreeSum::terms(Index count, int columns) {
   count_ = count;
-  // The levels follow each other.
-  grow(terms_, "minioverlap::linalg::sum_terms", (count + 2 * sums_of(count) + 8) * columns);
+  grow(terms_, "minioverlap::linalg::sum_terms", count * columns);
   grow(totals_, "minioverlap::linalg::sum_totals", max_batch);
   return terms_.data();
 }
 
-void TreeSum::add_up(const Queue& queue, const SumTargets& targets) {
+void TreeSum::add_up(const Communicator& comm, const SumTargets& targets,
+                     const std::function<void()>& meanwhile) {
   const PhaseRegion region(Phase::sums);
-  const auto columns = static_cast<Index>(targets.addresses.size());
-  TreeLevel level{nullptr, terms_.data(), 0, count_, {}, false};
-  for (Index c = 0; c < columns; ++c) {
-    const ScalarAddress& address = targets.addresses[c];
-    if (!address) continue;
-    level.targets[c] = address.on_device ? address.pointer : totals_.data() + c;
-    level.square_root = address.on_device && targets.square_root;
+  const std::vector<ScalarAddress>& addresses = targets.addresses;
+  const auto columns = static_cast<int>(addresses.size());
+  const bool through_host = std::any_of(addresses.begin(), addresses.end(), [&](auto address) {
+    return address && (!address.on_device || comm.size() > 1);
+  });
+  TotalKernel kernel{terms_.data(), count_, {}, targets.square_root && !through_host};
+  for (int c = 0; c < columns; ++c) {
+    if (addresses[c]) kernel.targets[c] = through_host ? &totals_(c) : addresses[c].pointer;
   }
-  do {
-    level.terms = level.sums;
-    level.term_count = level.sum_count;
-    level.sums += columns * level.term_count;
-    level.sum_count = std::max<Index>(sums_of(level.term_count), 1);
-    Kokkos::parallel_for("minioverlap::linalg::tree_sum",
-                         Range(queue, 0, columns * level.sum_count), level);
-  } while (level.sum_count > 1);
-}
+  if (targets.any()) kernel.launch(columns);
+  if (!through_host && !meanwhile) return;
 
-void TreeSum::deliver(const Communicator& comm, std::initializer_list<const TreeSum*> parts,
-                      const SumTargets& targets) {
-  const auto columns = static_cast<Index>(targets.addresses.size());
+  Queue().fence();
   std::array<double, max_batch> totals{};
-  for (Index c = 0; c < columns; ++c) {
-    for (const TreeSum* part : parts) totals.at(c) += targets.addresses[c] ? part->totals_(c) : 0;
+  for (int c = 0; c < columns && through_host; ++c) totals.at(c) = addresses[c] ? totals_(c) : 0;
+#if MINIOVERLAP_HAS_MPI
+  MPI_Request request = MPI_REQUEST_NULL;
+  if (through_host && comm.size() > 1) {
+    MPI_Iallreduce(MPI_IN_PLACE, totals.data(), columns, MPI_DOUBLE, MPI_SUM, comm.handle(),
+                   &request);
   }
-  comm.sum(totals.data(), columns);
-  for (Index c = 0; c < columns; ++c) {
-    if (!targets.addresses[c]) continue;
-    targets.addresses[c].write(targets.square_root ? std::sqrt(totals.at(c)) : totals.at(c));
+#endif
+  if (meanwhile) meanwhile();
+#if MINIOVERLAP_HAS_MPI
+  if (request != MPI_REQUEST_NULL) MPI_Wait(&request, MPI_STATUS_IGNORE);
+#endif
+  for (int c = 0; c < columns && through_host; ++c) {
+    if (addresses[c])
+      addresses[c].write(targets.square_root ? std::sqrt(totals.at(c)) : totals.at(c));
   }
 }
 

@@ -1,6 +1,9 @@
 #pragma once
 
+// The norms of the tuned kernels: each kernel leaves partial sums, and one more adds them up.
+
 #include <algorithm>
+#include <functional>
 
 #include "kernels/target.hpp"
 #include "minioverlap/linalg/batch.hpp"
@@ -20,6 +23,11 @@ struct CompensatedSum {
     lost += (sum - (next - taken)) + (term - taken);
     sum = next;
   }
+  KOKKOS_FORCEINLINE_FUNCTION CompensatedSum& operator+=(const CompensatedSum& other) {
+    add(other.sum);
+    lost += other.lost;
+    return *this;
+  }
   KOKKOS_FORCEINLINE_FUNCTION T total() const { return sum + lost; }
 };
 
@@ -32,28 +40,99 @@ struct SumTargets {
   bool any() const {
     return std::any_of(addresses.begin(), addresses.end(), [](auto a) { return a.pointer; });
   }
-  bool any_on_host() const {
-    return std::any_of(addresses.begin(), addresses.end(),
-                       [](auto a) { return a.pointer && !a.on_device; });
-  }
 };
 
-/// Adds up what the items of a kernel have left, for each column of a batch. The order is fixed and
-/// each level is compensated, so a sum is accurate at any length, and does not depend on threads.
+/// Adds up partial sums for each column of a batch, and over the ranks. Every level on a rank is
+/// compensated, so a sum is accurate at any length, and does not depend on threads.
 class TreeSum {
  public:
   /// Term i of column c is to be written to entry c * count + i.
   double* terms(Index count, int columns);
-  /// Queues the sums. With targets on the device, nothing remains to be done.
-  void add_up(const Queue& queue, const SumTargets& targets);
-  /// Otherwise this completes them, over the parts and the ranks. The queues must have been fenced.
-  static void deliver(const Communicator& comm, std::initializer_list<const TreeSum*> parts,
-                      const SumTargets& targets);
+  /// Queues the sums. If they have to pass through the host, it waits for the queue and for the
+  /// other ranks. `meanwhile`, if given, is called with the queue fenced, while the sums travel.
+  void add_up(const Communicator& comm, const SumTargets& targets,
+              const std::function<void()>& meanwhile = {});
 
  private:
   Index count_ = 0;
   Kokkos::View<double*> terms_;
   Kokkos::View<double*, PinnedSpace> totals_;
 };
+
+/// Where a launch leaves its partial sums: for column c, from entry c * count + first on.
+struct PartialSums {
+  double* terms;  // null if none are wanted
+  Index first, count;
+};
+
+/// A block of a device leaves both words of its compensated sum, so that its size hardly ever
+/// changes a bit of the total.
+inline Index terms_left_by(Index items, int block) {
+  return on_device ? 2 * ((items + block - 1) / block) : items;
+}
+
+}  // namespace minioverlap::detail
+
+template <>
+struct Kokkos::reduction_identity<minioverlap::detail::CompensatedSum<double>> {
+  KOKKOS_FUNCTION static minioverlap::detail::CompensatedSum<double> sum() { return {}; }
+};
+
+namespace minioverlap::detail {
+
+using Teams = Kokkos::TeamPolicy<ManyRegisters>;
+
+/// The sum of what the threads of a block have.
+template <class Team>
+KOKKOS_FORCEINLINE_FUNCTION auto sum_over(const Team& team, const CompensatedSum<double>& own) {
+  CompensatedSum<double> total;
+  Kokkos::parallel_reduce(
+      Kokkos::TeamThreadRange(team, team.team_size()),
+      [&](int /*thread*/, CompensatedSum<double>& sum) { sum += own; }, total);
+  return total;
+}
+
+template <class Kernel>
+struct Summing {
+  Kernel kernel;
+  Index items;
+  int columns;
+  PartialSums sums;
+
+  KOKKOS_FUNCTION void operator()(Index i) const {
+    const double term = kernel(i % items, static_cast<int>(i / items));
+    if (sums.terms != nullptr) sums.terms[i / items * sums.count + sums.first + i % items] = term;
+  }
+  /// Neighbouring blocks take the columns, and so share what they all read through the cache.
+  template <class Team, class = decltype(&Team::team_size)>
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    const int column = team.league_rank() % columns;
+    const Index block = team.league_rank() / columns;
+    const Index item = block * team.team_size() + team.team_rank();
+    const double term = item < items ? kernel(item, column) : 0;
+    if (sums.terms == nullptr) return;
+    const CompensatedSum<double> total = sum_over(team, {term, 0});
+    if (team.team_rank() != 0) return;
+    double* words = sums.terms + column * sums.count + sums.first + 2 * block;
+    words[0] = total.sum;
+    words[1] = total.lost;
+  }
+};
+
+/// Calls kernel(item, column), on a device in blocks of so many threads, and leaves partial sums of
+/// what it returns.
+template <class Kernel>
+void launch_and_sum(const char* label, const Kernel& kernel, Index items, int columns, int block,
+                    const PartialSums& sums) {
+  if (items == 0) return;
+  const Summing<Kernel> summing{kernel, items, columns, sums};
+#if MINIOVERLAP_ON_DEVICE
+  const auto blocks = static_cast<int>((items + block - 1) / block * columns);
+  Kokkos::parallel_for(label, without_waiting(Teams(blocks, block)), summing);
+#else
+  Kokkos::parallel_for(label, Range(0, items * columns), summing);
+  static_cast<void>(block);
+#endif
+}
 
 }  // namespace minioverlap::detail

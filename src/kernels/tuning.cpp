@@ -1,8 +1,7 @@
-#include "kernels/tuning.hpp"
-
 #include <algorithm>
-#include <functional>
+#include <optional>
 
+#include "kernels/stencil.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/linalg/workspace.hpp"
@@ -12,7 +11,9 @@ namespace {
 
 /// Within a small second-level cache, within a large one, and within a share of the third level.
 /// The first is kept unless another is clearly faster.
-constexpr std::array<int, 3> slices_kb{768, 256, 3072};
+constexpr std::array<int, 3> slices_kb{256, 768, 3072};
+/// With shorter vectors, a whole time slice is about as small as the first of those.
+constexpr double large_vector_bytes = 2e6;
 constexpr std::array<int, 4> batches{1, 2, 4, max_batch};
 constexpr double clear_gain = 0.97;
 /// Each candidate counts with the best of so many timings, taken in turn.
@@ -40,7 +41,7 @@ class Trial {
     }
     stencil_.prepare(columns);
     const double start = wall_seconds();
-    stencil_.queue(batch, true);
+    stencil_.queue(batch.data(), columns, true);
     return space_.comm.max(wall_seconds() - start) / columns;
   }
 
@@ -52,7 +53,8 @@ class Trial {
   int swapped_ = 0;
 };
 
-int fastest(const std::vector<int>& candidates, const std::function<double(int)>& seconds) {
+template <class Candidates, class Timer>
+auto fastest(const Candidates& candidates, const Timer& seconds) {
   std::vector<double> best(candidates.size(), INFINITY);
   for (int round = 0; round < rounds; ++round) {
     for (std::size_t i = 0; i < candidates.size(); ++i) {
@@ -68,18 +70,33 @@ int fastest(const std::vector<int>& candidates, const std::function<double(int)>
 
 }  // namespace
 
-int choose_slice(Stencil<double>& stencil, const VectorSpace& space) {
-  int chosen = slices_kb[0];
-  // A slice that small stays in cache whole, and a GPU takes no columns.
-  if (!on_device && stencil.whole_slice_kb() > chosen && MemoryPlan(space).vectors(2) == 2) {
-    Trial trial(stencil, space, 1);
-    chosen = fastest({slices_kb.begin(), slices_kb.end()}, [&](int kilobytes) {
-      stencil.set_slice(kilobytes);
-      return trial.seconds(1);
+void choose_sweep(Stencil<double>& stencil, const VectorSpace& space, StencilTuning& tuning) {
+  const StencilTuning given = tuning;
+  if (tuning.slice_kb == 0) tuning.slice_kb = slices_kb[0];
+  const bool is_large = space.bytes_per_vector() > large_vector_bytes;
+  const auto prefetches = is_large ? std::array{Prefetch::all, Prefetch::streams}
+                                   : std::array{Prefetch::streams, Prefetch::all};
+  if (tuning.prefetch == Prefetch::measure && !on_device) tuning.prefetch = prefetches[0];
+  if (tuning.block == 0 && on_device) tuning.block = block_sizes[0];
+  stencil.set_tuning(tuning);
+
+  std::optional<Trial> trial;
+  const auto choose = [&](auto& setting, const auto& candidates) {
+    if (!trial && MemoryPlan(space).vectors(2) < 2) return;
+    if (!trial) trial.emplace(stencil, space, 1);
+    setting = fastest(candidates, [&](auto candidate) {
+      setting = candidate;
+      stencil.set_tuning(tuning);
+      return trial->seconds(1);
     });
+    stencil.set_tuning(tuning);
+  };
+  if (on_device) {
+    if (given.block == 0) choose(tuning.block, block_sizes);
+    return;
   }
-  stencil.set_slice(chosen);
-  return chosen;
+  if (given.slice_kb == 0 && is_large) choose(tuning.slice_kb, slices_kb);
+  if (given.prefetch == Prefetch::measure) choose(tuning.prefetch, prefetches);
 }
 
 int choose_batch(Stencil<double>& stencil, const VectorSpace& space) {

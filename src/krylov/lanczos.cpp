@@ -52,6 +52,8 @@ void Lanczos::queue_step() {
     Column<Real> column{w(j + 1), {1, {}, length(j)}, w(j)};
     if (j > 0) column.terms[0] = {{-1, beta(r, j - 1, j - 1), length(j - 1)}, w(j - 1)};
     if (squared && j >= run.known.size()) column.norm = beta(r, j, j);
+    column.feeds_next = squared && run.untouched;
+    column.follows_last = column.feeds_next && j > first_in_precision_;
     batch.push_back(run.q->counted(column));
   }
   runs_[0].q->queue_counted(batch);

@@ -27,7 +27,7 @@ Multishift::Multishift(ScaledOperator& q, Workspace& workspace, int first_slot,
 }
 
 Lanczos::Run Multishift::lanczos_run() {
-  return {&q_, [this](int j) { return j == 0 ? start_ : j % 2 == 0 ? v_ : u(j / 2); }};
+  return {&q_, [this](int j) { return j == 0 ? start_ : j % 2 == 0 ? v_ : u(j / 2); }, {}, true};
 }
 
 void Multishift::step(Lanczos& lanczos, int useful, int run) {

@@ -37,6 +37,15 @@ struct CloverTerm {
   double norm_bound = 0;
 };
 
+/// One entry of such a block.
+template <class Real>
+KOKKOS_INLINE_FUNCTION ComplexOf<Real> clover_entry(const Real* block, int row, int column) {
+  if (row == column) return {block[row], 0};
+  const Real* below =
+      block + 6 + (row > column ? row * (row - 1) + 2 * column : column * (column - 1) + 2 * row);
+  return {below[0], row > column ? below[1] : -below[1]};
+}
+
 /// `coefficient` is kappa csw. Collective.
 CloverTerm clover_term(const GaugeField& field, double coefficient);
 

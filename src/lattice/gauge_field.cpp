@@ -100,8 +100,7 @@ void GaugeField::update_border(int mu) const {
     for (const int step : {1, -1}) {
       detail::copy_layer(view_, mu, nu, step > 0 ? last - 1 : 1, outgoing, false);
       const auto sent = detail::Messages::bytes_of(outgoing, count);
-      messages.prepare({}, sent);
-      messages.exchange({}, sent, detail::Messages::bytes_of(incoming, count),
+      messages.exchange(sent, detail::Messages::bytes_of(incoming, count),
                         {{0, static_cast<Index>(sent.size()), geometry_.neighbour_rank(nu, step),
                           geometry_.neighbour_rank(nu, -step)}});
       detail::copy_layer(view_, mu, nu, step > 0 ? 0 : last, incoming, true);

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "kernels/simd.hpp"
+#include "kernels/avx2.hpp"
 #include "lattice/portable_math.hpp"
 #include "lattice/su3_update.hpp"
 

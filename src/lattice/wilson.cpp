@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include "core/random.hpp"
-#include "kernels/conversions.hpp"
 #include "kernels/rounding.hpp"
-#include "kernels/tuning.hpp"
+#include "kernels/simd.hpp"
+#include "kernels/stencil.hpp"
 #include "lattice/clover.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
@@ -16,45 +16,56 @@
 namespace minioverlap {
 namespace detail {
 
-/// A product as the released interface has it: at once, and with the squared norm.
+template <class Real>
+void queue_on(Stencil<Real>& stencil, const Batch<Real>& batch, bool hermitian) {
+  const auto size = static_cast<std::size_t>(stencil.sites().slots * spinor_reals);
+  for (const Column<Real>& column : batch) {
+    bool valid = column.in.size() == size && column.out.size() == size &&
+                 column.in.data() != column.out.data();
+    for (const Addend<Real>& term : column.terms) {
+      valid = valid && (term.coefficient.value == 0 || term.vector.size() == size);
+    }
+    if (!valid) throw InputError("a product takes two distinct vectors of its operator");
+  }
+  const int count = static_cast<int>(batch.size());
+  for (int first = 0; first < count; first += max_batch) {
+    stencil.queue(&batch[first], std::min(max_batch, count - first), hermitian);
+  }
+}
+
+/// A product at once, and with the squared norm.
 template <class Real>
 double apply_now(Stencil<Real>& stencil, const Scalars& norm, Column<Real> column, bool hermitian) {
   column.norm = norm.address(0);
-  stencil.queue({column}, hermitian);
+  queue_on(stencil, {column}, hermitian);
   return std::pow(norm.read()[0], 2);
 }
 
 class SingleWilson : public SinglePrecisionOperator {
  public:
-  SingleWilson(const WilsonOperator& q, const Stencil<double>& precise, int max_lanes,
-               double rounding_error)
-      : stencil(q.geometry(), q.options(), max_lanes, precise.link_reals()),
-        precise_(precise.layout()),
-        norm_(q.space().comm, 1),
+  SingleWilson(const Stencil<double>& precise, const Communicator& comm, double rounding_error)
+      : stencil(precise.narrowed()),
+        precise_(precise.sites()),
+        norm_(comm, 1),
         rounding_error_(rounding_error) {
-    convert(stencil.links(), stencil.layout(), precise.links(), precise_, 4 * precise.link_reals());
-    if (precise.clover().size() > 0) {
-      convert(stencil.clover(), stencil.layout(), precise.clover(), precise_, clover_reals);
-    }
-    stencil.set_slice(q.tuning().slice_kb);
-    stencil.prepare(1);
+    stencil->prepare(1);
   }
 
-  Index size() const override { return stencil.size(); }
+  Index size() const override { return stencil->sites().slots * spinor_reals; }
   double rounding_error() const override { return rounding_error_; }
   double apply(const SingleVector& out, double factor, const SingleVector& in,
                Terms<float> terms) const override {
-    return apply_now(stencil, norm_, {out, factor, in, terms}, true);
+    return apply_now(*stencil, norm_, {out, factor, in, terms}, true);
   }
-  void queue(const Batch<float>& batch) const override { stencil.queue(batch, true); }
+  void queue(const Batch<float>& batch) const override { queue_on(*stencil, batch, true); }
   void narrow(const SingleVector& out, const Vector& in) const override {
-    convert(out, stencil.layout(), in, precise_, spinor_reals);
+    convert(out, stencil->sites(), in, precise_, spinor_reals);
   }
   void widen_and_add(const Vector& out, const SingleVector& in) const override {
-    convert(out, precise_, in, stencil.layout(), spinor_reals, true);
+    convert(out, precise_, in, stencil->sites(), spinor_reals, true);
   }
 
-  mutable Stencil<float> stencil;  // its halo buffers change
+  std::unique_ptr<Stencil<float>> stencil;
 
  private:
   SiteMap precise_;
@@ -76,6 +87,14 @@ inline const LinkSurvey& checked(const LinkSurvey& survey, const Geometry& geome
     throw InputError(fmt::format(
         "the slice must not be negative, and the batch must be from 0 to {}", max_batch));
   }
+  if (options.tuning.block != 0 &&
+      std::count(block_sizes.begin(), block_sizes.end(), options.tuning.block) == 0) {
+    throw InputError(
+        fmt::format("a block must have 64, 128 or 256 threads, not {}", options.tuning.block));
+  }
+  if (options.self_halo.find_first_not_of("xyzt") != std::string::npos) {
+    throw InputError("the directions of a self-halo must be letters of xyzt");
+  }
   if (survey.not_finite > 0) {
     throw InputError(fmt::format("{} links hold NaN or infinity", survey.not_finite));
   }
@@ -84,11 +103,21 @@ inline const LinkSurvey& checked(const LinkSurvey& survey, const Geometry& geome
   return survey;
 }
 
-template <class Real>
-int lane_limit(const WilsonOptions& options) {
-  if (options.max_lanes == 0) return native_lanes<Real>;
-  const int per_double = options.max_lanes > 1 && std::is_same_v<Real, float> ? 2 : 1;
-  return std::min(native_lanes<Real>, std::min(options.max_lanes, 64) * per_double);
+inline StencilShape shape_of(const Geometry& geometry, const WilsonOptions& options) {
+  Coordinates cuts;
+  for (int mu = 0; mu < 4; ++mu) {
+    cuts[mu] =
+        int{geometry.is_distributed(mu) || options.self_halo.find("xyzt"[mu]) != std::string::npos};
+  }
+  const double boundary = options.time_boundary == TimeBoundary::antiperiodic ? -1 : 1;
+  const int time_rank = geometry.position()[time_direction];
+  return {geometry,
+          cuts,
+          options.kappa,
+          {time_rank == geometry.grid()[time_direction] - 1 ? boundary : 1,
+           time_rank == 0 ? boundary : 1},
+          std::min(options.max_lanes > 0 ? options.max_lanes : native_lanes<double>,
+                   native_lanes<double>)};
 }
 
 }  // namespace detail
@@ -105,35 +134,40 @@ struct WilsonOperator::Implementation {
         options(chosen),
         survey(detail::checked(links, geometry, options)),
         plaquette(mean_plaquette),
-        stencil(geometry, options, detail::lane_limit<double>(options),
-                detail::two_rows_suffice(survey) ? 12 : 18),
-        space{geometry.comm(), 12 * geometry.extents().volume(), stencil.size(),
-              stencil.layout().run()},
         norm(geometry.comm(), 1),
+        sizes{std::abs(options.kappa), std::sqrt(1 + 3 * survey.nonzero_unitarity_deviation)},
         tuning(options.tuning) {
     const int last_slice =
         geometry.extents()[time_direction] - 1 - geometry.origin()[time_direction];
-    detail::pack_links(stencil.links(), stencil.layout(), field, stencil.link_reals(),
-                       survey.holds_time_sign ? last_slice : -1);
-    sizes = {std::abs(options.kappa), std::sqrt(1 + 3 * survey.nonzero_unitarity_deviation)};
-    if (detail::two_rows_suffice(survey)) sizes.last_row_deviation = survey.last_row_deviation;
+    detail::StencilFields fields{field, 3, survey.holds_time_sign ? last_slice : -1, {}};
+    if (detail::two_rows_suffice(survey)) {
+      fields.link_rows = 2;
+      sizes.last_row_deviation = survey.last_row_deviation;
+    }
     if (options.csw != 0) {
-      // The stencil multiplies by -kappa, takes half of each block, and doubles the sum.
       const detail::CloverTerm term = detail::clover_term(field, options.csw);
-      detail::convert(stencil.clover(), stencil.layout(), term.blocks,
-                      detail::SiteMap(geometry.local().volume()), detail::clover_reals, false,
-                      -0.25);
+      fields.clover = term.blocks;
       sizes.clover = sizes.kappa * term.norm_bound;
     }
-    stencil.set_slice(tuning.slice_kb);
-    if (tuning.slice_kb == 0) tune(tuning.slice_kb, detail::choose_slice);
-    stencil.prepare(1);
+    const bool plain = options.stencil == StencilKind::reference;
+    stencil = (plain ? detail::make_reference_stencil : detail::make_tuned_stencil)(
+        detail::shape_of(geometry, options), fields);
+    const detail::SiteMap sites = stencil->sites();
+    space = {geometry.comm(), 12 * geometry.extents().volume(), sites.slots * detail::spinor_reals,
+             sites.run, plain};
+    fields.clover = {};
+    if (plain) {
+      tuning = {0, std::max(tuning.batch, 1)};
+    } else {
+      tune([&] { detail::choose_sweep(*stencil, space, tuning); });
+    }
+    stencil->prepare(1);
   }
 
-  void tune(int& setting, int (*choose)(detail::Stencil<double>&, const VectorSpace&)) {
+  void tune(const std::function<void()>& choose) {
     const PhaseRegion region(Phase::setup);
     const double start = wall_seconds();
-    setting = choose(stencil, space);
+    choose();
     tuning_seconds += wall_seconds() - start;
   }
 
@@ -141,10 +175,10 @@ struct WilsonOperator::Implementation {
   WilsonOptions options;
   LinkSurvey survey;
   double plaquette;
-  detail::Stencil<double> stencil;
+  std::unique_ptr<detail::Stencil<double>> stencil;
   VectorSpace space;
   Scalars norm;
-  detail::StencilSizes sizes{};
+  detail::StencilSizes sizes;
   StencilTuning tuning;
   double tuning_seconds = 0;
   std::unique_ptr<detail::SingleWilson> single;  // made on first use
@@ -163,8 +197,13 @@ const VectorSpace& WilsonOperator::space() const { return self_->space; }
 const Geometry& WilsonOperator::geometry() const { return self_->geometry; }
 const WilsonOptions& WilsonOperator::options() const { return self_->options; }
 double WilsonOperator::plaquette() const { return self_->plaquette; }
-int WilsonOperator::lanes() const { return self_->stencil.layout().lanes; }
-bool WilsonOperator::has_two_row_links() const { return detail::two_rows_suffice(self_->survey); }
+int WilsonOperator::lanes() const { return self_->stencil->lanes(); }
+bool WilsonOperator::has_halo(int mu) const {
+  return detail::shape_of(geometry(), options()).cuts[mu] != 0;
+}
+bool WilsonOperator::has_two_row_links() const {
+  return options().stencil == StencilKind::tuned && detail::two_rows_suffice(self_->survey);
+}
 
 double WilsonOperator::bytes(const Geometry& geometry) {
   constexpr double full_links_in_both_precisions = 72 * (8 + 4);
@@ -179,17 +218,22 @@ Footprint WilsonOperator::footprint(const Geometry& geometry, const WilsonOption
   const double vector = 8. * detail::spinor_reals * sites;
   // The clover term is made in natural order, and then kept in both precisions.
   const double clover = options.csw != 0 ? detail::clover_reals * (8 + 8) * sites : 0;
-  return {
-      (with_field ? GaugeField::bytes(geometry) : 0) + bytes(geometry) + clover + vectors * vector,
-      vectors > 0 ? 2 * vector : 0};
+  // The reference stencil has ghost sites in its links and its input, in both precisions.
+  const auto padded = static_cast<double>((geometry.local() + Coordinates{{2, 2, 2, 2}}).volume());
+  const double ghosts =
+      options.stencil == StencilKind::reference ? (72 + 24) * (8 + 4) * padded : 0;
+  return {(with_field ? GaugeField::bytes(geometry) : 0) + bytes(geometry) + clover + ghosts +
+              vectors * vector,
+          vectors > 0 ? 2 * vector : 0};
 }
 
 const StencilTuning& WilsonOperator::tuning() const { return self_->tuning; }
 double WilsonOperator::tuning_seconds() const { return self_->tuning_seconds; }
 
 int WilsonOperator::best_batch() const {
-  if (self_->tuning.batch == 0) self_->tune(self_->tuning.batch, detail::choose_batch);
-  return self_->tuning.batch;
+  int& batch = self_->tuning.batch;
+  if (batch == 0) self_->tune([&] { batch = detail::choose_batch(*self_->stencil, space()); });
+  return batch;
 }
 
 double WilsonOperator::norm_bound() const { return self_->sizes.norm_bound(); }
@@ -197,43 +241,42 @@ double WilsonOperator::rounding_error() const { return self_->sizes.rounding_err
 
 void WilsonOperator::queue(const Batch<double>& batch) const {
   // So that going over to single precision allocates nothing.
-  if (self_->single) {
-    self_->single->stencil.prepare(std::min(static_cast<int>(batch.size()), max_batch));
+  if (self_->single && !batch.empty()) {
+    self_->single->stencil->prepare(std::min(static_cast<int>(batch.size()), max_batch));
   }
-  self_->stencil.queue(batch, true);
+  detail::queue_on(*self_->stencil, batch, true);
 }
 
 void WilsonOperator::queue_dirac(const Batch<double>& batch) const {
-  self_->stencil.queue(batch, false);
+  detail::queue_on(*self_->stencil, batch, false);
 }
 
 void WilsonOperator::queue_dirac(const Batch<float>& batch) const {
   single_precision();
-  self_->single->stencil.queue(batch, false);
+  detail::queue_on(*self_->single->stencil, batch, false);
 }
 
 double WilsonOperator::apply(const Vector& out, double factor, const Vector& in,
                              Terms<double> terms) const {
-  return detail::apply_now(self_->stencil, self_->norm, {out, factor, in, terms}, true);
+  return detail::apply_now(*self_->stencil, self_->norm, {out, factor, in, terms}, true);
 }
 
 double WilsonOperator::apply_dirac(const Vector& out, double factor, const Vector& in,
                                    Terms<double> terms) const {
-  return detail::apply_now(self_->stencil, self_->norm, {out, factor, in, terms}, false);
+  return detail::apply_now(*self_->stencil, self_->norm, {out, factor, in, terms}, false);
 }
 
 double WilsonOperator::apply_dirac(const SingleVector& out, double factor, const SingleVector& in,
                                    Terms<float> terms) const {
   single_precision();
-  return detail::apply_now(self_->single->stencil, self_->norm, {out, factor, in, terms}, false);
+  return detail::apply_now(*self_->single->stencil, self_->norm, {out, factor, in, terms}, false);
 }
 
-void WilsonOperator::exchange_halo(const Vector& in) const { self_->stencil.exchange_halo(in); }
+void WilsonOperator::exchange_halo(const Vector& in) const { self_->stencil->exchange_halo(in); }
 
 const SinglePrecisionOperator* WilsonOperator::single_precision() const {
   if (!self_->single) {
-    self_->single = std::make_unique<detail::SingleWilson>(*this, self_->stencil,
-                                                           detail::lane_limit<float>(options()),
+    self_->single = std::make_unique<detail::SingleWilson>(*self_->stencil, space().comm,
                                                            self_->sizes.rounding_error<float>());
   }
   return self_->single.get();
@@ -258,7 +301,7 @@ void WilsonOperator::apply_gamma5(const Vector& out, double a, const Vector& in,
 }
 
 void WilsonOperator::fill_random(const Vector& x, std::uint64_t seed) const {
-  const detail::SiteMap map = self_->stencil.layout();
+  const detail::SiteMap map = self_->stencil->sites();
   const Coordinates local = geometry().local();
   const Coordinates origin = geometry().origin();
   const Coordinates extents = geometry().extents();
@@ -283,7 +326,7 @@ Vector WilsonOperator::from_components(const std::vector<Complex>& components) c
   const auto* reals = reinterpret_cast<const double*>(components.data());
   Kokkos::deep_copy(natural, detail::HostSpan<const double>(reals, natural.size()));
   Vector x = space().zeros();
-  detail::convert(x, self_->stencil.layout(), natural, detail::SiteMap(sites),
+  detail::convert(x, self_->stencil->sites(), natural, detail::SiteMap(sites),
                   detail::spinor_reals);
   return x;
 }
@@ -291,7 +334,7 @@ Vector WilsonOperator::from_components(const std::vector<Complex>& components) c
 std::vector<Complex> WilsonOperator::components(const Vector& x) const {
   const Index sites = geometry().local().volume();
   const Vector natural = detail::allocate<double>("minioverlap::wilson::natural", 24 * sites);
-  detail::convert(natural, detail::SiteMap(sites), x, self_->stencil.layout(),
+  detail::convert(natural, detail::SiteMap(sites), x, self_->stencil->sites(),
                   detail::spinor_reals);
   return HermitianOperator::components(natural);
 }

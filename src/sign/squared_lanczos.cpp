@@ -35,7 +35,7 @@ Lanczos::Run SquaredLanczos::run(Tridiagonal known) const {
     if (j == 0) return problem_.source;
     return problem_.workspace.vector(j % 2 == 0 ? 0 : slot_of_step_ ? slot_of_step_(j / 2) : 1);
   };
-  return {&problem_.q, place, std::move(known)};
+  return {&problem_.q, place, std::move(known), true};
 }
 
 Interval SquaredLanczos::interval() const {

@@ -52,7 +52,12 @@ TEST_CASE("The stencil equals the plain operator on any extents and lanes", "[la
     extents[trial % 4] *= world().size();
     const auto boundary = trial % 3 == 0 ? TimeBoundary::periodic : TimeBoundary::antiperiodic;
     const int lanes = std::array{0, 1, 2, 4, 0}.at(trial % 5);
-    check_against_plain(PlainField(extents, random), {uniform(random, 0.1, 0.25), boundary, lanes});
+    const PlainField field(extents, random);
+    WilsonOptions options{uniform(random, 0.1, 0.25), boundary, lanes};
+    check_against_plain(field, options);
+    options.stencil = StencilKind::reference;
+    options.csw = trial % 2;
+    check_against_plain(field, options);
   }
 }
 

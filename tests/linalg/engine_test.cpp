@@ -16,9 +16,7 @@ TEST_CASE("A long sum keeps terms that a running sum loses", "[linalg][ranks][de
                     detail::HostSpan<const double>(values.data(), count));
   const Scalars total(world(), 1);
   const detail::SumTargets targets{{total.address(0)}, false};
-  sum.add_up({}, targets);
-  Kokkos::fence();
-  if (total.on_host()) detail::TreeSum::deliver(world(), {&sum}, targets);
+  sum.add_up(world(), targets);
   CHECK(std::abs(total.read()[0] / world().size() - (1 + (count - 1) * small)) < 1e-15);
 }
 
@@ -36,8 +34,7 @@ TEST_CASE("A message that is too long for one piece arrives whole", "[linalg][ra
   const int next = (rank + 1) % ranks;
   const int previous = (rank + ranks - 1) % ranks;
   detail::Messages messages(world(), 64);
-  messages.prepare({}, outgoing);
-  messages.exchange({}, outgoing, incoming,
+  messages.exchange(outgoing, incoming,
                     {{0, 300, next, previous}, {300, 1000, previous, next}});
   std::vector<char> expected = contents(next);
   std::copy_n(contents(previous).begin(), 300, expected.begin());

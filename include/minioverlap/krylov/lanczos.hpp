@@ -31,6 +31,9 @@ class Lanczos {
     /// The scalars of an earlier run from the same start. They are used instead of new ones, which
     /// makes the same vectors without a single sum.
     Tridiagonal known{};
+    /// In the squared form: the caller changes no vector between steps, other than to narrow it.
+    /// Each step's norm then travels with the next step's halo.
+    bool untouched = false;
   };
   /// The most steps that are queued before the host looks.
   static constexpr int reach = 32;
@@ -60,7 +63,10 @@ class Lanczos {
     steps_ = scalars.size();
   }
   /// From now on the places hold vectors of the operator's single precision.
-  void use_single_precision() { single_ = true; }
+  void use_single_precision() {
+    single_ = true;
+    first_in_precision_ = steps_;
+  }
 
  private:
   template <class Real>
@@ -75,6 +81,7 @@ class Lanczos {
   std::shared_ptr<detail::Combiner> combiner_;
   int steps_ = 0;
   bool single_ = false;
+  int first_in_precision_ = 0;
 };
 
 /// Says when to do work that costs as much as all steps so far: ever more rarely, so that it stays

@@ -13,6 +13,8 @@ enum class TimeBoundary { antiperiodic, periodic };
 /// Which kernels run. The reference ones are plain, and are the specification of the tuned ones.
 enum class StencilKind { tuned, reference };
 
+enum class Prefetch { measure, all, streams };
+
 /// Settings that change the speed of the stencil. Those left at zero are chosen by a short
 /// measurement.
 struct StencilTuning {
@@ -20,6 +22,10 @@ struct StencilTuning {
   int slice_kb = 0;
   /// How many sources are multiplied together, up to max_batch.
   int batch = 0;
+  /// What a CPU prefetches: all that a site needs, or only what is new to the sweep.
+  Prefetch prefetch = Prefetch::measure;
+  /// The threads in a block of a device: 64, 128 or 256.
+  int block = 0;
 };
 
 struct WilsonOptions {
@@ -87,6 +93,8 @@ class WilsonOperator : public HermitianOperator {
   const WilsonOptions& options() const;
   /// The plaquette of the gauge field.
   double plaquette() const;
+  /// Whether hops in this direction go through the halo.
+  bool has_halo(int mu) const;
   /// SIMD lanes in use in double precision.
   int lanes() const;
   /// Whether only two rows of each link are stored.

@@ -86,6 +86,10 @@ struct Column {
   std::array<Addend<Real>, max_terms> terms;
   /// Where |out| is to be left. Without it, there is no reduction and no global sum.
   ScalarAddress norm;
+  /// Hints, for all columns of a batch alike. The next product will probably take `out` as it is,
+  /// so its halo is worth sending ahead; and `in` is the last product's `out`, untouched since.
+  bool feeds_next = false;
+  bool follows_last = false;
 };
 
 /// Products that do not read each other's results. They share the traffic for the matrix, the halo

@@ -31,6 +31,8 @@ struct VectorSpace {
   Index size = 0;
   /// A vector is `run` real parts, their `run` imaginary parts, and so on. A power of two.
   int run = 1;
+  /// Shift updates of these vectors take the reference kernel.
+  bool plain_kernels = false;
 
   /// A new vector of zeros.
   Vector zeros() const;

@@ -11,6 +11,7 @@ namespace minioverlap {
 class Workspace {
  public:
   explicit Workspace(const VectorSpace& space) : space_(space) {}
+  const VectorSpace& space() const { return space_; }
 
   /// Slot `slot` as `size` reals of either precision. Its content is undefined at first.
   template <class Real>

@@ -1,7 +1,3 @@
-#include "kernels/instances/launch.hpp"
+#include "kernels/instances/sweep_instances.hpp"
 
-namespace minioverlap::detail {
-
-template void launch_sweep(const char*, const Queue&, const Sweep<float>&, int, Index);
-
-}  // namespace minioverlap::detail
+template struct minioverlap::detail::Sweep<float>;

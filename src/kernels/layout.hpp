@@ -1,5 +1,7 @@
 #pragma once
 
+// Where the tuned stencil keeps a rank's sites.
+
 #include "kernels/target.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
@@ -27,57 +29,48 @@ KOKKOS_INLINE_FUNCTION constexpr int step_of(int hop) { return hop % 2 == 0 ? 1 
 
 /// The neighbour table has, for each cell, the cell that each hop reaches and then a word of flags.
 inline constexpr int table_entries = hop_count + 1;
-/// The hop crosses the edge of the sub-lattices: into other lanes, or in time, out of the box.
+/// The hop crosses the edge of the sub-lattices: into other lanes, another rank, or round in time.
 KOKKOS_INLINE_FUNCTION constexpr int edge_flag(int hop) { return 1 << hop; }
-/// It leaves the rank, and its entry is a cell of the halo.
+/// It does so into another rank, and its entry is the cell's place in that face of the halo.
 KOKKOS_INLINE_FUNCTION constexpr int remote_flag(int hop) { return 256 << hop; }
 
-/// With one lane the table is interleaved like a field.
-KOKKOS_FORCEINLINE_FUNCTION constexpr int table_run(int lanes) {
-  return lanes == 1 ? warp_sites : 1;
+/// Where a cell's entry is. With one lane the table is interleaved like a field.
+KOKKOS_FORCEINLINE_FUNCTION constexpr Index table_index(Index cell, int entry, int lanes) {
+  const int run = lanes == 1 ? warp_sites : 1;
+  return offset_of(cell, table_entries, run) + entry * run;
 }
 
-/// Consecutive cells that make one work item of the stencil.
-inline constexpr int strip_cells = on_device ? 1 : 8;
+/// The SIMD lanes in each direction of a rank's box. `cuts` is 1 in directions with a halo.
+Coordinates choose_lane_grid(const Coordinates& local, const Coordinates& cuts, int max_lanes);
 
-/// The order of a rank's sites in memory.
-///
-/// The rank's box is cut in space into one sub-lattice for each SIMD lane. A cell holds the same
-/// site of every sub-lattice, and slot = cell * lanes + lane numbers the sites. Cells lie in the
-/// order of their coordinates, but with those that need the halo last. Padding cells fill the last
-/// run; they are their own neighbours.
+/// The rank's box is divided in space into one sub-lattice for each SIMD lane. A cell holds the
+/// same site of every sub-lattice, and slot = cell * lanes + lane numbers the sites. Cells lie in
+/// the order of their coordinates, but on a device those that need the halo come last. Padding
+/// cells fill the last run; they are their own neighbours.
 struct SiteLayout {
-  SiteLayout(const Geometry& geometry, int max_lanes);
+  SiteLayout(const Coordinates& local, const Coordinates& cuts, int max_lanes);
 
   Index slots() const { return cells * lanes; }
   int run() const { return run_of(lanes); }
-  /// The lane that holds a lane's neighbours across the edge of the sub-lattices.
-  int lane_across(int lane, int hop) const;
+  Index face_cells(int hop) const { return face_start[hop + 1] - face_start[hop]; }
 
   Coordinates lane_grid;
   int lanes;
   /// The extents of a sub-lattice.
   Coordinates box;
   Index cells = 0;
+  /// On a device, the cells before this one need no halo.
   Index interior_cells = 0;
 
-  /// The table has a strip of room at its end, for prefetching.
   Kokkos::View<int*> neighbours;
   Kokkos::View<int*> slot_of_site;
   Kokkos::View<int*> site_of_slot;  // -1 for padding
 
   /// For each cell of the halo: hop_count times the cell that it is made from, on the other side of
   /// the box, plus the hop.
-  Kokkos::View<int*> halo_sources;
-  /// Where the part of each hop starts among the cells of the halo.
-  std::array<Index, hop_count + 1> halo_start{};
-
-  /// On the host: the table, and the place of each cell in the box.
-  std::vector<int> host_neighbours, places;
-  int entry(Index cell, int which) const {
-    return host_neighbours[offset_of(cell, table_entries, table_run(lanes)) +
-                           which * table_run(lanes)];
-  }
+  Kokkos::View<int*> face_sources;
+  /// Where the face of each hop starts among the cells of the halo.
+  std::array<Index, hop_count + 1> face_start{};
 };
 
 }  // namespace minioverlap::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/hops.hpp"
+#include "kernels/avx2.hpp"
 #include "lattice/clover.hpp"
 
 namespace minioverlap::detail {

@@ -14,6 +14,8 @@ class Progress {
 
   /// `fraction` is the part of the work that is done.
   void operator()(double fraction, const std::string& state);
+  /// For work whose length is not known.
+  void operator()(const std::string& state) { (*this)(0, state); }
 
  private:
   struct Mark {

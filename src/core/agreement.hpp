@@ -1,38 +1,50 @@
 #pragma once
 
 // Ranks may have different processors and libraries, and then round differently. Whatever they must
-// agree on is computed by one and sent to the others.
+// agree on is computed by one and sent to the others. Both functions are collective.
 
-#include <algorithm>
-#include <cstring>
+#include <string>
 #include <type_traits>
 
 #include "minioverlap/core/communicator.hpp"
 
 namespace minioverlap::detail {
 
-/// What compute(), which must not communicate, returns on rank 0: a plain value, or a std::vector
-/// of them. Collective.
+/// Calls copy(address, bytes) on a plain value, or on the length and the entries of a vector.
+template <class Value, class Copy>
+void for_bytes_of(Value& value, const Copy& copy) {
+  if constexpr (std::is_trivially_copyable_v<Value>) {
+    copy(reinterpret_cast<char*>(&value), sizeof(Value));
+  } else {
+    std::size_t length = value.size();
+    for_bytes_of(length, copy);
+    value.resize(length);
+    for (auto& entry : value) for_bytes_of(entry, copy);
+  }
+}
+
+/// Rank 0 runs compute(), which must not communicate, and then sends its `values` to the others.
+template <class Compute, class... Values>
+void on_rank_zero(const Communicator& comm, const Compute& compute, Values&... values) {
+  if (comm.size() == 1) return compute();
+  std::string message;
+  comm.share_errors([&] {
+    if (comm.rank() != 0) return;
+    compute();
+    (for_bytes_of(values, [&](char* at, std::size_t bytes) { message.append(at, bytes); }), ...);
+  });
+  comm.broadcast(message);
+  std::size_t next = 0;
+  const auto unpack = [&](char* at, std::size_t bytes) { next += message.copy(at, bytes, next); };
+  (for_bytes_of(values, unpack), ...);
+}
+
+/// What compute() returns on rank 0.
 template <class Compute>
 auto from_rank_zero(const Communicator& comm, const Compute& compute) {
-  if (comm.size() == 1) return compute();
-  using Result = decltype(compute());
-  Result result{};
-  comm.share_errors([&] {
-    if (comm.rank() == 0) result = compute();
-  });
-  if constexpr (std::is_trivially_copyable_v<Result>) {
-    std::string bytes(reinterpret_cast<const char*>(&result), sizeof(Result));
-    comm.broadcast(bytes);
-    std::memcpy(static_cast<void*>(&result), bytes.data(), sizeof(Result));
-  } else {
-    constexpr std::size_t each = sizeof(typename Result::value_type);
-    std::string bytes(result.size() * each, '\0');
-    std::copy_n(reinterpret_cast<const char*>(result.data()), bytes.size(), bytes.data());
-    comm.broadcast(bytes);
-    result.resize(bytes.size() / each);
-    std::copy_n(bytes.data(), bytes.size(), reinterpret_cast<char*>(result.data()));
-  }
+  decltype(compute()) result{};
+  const auto keep = [&] { result = compute(); };
+  on_rank_zero(comm, keep, result);
   return result;
 }
 

@@ -72,9 +72,13 @@ std::vector<Complex> HermitianOperator::components(const Vector& x) const {
 }
 
 SimpleOperator::SimpleOperator(const Communicator& comm, Index rows)
-    : space_{comm, static_cast<Index>(comm.sum(static_cast<double>(rows))), 2 * rows, 1},
+    : SimpleOperator({comm, static_cast<Index>(comm.sum(static_cast<double>(rows))), 2 * rows, 1}) {
+}
+
+SimpleOperator::SimpleOperator(const VectorSpace& space)
+    : space_(space),
       product_(space_.zeros()),
-      norm_(comm, 1),
+      norm_(space.comm, 1),
       combiner_(std::make_shared<detail::Combiner>(space_)) {}
 
 void SimpleOperator::queue(const Batch<double>& batch) const {

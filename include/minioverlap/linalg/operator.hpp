@@ -82,6 +82,11 @@ class SimpleOperator : public HermitianOperator {
   double apply(const Vector& out, double factor, const Vector& in, Terms<double> terms) const final;
   void queue(const Batch<double>& batch) const override;
 
+ protected:
+  /// For an operator that is made of products with another one, and has that one's vectors. It must
+  /// then forward fill_random(), and the conversions if they are to be used.
+  explicit SimpleOperator(const VectorSpace& space);
+
  private:
   VectorSpace space_;
   Vector product_;

@@ -49,9 +49,6 @@ class OverlapOperator {
   int dropped_modes() const { return dropped_modes_; }
 
  private:
-  void check_distinct(const Vector& out, const Vector& in) const;
-  double add_identity(const Vector& out, const Vector& in, double sign_error) const;
-
   const WilsonOperator& q_;
   double mass_;
   SignFunction sign_;

@@ -13,23 +13,20 @@ namespace {
 /// A hundred times what a quenched field needs. A hopeless spectrum shows in a small part of it.
 Index usual_mode_budget(int count) { return 1000000 + Index{50000} * count; }
 
+/// Saved modes are refined only if --mode-tol asks for it, or they are worse than this.
+constexpr double loosest_mode_tolerance = 1e-4;
+
 }  // namespace
 
-Option mode_count_option(const char* name, int fallback, const std::string& help) {
-  return {name, value::count(fallback, 0, max_modes), help};
-}
-
-Options mode_options() {
-  return {{"load-modes", value::input_file(),
+Options deflation_options(bool may_choose) {
+  const std::string help = "treat the N lowest modes of Q exactly";
+  return {{"deflate", value::count(may_choose ? std::nullopt : std::optional(0), 0, max_modes),
+           may_choose ? help + " (default: as many as pay)" : help},
+          {"load-modes", value::input_file(),
            "take the low modes from a file; they are refined if they miss --mode-tol"},
           {"save-modes", value::output_file("FILE", "load-modes"), "write the low modes to a file"},
           {"mode-tol", value::tolerance("1e-12"),
            "for the residuals of low modes, relative to the norm of Q"}};
-}
-
-Options deflation_options() {
-  return Options{mode_count_option("deflate", 0, "treat the N lowest modes of Q exactly")} +
-         mode_options();
 }
 
 Modes::Modes(Context& context, const std::string& count_option, bool may_choose)
@@ -42,9 +39,11 @@ Modes::Modes(Context& context, const std::string& count_option, bool may_choose)
   if (save_ && count_ == 0) throw InputError("--save-modes needs --" + count_option + " N");
   if (load_ && !whole_file) check_loading(context, count_option);
   if (count_ > 0) options_.tolerance = args.number("mode-tol");
+  if (open_) args.read_later("mode-tol");
 }
 
 void Modes::choose(Context& context, int count, const LowModeOptions& options) {
+  open_ = false;
   count_ = count;
   options_ = options;
   context.args.note("deflate", count);
@@ -53,11 +52,13 @@ void Modes::choose(Context& context, int count, const LowModeOptions& options) {
   context.args.note("mode-tol", options_.tolerance);
 }
 
-void Modes::adopt(Context& context, const Problem& problem, const Block& vectors) {
-  count_ = vectors.columns();
-  context.args.note("deflate", count_);
-  measure(problem, vectors);
-  save(problem, found_->modes());
+void Modes::resume(Context& context, const Block& saved) {
+  if (open_) {
+    LowModeOptions as_they_are;
+    as_they_are.tolerance = loosest_mode_tolerance;
+    choose(context, saved.columns(), as_they_are);
+  }
+  if (count_ <= saved.columns()) saved_ = saved.slice(0, count_);
 }
 
 void Modes::check_loading(Context& context, const std::string& count_option) {
@@ -73,7 +74,7 @@ void Modes::check_loading(Context& context, const std::string& count_option) {
 }
 
 Block Modes::load(const Problem& problem) const {
-  if (!load_) return {};
+  if (!load_) return saved_;
   return read_mode_vectors(*load_, problem.q(), problem.part(), problem.identity(), count_);
 }
 
@@ -83,15 +84,16 @@ void Modes::save(const Problem& problem, const LowModes& modes) const {
 
 LowModes Modes::compute(Context& context, const Problem& problem, const Block& guesses,
                         Index budget) {
-  Progress progress(context, load_ ? "refining the low modes" : "low modes");
+  const bool refining = guesses.columns() > 0;
+  Progress progress(context, refining ? "refining the low modes" : "low modes");
   LowModeOptions options = options_;
   options.max_matvecs = budget;
   options.progress = [&](Index matvecs, double done) {
     progress(done, fmt::format("{} applications of Q, {:.0f}% done", matvecs, 100 * done));
   };
   const double start = wall_seconds();
-  LowModes modes = load_ ? refine_low_modes(problem.q(), guesses, options)
-                         : find_low_modes(problem.q(), count_, options);
+  LowModes modes = refining ? refine_low_modes(problem.q(), guesses, options)
+                            : find_low_modes(problem.q(), count_, options);
   seconds_ += wall_seconds() - start;
   matvecs_ += modes.matvecs;
   if (modes.converged) {
@@ -119,8 +121,9 @@ void Modes::obtain(Context& context, const Problem& problem, std::optional<Index
   }
   const HermitianOperator& q = problem.q();
   const Block loaded = load(problem);
-  if (load_) {
-    about(*load_, [&] { measure(problem, loaded); });
+  saved_ = {};
+  if (loaded.columns() > 0) {
+    about(load_.value_or("the saved modes"), [&] { measure(problem, loaded); });
     const std::vector<double>& residuals = found_->modes().residuals;
     const double worst = *std::max_element(residuals.begin(), residuals.end());
     if (worst <= allowed_residual(q, q.norm_bound(), options_.tolerance, count_)) {
@@ -131,7 +134,7 @@ void Modes::obtain(Context& context, const Problem& problem, std::optional<Index
   if (left < 0) return context.warn("--max-matvecs leaves no room to refine the low modes");
   const LowModes modes = compute(context, problem, loaded, left);
   // A search that was cut short may be worse than what it started from.
-  if (modes.converged || !load_) measure(problem, modes.vectors);
+  if (modes.converged || !found_) measure(problem, modes.vectors);
 }
 
 LowModes Modes::lowest(Context& context, const Problem& problem) {

@@ -5,12 +5,8 @@
 
 namespace minioverlap::cli {
 
-/// An option for the number of modes.
-Option mode_count_option(const char* name, int fallback, const std::string& help);
-/// --load-modes, --save-modes and --mode-tol
-Options mode_options();
-/// Those, and --deflate.
-Options deflation_options();
+/// --deflate, --load-modes, --save-modes and --mode-tol
+Options deflation_options(bool may_choose = false);
 
 /// The low modes that a command is asked to compute or load, and perhaps to save.
 class Modes {
@@ -22,8 +18,9 @@ class Modes {
   bool is_open() const { return open_; }
   /// Settles the number. --mode-tol, if it is given, overrules the tolerance.
   void choose(Context& context, int count, const LowModeOptions& options);
-  /// In place of obtain(), takes modes that an earlier run has found.
-  void adopt(Context& context, const Problem& problem, const Block& vectors);
+  /// Before obtain(), which then takes an earlier run's modes as if they were loaded, unless they
+  /// are too few. They settle a number that is open.
+  void resume(Context& context, const Block& saved);
 
   int count() const { return count_; }
   /// The fewest vectors that they take.
@@ -50,6 +47,7 @@ class Modes {
   void save(const Problem& problem, const LowModes& modes) const;
 
   std::optional<std::string> load_, save_;
+  Block saved_;
   int count_ = 0;
   bool open_ = false;
   LowModeOptions options_;

@@ -20,9 +20,7 @@ std::string certifying_method(Arguments& args) {
 }  // namespace
 
 Options overlap_options(bool for_solves) {
-  const Option chosen{"deflate", value::count({}, 0, max_modes),
-                      "treat the N lowest modes of Q exactly (default: as many as pay)"};
-  return wilson_options() + (for_solves ? Options{chosen} + mode_options() : deflation_options()) +
+  return wilson_options() + deflation_options(for_solves) +
          Options{{"method", value::choice("method", strategy_names(), strategy_names()[0]),
                   "any sign method that has a bound"}};
 }
@@ -63,11 +61,13 @@ OverlapOperator& OverlapProblem::build_operator(Context& context, double mass,
   // Modes from a file need no copy.
   if (context.args.given("load-modes")) checkpoint = nullptr;
   if (const auto saved = checkpoint != nullptr ? checkpoint->load_modes() : std::nullopt) {
-    modes_.adopt(context, problem_, *saved);
-  } else {
-    if (modes_.is_open()) choose_modes_for_solves();
-    modes_.obtain(context, problem_);
-    if (checkpoint != nullptr && modes_.found()) checkpoint->save_modes(modes_.found()->modes());
+    modes_.resume(context, *saved);
+  }
+  if (modes_.is_open()) choose_modes_for_solves();
+  modes_.obtain(context, problem_);
+  // Modes that were only measured, with a product each, are there already.
+  if (checkpoint != nullptr && modes_.matvecs() > modes_.count()) {
+    checkpoint->save_modes(modes_.found()->modes());
   }
   if (modes_.found()) d_->deflate(*modes_.found());
 

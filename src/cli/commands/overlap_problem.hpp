@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/commands/modes.hpp"
-#include "cli/commands/solves.hpp"
+#include "cli/progress.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/io/checkpoint.hpp"
 
@@ -10,6 +10,27 @@ namespace minioverlap::cli {
 /// The options of the Wilson operator, of its low modes, and --method. For solves, --deflate has no
 /// fixed default.
 Options overlap_options(bool for_solves = false);
+
+/// --mass, --tol, --solver and --max-iterations
+Options solver_options();
+
+/// The solves that a command is asked for: each mass with each source.
+struct Solves {
+  explicit Solves(Arguments& args);
+
+  /// Has the solver report to `progress`, which must outlive the solves.
+  void show(Progress& progress);
+
+  std::vector<double> masses;
+  SolveOptions options;
+  int sources = 1;
+};
+
+/// Adds the bounds, and the failure if there is one. With several masses, `masses` has a row for
+/// each. Returns the summary of all results.
+SolveResult report_solves(Report& report, const Solves& solves,
+                          const std::vector<std::vector<SolveResult>>& results,
+                          bool bound_for_each_source);
 
 /// The overlap operator that a command works on.
 class OverlapProblem {

@@ -1,30 +1,19 @@
+// The commands `spectrum` and `index`.
+
 #include "minioverlap/overlap/spectrum.hpp"
 
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <utility>
 
 #include "cli/commands/overlap_problem.hpp"
-#include "cli/commands/topology.hpp"
+#include "extras/modes/eigen_search.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/krylov/extremes.hpp"
 
 namespace minioverlap::cli {
 namespace {
-
-/// The file has one more axis than a vector's, in front.
-void write_eigenvectors(const std::string& path, const Problem& problem, const LowModes& modes) {
-  ArrayPart part = problem.part();
-  part.shape.insert(part.shape.begin(), modes.count());
-  part.extents.insert(part.extents.begin(), modes.count());
-  part.origin.insert(part.origin.begin(), 0);
-  std::vector<Complex> all;
-  for (int i = 0; i < modes.count(); ++i) {
-    const std::vector<Complex> one = problem.components(modes.vectors[i]);
-    all.insert(all.end(), one.begin(), one.end());
-  }
-  write_npy(path, part, all);
-}
 
 Report wilson_spectrum(Context& context) {
   const auto output = context.args.if_given<std::string>("output");
@@ -33,6 +22,7 @@ Report wilson_spectrum(Context& context) {
   }
   Modes modes(context, "modes");
   Problem problem(context, 4 + modes.vectors_needed());
+  if (output) problem.check_memory(4 + modes.vectors_needed(), 1);
   problem.build(context);
   const LowModes found = modes.lowest(context, problem);
   const bool has_modes = found.count() > 0;
@@ -53,7 +43,67 @@ Report wilson_spectrum(Context& context) {
        {"residuals", found.residuals},
        {"matvecs", modes.matvecs() + extremes.matvecs},
        {"seconds", problem.seconds() + modes.seconds() + wall_seconds() - start}});
-  if (output && converged) write_eigenvectors(*output, problem, found);
+  if (output && converged) {
+    problem.write(*output, detail::columns_of(found.vectors), {found.count()});
+  }
+  return report;
+}
+
+Option index_steps_option() {
+  return {"max-iterations", value::count(IndexOptions().max_steps, 1),
+          "give up after this many Lanczos steps for one mode of D(0)"};
+}
+
+IndexOptions index_options_of(Arguments& args) {
+  IndexOptions options;
+  options.tolerance = args.number("tol");
+  options.max_steps = args.count("max-iterations");
+  check_index_options(options);
+  return options;
+}
+
+/// The residual rises while a zero mode emerges, but its least value in a run bounds the weight of
+/// any that is still hidden. The time depends on how many there are, so it is not estimated.
+void show_progress(IndexOptions& options, const OverlapOperator& d, Progress progress) {
+  options.observer = [&d, progress, run = std::pair(0, 0), least = 1.](
+                         int chirality, int zero_modes, double residual, double goal) mutable {
+    if (std::exchange(run, {chirality, zero_modes}) != std::pair(chirality, zero_modes)) least = 1;
+    least = std::min(least, residual);
+    progress(
+        fmt::format("{} signs; chirality {:+} has {} zero modes, and is {:.0f}% of the way to "
+                    "ruling out another",
+                    d.signs(), chirality, zero_modes, 100 * converged_fraction(least, goal)));
+  };
+}
+
+Json describe_index(const IndexResult& result) {
+  Json zero_modes = Json::array();
+  for (const int chirality : {1, -1}) {
+    for (const double modulus : (chirality > 0 ? result.positive : result.negative).zero_modes) {
+      zero_modes.push_back({{"chirality", chirality}, {"modulus_bound", modulus}});
+    }
+  }
+  return {{"index", or_null(result.index)},
+          {"n_plus", result.positive.zero_modes.size()},
+          {"n_minus", result.negative.zero_modes.size()},
+          {"zero_modes", zero_modes}};
+}
+
+Report run_index(Context& context) {
+  IndexOptions options = index_options_of(context.args);
+  OverlapProblem overlap(context);
+  overlap.problem().report_charge();
+  OverlapOperator& d = overlap.build(context, 0);
+
+  show_progress(options, d, Progress(context, "index"));
+  const IndexResult result = find_index(d, options);
+
+  std::optional<double> gap;
+  if (result.index) gap = std::min(*result.positive.gap, *result.negative.gap);
+  Report report{overlap.problem().description(), result.message};
+  report.results.update(describe_index(result));
+  report.results["gap"] = or_null(gap);
+  report.results.update(overlap.costs());
   return report;
 }
 
@@ -86,11 +136,13 @@ Report overlap_spectrum(Context& context) {
   OverlapSpectrumOptions options{index_options_of(args)};
   OverlapProblem overlap(context);
   check_overlap_modes(count, overlap.problem().part().global_size());
+  const double bytes = 16. * static_cast<double>(overlap.problem().part().local_size());
+  const int room = detail::EigenSearch::least_room(count, bytes);
+  about(args.origin("modes"), [&] { overlap.check_memory(room, 0); });
   OverlapOperator& d = overlap.build(context, 0);
 
-  Progress zero_modes(context, "zero modes");
   Progress pairs(context, "moduli");
-  show_progress(options.index, zero_modes);
+  show_progress(options.index, d, Progress(context, "zero modes"));
   options.observer = [&](double residual, double done) {
     pairs(done, fmt::format("{} signs, residual {:.1e}", d.signs(), residual));
   };
@@ -118,9 +170,9 @@ Command spectrum_command() {
       {"operator", value::choice("operator", {"wilson", "overlap"}, "wilson"),
        "wilson for Q or a matrix; overlap for D(0), which alone takes --tol, --max-iterations, "
        "--method and --deflate"},
-      mode_count_option("modes", 1,
-                        "eigenpairs of Q nearest zero, or conjugate pairs of D(0); 0 finds only "
-                        "Q's two extreme moduli, or the zero modes of D(0)"),
+      {"modes", value::count(1, 0, max_modes),
+       "eigenpairs of Q nearest zero, or conjugate pairs of D(0); 0 finds only "
+       "Q's two extreme moduli, or the zero modes of D(0)"},
       {"output", value::output_file(),
        "write Q's eigenvectors as .npy, one after the other, or the eigenvalues of D(0) as CSV"},
       {"tol", value::tolerance("1e-10"), "of each sign function; at most 1e-5"},
@@ -129,6 +181,15 @@ Command spectrum_command() {
   return {"spectrum", "find the low modes of Q and its extreme moduli, or the low modes of D(0)",
           "spectrum --lattice 6 --modes 8 --save-modes low.modes",
           overlap_options() + matrix_options() + own, run_spectrum};
+}
+
+Command index_command() {
+  const Options own{{"tol", value::tolerance("1e-8"), "of each sign function; at most 1e-5"},
+                    index_steps_option(),
+                    {"source", value::text()},
+                    {"output", value::text()}};
+  return {"index", "count the zero modes of D(0) by chirality", "index --lattice 4 --beta 5.8",
+          overlap_options() + own, run_index};
 }
 
 }  // namespace minioverlap::cli

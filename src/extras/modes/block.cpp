@@ -29,11 +29,12 @@ double* const* BlockProducts::upload(std::initializer_list<const Columns*> lists
   return reinterpret_cast<double* const*>(addresses_.data());
 }
 
-bool BlockProducts::upload(double factor, const DenseMatrix& coefficients) {
+bool BlockProducts::upload(double factor, const DenseMatrix& coefficients, const Columns& basis,
+                           const Columns& out) {
   std::vector<double> by_rows;
   bool is_complex = false;
-  for (int i = 0; i < coefficients.rows(); ++i) {
-    for (int j = 0; j < coefficients.columns(); ++j) {
+  for (int i = 0; i < static_cast<int>(basis.size()); ++i) {
+    for (int j = 0; j < static_cast<int>(out.size()); ++j) {
       by_rows.push_back(factor * coefficients(i, j).real());
       by_rows.push_back(factor * coefficients(i, j).imag());
       is_complex |= by_rows.back() != 0;
@@ -112,13 +113,9 @@ void Block::combine(double factor, const Block& basis, const DenseMatrix& coeffi
                                  columns()));
   }
   if (columns() == 0) return;
-  DenseMatrix used(basis.columns(), columns());
-  for (int j = 0; j < used.columns(); ++j) {
-    for (int i = 0; i < used.rows(); ++i) used(i, j) = coefficients(i, j);
-  }
   // The basis is the one that lasts, and with it the scratch.
   (basis.products_ ? basis.products_ : products_)
-      ->combine(detail::columns_of(*this), factor, detail::columns_of(basis), used, keep);
+      ->combine(detail::columns_of(*this), factor, detail::columns_of(basis), coefficients, keep);
 }
 
 void Block::rotate(const DenseMatrix& coefficients) const {

@@ -13,8 +13,11 @@ inline constexpr Index combine_piece_rows = on_device ? 1 : 512;
 inline constexpr int combine_streams = on_device ? 1 << 30 : 8;
 /// Results that are summed in registers together.
 inline constexpr int combine_tile = on_device ? max_batch : 4;
-/// A rotation goes through a slab of rows, of the size of one vector but at least so many reals.
-inline constexpr Index least_slab_reals = on_device ? 1 << 22 : 1 << 17;
+/// A rotation goes through a slab of rows, of the size of one vector but at least so many reals:
+/// on a device, a row of a tile for each of its threads.
+inline Index least_slab_reals() {
+  return on_device ? Index{2} * combine_tile * Queue().concurrency() : 1 << 17;
+}
 
 /// Rows 0 to `rows` of `out`, from the rows of the basis that start `offset` reals further on.
 struct Combination {
@@ -101,19 +104,15 @@ struct CombineKernel {
   }
 };
 
-template <int Lanes, bool IsComplex>
-void launch_combination(const Combination& task) {
+inline void run_combination(const Combination& task, bool is_complex) {
   const Index pieces = (task.rows + combine_piece_rows - 1) / combine_piece_rows;
   const Index tiles = on_device ? (task.out_count + combine_tile - 1) / combine_tile : 1;
-  Kokkos::parallel_for("minioverlap::linalg::block_combine",
-                       large_kernel_range(Queue(), 0, pieces * tiles),
-                       CombineKernel<Lanes, IsComplex>{task, pieces});
-}
-
-inline void run_combination(const Combination& task, bool is_complex) {
+  const auto range = large_kernel_range(Queue(), 0, pieces * tiles);
+  const char* label = "minioverlap::linalg::block_combine";
   with_lanes<double>(static_cast<int>(task.run), [&](auto lanes) {
     constexpr int count = decltype(lanes)::value;
-    is_complex ? launch_combination<count, true>(task) : launch_combination<count, false>(task);
+    is_complex ? Kokkos::parallel_for(label, range, CombineKernel<count, true>{task, pieces})
+               : Kokkos::parallel_for(label, range, CombineKernel<count, false>{task, pieces});
   });
 }
 
@@ -135,7 +134,7 @@ struct SlabCopy {
 void BlockProducts::combine(const Columns& out, double factor, const Columns& basis,
                             const DenseMatrix& coefficients, double keep) {
   if (out.empty() || space_.size == 0) return;
-  const bool is_complex = upload(factor, coefficients);
+  const bool is_complex = upload(factor, coefficients, basis, out);
   double* const* addresses = upload({&out, &basis});
   run_combination(
       {addresses, addresses + out.size(), coefficients_.data(), static_cast<int>(out.size()),
@@ -150,14 +149,14 @@ void BlockProducts::rotate(const Columns& out, const Columns& basis,
   // A slab holds whole runs, and on a host the same number of pieces for each thread.
   const Index unit =
       2 * std::max<Index>(space_.run, combine_piece_rows) * (on_device ? 1 : Queue().concurrency());
-  const Index wanted = std::max(space_.size, least_slab_reals) / count;
+  const Index wanted = std::max(space_.size, least_slab_reals()) / count;
   const Index length = std::min(std::max<Index>(wanted / unit, 1) * unit, space_.size);
   const Index stride = column_stride(length);
   grow(slab_, "minioverlap::linalg::slab", stride * count);
   Columns slab;
   for (Index j = 0; j < count; ++j) slab.emplace_back(slab_.data() + j * stride, length);
 
-  const bool is_complex = upload(1, coefficients);
+  const bool is_complex = upload(1, coefficients, basis, out);
   double* const* addresses = upload({&out, &slab, &basis});
   for (Index offset = 0; offset < space_.size; offset += length) {
     const Index reals = std::min(length, space_.size - offset);

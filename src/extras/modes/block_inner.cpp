@@ -6,12 +6,14 @@
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
 namespace minioverlap::detail {
 
-/// The packs of rows in a piece, which is summed plainly. On a host, the pieces of a batch then
-/// stay in the second-level cache while the basis streams past.
+/// The most packs of rows in a piece, which is summed plainly. On a host, the pieces of a batch
+/// then stay in the second-level cache while the basis streams past.
 inline constexpr Index inner_piece_packs = 256;
-/// Pieces are dealt to this many slots, each with compensated sums of its own. A host with more
-/// threads takes more.
-inline constexpr Index inner_slots = on_device ? 2048 : 32;
+/// A device cuts shorter pieces to have work for all its threads, but no shorter than this, or the
+/// traffic of their sums would rival that of the columns.
+inline constexpr Index least_piece_rows = 32;
+/// Pieces are dealt to slots, each with compensated sums of its own. A host has at least this many.
+inline constexpr Index least_host_slots = 32;
 /// Columns of the basis in one launch, which bounds the room for the slots' sums.
 inline constexpr int inner_panel = on_device ? 48 : 512;
 
@@ -103,16 +105,21 @@ struct SlotSum {
 template <int Lanes, int TileA, int TileB>
 Index launch_inner(const VectorSpace& space, double* const* a, int a_count, double* const* b,
                    int b_count, Kokkos::View<CompensatedSum<double>*>& sums) {
+  const auto divided_up = [](Index whole, Index part) { return (whole + part - 1) / part; };
   const Index rows = space.size / 2;
-  const Index pieces = (rows + inner_piece_packs * Lanes - 1) / (inner_piece_packs * Lanes);
-  const Index threads = on_device ? 1 : Queue().concurrency();
-  const Index slots = std::min(pieces, (inner_slots + threads - 1) / threads * threads);
+  const Index threads = Queue().concurrency();
+  const Index items_of_slot =
+      on_device ? divided_up(a_count, TileA) * divided_up(b_count, TileB) : 1;
+  const Index wanted = on_device ? divided_up(threads, items_of_slot)
+                                 : divided_up(least_host_slots, threads) * threads;
+  Index pieces = divided_up(rows, inner_piece_packs * Lanes);
+  if (on_device) pieces = std::max(pieces, std::min(wanted, rows / least_piece_rows));
+  const Index slots = std::min(pieces, wanted);
   grow_ahead(sums, "minioverlap::linalg::partial_sums", 2 * slots * a_count * b_count);
   const InnerKernel<Lanes, TileA, TileB> kernel{a,         b,      a_count, b_count,    rows,
                                                 space.run, pieces, slots,   sums.data()};
   Kokkos::parallel_for("minioverlap::linalg::block_inner",
-                       large_kernel_range(Queue(), 0, slots * (on_device ? kernel.tiles() : 1)),
-                       kernel);
+                       large_kernel_range(Queue(), 0, slots * items_of_slot), kernel);
   return slots;
 }
 

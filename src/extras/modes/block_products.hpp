@@ -44,8 +44,9 @@ class BlockProducts {
  private:
   /// The addresses of the lists' columns, one list after the other, where kernels can read them.
   double* const* upload(std::initializer_list<const Columns*> lists);
-  /// Returns whether any of them has an imaginary part.
-  bool upload(double factor, const DenseMatrix& coefficients);
+  /// Those that turn `basis` into `out`. Returns whether any of them has an imaginary part.
+  bool upload(double factor, const DenseMatrix& coefficients, const Columns& basis,
+              const Columns& out);
 
   VectorSpace space_;
   Kokkos::View<char*> addresses_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "kernels/target.hpp"
+
 namespace minioverlap::detail {
 namespace {
 
@@ -52,13 +54,13 @@ double FilterShape::ceiling() const {
 
 ChebyshevFilter::ChebyshevFilter(ScaledOperator& q, Workspace& workspace, const FilterShape& shape,
                                  bool single)
-    : DerivedOperator(q.unscaled()),
+    : SimpleOperator(q.space()),
       q_(q),
       workspace_(workspace),
       shape_(shape),
       single_(single && q.single() != nullptr),
       norm_(q.space().comm.max(-shape.value(shape.lowest))) {
-  workspace.reserve(3);
+  workspace.reserve(2);
 }
 
 double ChebyshevFilter::rounding_error() const {
@@ -66,34 +68,37 @@ double ChebyshevFilter::rounding_error() const {
   return roundings * (single_ ? unit_roundoff<float> : unit_roundoff<double>)*norm_;
 }
 
-/// Works in slots 0 and 1, of which `in` may be the second. Slot 2 is free again afterwards.
+/// The terms take turns in places 0 and 1, and `in` may be the second. Place 2 is scratch.
 template <class Real>
-VectorOf<Real> ChebyshevFilter::recurrence(const VectorOf<Real>& in) const {
-  const auto slot = [&](int i) { return workspace_.vector<Real>(i, q_.size<Real>()); };
+VectorOf<Real> ChebyshevFilter::recurrence(const VectorOf<Real>& in,
+                                           const std::array<Vector, 3>& places) const {
+  const auto place = [&](int i) { return q_.as<Real>(places.at(i)); };
   VectorOf<Real> previous = in;
   VectorOf<Real> current = in;
   for (int k = 0; k < shape_.degree; ++k) {
     // T_(k+1) = 2 z T_k - T_(k-1), with the filter's sign in the last step.
     const double sign = k + 1 == shape_.degree ? -1 : 1;
     const double factor = k > 0 ? 2 * sign : sign;
-    q_.queue<Real>({{slot(2), 1, current}});
+    q_.queue<Real>({{place(2), 1, current}});
     q_.queue<Real>(
-        {Column<Real>(slot(k % 2), -factor * shape_.slope(), slot(2),
+        {Column<Real>(place(k % 2), -factor * shape_.slope(), place(2),
                       {{factor * shape_.offset(), current}, {k > 0 ? -sign : 0, previous}})});
-    previous = std::exchange(current, slot(k % 2));
+    previous = std::exchange(current, place(k % 2));
   }
   return current;
 }
 
-Vector ChebyshevFilter::image_of(const Vector& in) const {
-  if (!single_) return recurrence(in);
-  const SingleVector narrow = q_.as<float>(workspace_.vector(1));
-  q_.single()->narrow(narrow, in);
-  const SingleVector result = recurrence(narrow);
-  Vector wide = workspace_.vector(2);
-  Kokkos::deep_copy(Queue(), wide, 0.);
-  q_.single()->widen_and_add(wide, result);
-  return wide;
+void ChebyshevFilter::multiply(const Vector& out, const Vector& in) const {
+  std::array<Vector, 3> places{workspace_.vector(0), workspace_.vector(1), out};
+  if (single_) {
+    q_.single()->narrow(q_.as<float>(places[1]), in);
+    const SingleVector result = recurrence(q_.as<float>(places[1]), places);
+    Kokkos::deep_copy(Queue(), out, 0.);
+    q_.single()->widen_and_add(out, result);
+  } else {
+    std::swap(places[2], places.at((shape_.degree - 1) % 2));  // so that the last term is `out`
+    recurrence(in, places);
+  }
 }
 
 }  // namespace minioverlap::detail

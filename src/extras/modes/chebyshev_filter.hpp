@@ -1,6 +1,5 @@
 #pragma once
 
-#include "extras/modes/derived_operator.hpp"
 #include "minioverlap/linalg/scaled_operator.hpp"
 #include "minioverlap/linalg/workspace.hpp"
 
@@ -32,11 +31,15 @@ struct FilterShape {
 };
 
 /// That polynomial of Q. Its lowest eigenvalues are those of Q nearest zero, and far better apart.
-class ChebyshevFilter : public DerivedOperator {
+class ChebyshevFilter : public SimpleOperator {
  public:
-  /// It uses three slots of the workspace. `single` is followed if Q has single precision.
+  /// It uses two slots of the workspace. `single` is followed if Q has single precision.
   ChebyshevFilter(ScaledOperator& q, Workspace& workspace, const FilterShape& shape, bool single);
 
+  void multiply(const Vector& out, const Vector& in) const override;
+  void fill_random(const Vector& x, std::uint64_t seed) const override {
+    q_.unscaled().fill_random(x, seed);
+  }
   /// As far as the estimate of the least modulus holds.
   double norm_bound() const override { return norm_; }
   /// An estimate of what rounding does to an eigenvalue.
@@ -45,9 +48,8 @@ class ChebyshevFilter : public DerivedOperator {
   int cost() const { return 2 * shape_.degree; }
 
  private:
-  Vector image_of(const Vector& in) const override;
   template <class Real>
-  VectorOf<Real> recurrence(const VectorOf<Real>& in) const;
+  VectorOf<Real> recurrence(const VectorOf<Real>& in, const std::array<Vector, 3>& places) const;
 
   ScaledOperator& q_;
   Workspace& workspace_;

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "extras/modes/survey.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
-#include "sign/probe.hpp"
 
 namespace minioverlap::detail {
 namespace {

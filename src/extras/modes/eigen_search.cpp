@@ -17,6 +17,13 @@ constexpr int columns_for_each_blind_step = 48;
 /// The last run's usual share of the work.
 constexpr double safeguard_share = 0.2;
 
+/// In vectors. At a restart, the Ritz vectors and the copies of the rotation take about 64 bytes
+/// for each pair of columns.
+int room_for(int columns, double bytes_per_vector) {
+  const double tables = 64. * columns * columns / std::max(bytes_per_vector, 16.);
+  return columns + static_cast<int>(std::min(tables, 1e9));
+}
+
 /// How far a residual has come from 1 to its goal.
 double share_of_digits(double residual, double goal) {
   return residual > goal ? std::max(std::log(residual) / std::log(goal), 0.) : 1;
@@ -36,7 +43,17 @@ int EigenSearch::least_columns(int count) {
 }
 int EigenSearch::best_columns(int count) { return count + std::max(count, usual_spare_columns); }
 
-EigenSearch::Verdict EigenSearch::judge() const {
+int EigenSearch::least_room(int count, double bytes_per_vector) {
+  return count > 0 ? room_for(least_columns(count), bytes_per_vector) : 0;
+}
+
+int EigenSearch::columns_within(const VectorSpace& space, int room, int count, int wanted) {
+  const double bytes = space.comm.max(space.bytes_per_vector());
+  while (wanted > least_columns(count) && room_for(wanted, bytes) > room) --wanted;
+  return wanted;
+}
+
+EigenSearch::Status EigenSearch::assess() const {
   std::vector<double> locked = values_;
   std::sort(locked.begin(), locked.end());
   // What Ritz value i must be below, to fill a free place or take that of a locked vector.
@@ -48,35 +65,35 @@ EigenSearch::Verdict EigenSearch::judge() const {
 
   const Tridiagonal& t = lanczos_.tridiagonal();
   const RealEigenpairs ritz = t.eigenpairs(0, t.size());
-  Verdict verdict{0, false, 0, 0};
+  Status status{0, false, 0, 0};
   double digits = 0;
   // Those for which a restart would leave no room are left to the next run.
   const int most = std::min({t.size(), goal_.count, lanczos_.capacity() - least_spare_columns / 2});
   for (int i = 0; i < most && ritz.values[i] < bar(i); ++i) {
-    ++verdict.wanted;
+    ++status.wanted;
     const double residual =
         std::abs(t.off_diagonal.back() * ritz.vectors[i].back()) / goal_.scale(ritz.values[i]);
-    verdict.worst = std::max(verdict.worst, residual);
+    status.worst = std::max(status.worst, residual);
     digits += share_of_digits(residual, goal_.tolerance);
   }
-  const int staying = std::min(lanczos_.locked(), goal_.count - verdict.wanted);
+  const int staying = std::min(lanczos_.locked(), goal_.count - status.wanted);
   const double last_share = goal_.safeguard ? safeguard_share : 0;
-  verdict.done = (1 - last_share) * (staying + digits) / goal_.count;
-  if (verdict.wanted > 0) {
-    verdict.settled = verdict.worst <= goal_.tolerance;
+  status.done = (1 - last_share) * (staying + digits) / goal_.count;
+  if (status.wanted > 0) {
+    status.settled = status.worst <= goal_.tolerance;
   } else {
     const double weight = lanczos_.weight_below(bar(0));
     const double goal = RestartedLanczos::unlikely_weight(static_cast<double>(space_.dimension));
-    verdict.settled = weight <= goal || t.off_diagonal.back() == 0;
-    verdict.worst = goal_.tolerance;
-    if (staying == goal_.count) verdict.done += last_share * share_of_digits(weight, goal);
+    status.settled = weight <= goal || t.off_diagonal.back() == 0;
+    status.worst = goal_.tolerance;
+    if (staying == goal_.count) status.done += last_share * share_of_digits(weight, goal);
   }
-  verdict.worst = staying + verdict.wanted < goal_.count ? 1 : std::min(verdict.worst, 1.);
-  return verdict;
+  status.worst = staying + status.wanted < goal_.count ? 1 : std::min(status.worst, 1.);
+  return status;
 }
 
-EigenSearch::Verdict EigenSearch::converge() {
-  const auto look = [&] { return from_rank_zero(space_.comm, [&] { return judge(); }); };
+EigenSearch::Status EigenSearch::converge() {
+  const auto look = [&] { return from_rank_zero(space_.comm, [&] { return assess(); }); };
   for (int blind = 0; goal_.may_step();) {
     lanczos_.step();
     const int size = lanczos_.size();
@@ -84,14 +101,14 @@ EigenSearch::Verdict EigenSearch::converge() {
     const bool invariant = lanczos_.tridiagonal().off_diagonal.back() <= goal_.noise;
     if (++blind <= size / columns_for_each_blind_step && !full && !invariant) continue;
     blind = 0;
-    Verdict verdict = look();
-    if (goal_.observer) goal_.observer(verdict.worst, verdict.done);
-    if (verdict.settled) return verdict;
+    Status status = look();
+    if (goal_.observer) goal_.observer(status.worst, status.done);
+    if (status.settled) return status;
     if (full) {
-      lanczos_.restart(verdict.wanted + static_cast<int>(kept_share * (size - verdict.wanted)));
+      lanczos_.restart(status.wanted + static_cast<int>(kept_share * (size - status.wanted)));
     }
   }
-  return lanczos_.size() > 0 ? Verdict{look().wanted} : Verdict{};
+  return lanczos_.size() > 0 ? Status{look().wanted} : Status{};
 }
 
 void EigenSearch::lock(int count) {
@@ -109,11 +126,11 @@ EigenSearch::Outcome EigenSearch::run(std::uint64_t& seed, bool guessed) {
   for (;; guessed = false) {
     const bool complete = lanczos_.locked() == goal_.count;
     if (complete && !goal_.safeguard) return Outcome::found;
-    const bool started = guessed ? lanczos_.start() : lanczos_.start_at_random(seed++);
-    const Verdict verdict = started ? converge() : Verdict{0, true};
-    lock(verdict.wanted);
-    if (!verdict.settled) return Outcome::stopped;
-    if (verdict.wanted == 0 && !guessed) return complete ? Outcome::found : Outcome::too_few;
+    const bool started = guessed ? lanczos_.start() : lanczos_.start(seed++);
+    const Status status = started ? converge() : Status{0, true};
+    lock(status.wanted);
+    if (!status.settled) return Outcome::stopped;
+    if (status.wanted == 0 && !guessed) return complete ? Outcome::found : Outcome::too_few;
   }
 }
 

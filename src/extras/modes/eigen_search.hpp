@@ -43,6 +43,10 @@ class EigenSearch {
 
   static int least_columns(int count);
   static int best_columns(int count);
+  /// The memory of those columns and their tables of Ritz vectors, in vectors of this size.
+  static int least_room(int count, double bytes_per_vector);
+  /// From least_columns() to `wanted`: the most that take no more than `room`. Collective.
+  static int columns_within(const VectorSpace& space, int room, int count, int wanted);
 
   /// If `guessed`, the first run starts from the column after the known ones. `seed` is advanced
   /// for each random vector. Collective.
@@ -51,7 +55,7 @@ class EigenSearch {
   const std::vector<double>& values() const { return values_; }
 
  private:
-  struct Verdict {
+  struct Status {
     /// Ritz values that belong among the lowest.
     int wanted = 0;
     /// They have converged, or there are none and none can be hidden.
@@ -59,8 +63,8 @@ class EigenSearch {
     double worst = 1;
     double done = 0;
   };
-  Verdict judge() const;
-  Verdict converge();
+  Status assess() const;
+  Status converge();
   void lock(int count);
 
   const VectorSpace& space_;

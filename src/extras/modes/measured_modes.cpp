@@ -2,8 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <numeric>
+
+#include "extras/modes/mode_set.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/linalg/scaled_operator.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 
@@ -22,17 +26,32 @@ MeasuredModes::MeasuredModes(const HermitianOperator& q, const Block& vectors)
       throw InputError(fmt::format("mode {} is zero or not finite", j));
     }
     scaled.queue<double>({{image, 1 / norm, vectors[j]}});
-    double value = 0;
-    // The second pass removes the rounding of the first's long sum.
-    for (int pass = 0; pass < 2; ++pass) {
-      const double part = space.real_dot(vectors[j], image) / norm;
-      axpby(-part / norm, vectors[j], 1, image);
-      value += part;
-    }
+    const auto [value, residual] = detail::rayleigh_quotient(space, vectors[j], image, norm);
     norms_.push_back(norm);
     modes_.eigenvalues.push_back(value / scaled.scale());
-    modes_.residuals.push_back(space.norm(image) / scaled.scale());
+    modes_.residuals.push_back(residual / scaled.scale());
   }
+}
+
+LowModes measure_modes(const HermitianOperator& q, const Block& vectors) {
+  const PhaseRegion region(Phase::modes);
+  for (int j = 0; j < vectors.columns(); ++j) q.space().normalise(vectors[j]);
+  const LowModes found = MeasuredModes(q, vectors).modes();
+
+  std::vector<int> order(found.count());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int i, int j) {
+    return std::abs(found.eigenvalues[i]) < std::abs(found.eigenvalues[j]);
+  });
+  LowModes sorted = found;
+  if (std::is_sorted(order.begin(), order.end())) return sorted;
+  sorted.vectors = Block(q.space(), found.count());
+  for (int j = 0; j < found.count(); ++j) {
+    Kokkos::deep_copy(sorted.vectors[j], vectors[order[j]]);
+    sorted.eigenvalues[j] = found.eigenvalues[order[j]];
+    sorted.residuals[j] = found.residuals[order[j]];
+  }
+  return sorted;
 }
 
 }  // namespace minioverlap

@@ -1,10 +1,11 @@
 #include "extras/modes/mode_set.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/agreement.hpp"
-#include "extras/modes/dense_modes.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 
 namespace minioverlap::detail {
@@ -22,7 +23,34 @@ constexpr double most_polish_gain = 1e-8;
 /// A larger correction has begun to remove the mode itself.
 constexpr double largest_correction = 0.9;
 
+/// The `count` eigenvectors of a Hermitian matrix that are nearest zero, one after the other.
+std::vector<Complex> eigenvectors_nearest_zero(DenseMatrix matrix, int count) {
+  const std::vector<double> values = diagonalise(matrix);
+  std::vector<int> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int i, int j) { return std::abs(values[i]) < std::abs(values[j]); });
+  std::vector<Complex> vectors;
+  for (int j = 0; j < count; ++j) {
+    const Complex* column = &matrix(0, order[j]);
+    vectors.insert(vectors.end(), column, column + matrix.rows());
+  }
+  return vectors;
+}
+
 }  // namespace
+
+RayleighQuotient rayleigh_quotient(const VectorSpace& space, const Vector& y, const Vector& image,
+                                   double norm) {
+  double value = 0;
+  // The second pass removes the rounding of the first's long sum.
+  for (int pass = 0; pass < 2; ++pass) {
+    const double part = space.real_dot(y, image) / norm;
+    axpby(-part / norm, y, 1, image);
+    value += part;
+  }
+  return {value, space.norm(image)};
+}
 
 ModeSet::ModeSet(ScaledOperator& q, Columns modes, Columns spare)
     : q_(q),
@@ -44,6 +72,41 @@ void ModeSet::orthonormalise(int given, std::uint64_t& seed) {
     if (products_.orthonormalise(modes_[j], before) > 0) continue;
     q_.unscaled().fill_random(modes_[j], seed++);
     products_.orthonormalise(modes_[j], before);
+  }
+}
+
+void ModeSet::diagonalise_whole() {
+  const HermitianOperator& layout = q_.unscaled();
+  const Communicator& comm = space_.comm;
+  const auto n = static_cast<int>(space_.dimension);
+  constexpr int copies_with_scratch = 4;
+  require_memory(comm, Footprint{0, copies_with_scratch * 16. * n * n}, "the dense matrix");
+
+  // Components are numbered rank after rank.
+  const auto own = static_cast<int>(layout.components(modes_[0]).size());
+  std::vector<double> sizes(comm.size());
+  sizes[comm.rank()] = own;
+  comm.sum(sizes.data(), comm.size());
+  const auto first =
+      static_cast<int>(std::accumulate(sizes.begin(), sizes.begin() + comm.rank(), 0.));
+
+  DenseMatrix matrix(n, n);
+  for (int j = 0; j < n; ++j) {
+    std::vector<Complex> unit(own);
+    if (j >= first && j < first + own) unit[j - first] = 1;
+    if (!std::isfinite(q_.apply(modes_[0], 1, layout.from_components(unit)))) {
+      throw InputError("a product with Q gave NaN or infinity");
+    }
+    const std::vector<Complex> column = layout.components(modes_[0]);
+    std::copy(column.begin(), column.end(), &matrix(0, j) + first);
+  }
+  comm.sum(reinterpret_cast<double*>(matrix.data()), 2 * Index{n} * n);
+
+  const std::vector<Complex> vectors =
+      from_rank_zero(comm, [&] { return eigenvectors_nearest_zero(std::move(matrix), count()); });
+  for (int j = 0; j < count(); ++j) {
+    const auto begin = vectors.begin() + Index{n} * j + first;
+    Kokkos::deep_copy(modes_[j], layout.from_components(std::vector<Complex>(begin, begin + own)));
   }
 }
 
@@ -86,14 +149,9 @@ void ModeSet::sort_by(int first, const Key& key) {
 void ModeSet::measure() {
   for (int j = 0; j < count();) {
     for (const Vector& image : images_from(j)) {
-      // The second pass removes the rounding of the first's long sum.
-      values_[j] = 0;
-      for (int pass = 0; pass < 2; ++pass) {
-        const double part = space_.real_dot(modes_[j], image);
-        axpby(-part, modes_[j], 1, image);
-        values_[j] += part;
-      }
-      residuals_[j++] = space_.norm(image);
+      const RayleighQuotient found = rayleigh_quotient(space_, modes_[j], image);
+      values_[j] = found.value;
+      residuals_[j++] = found.residual;
     }
   }
   sort_by(count(), [&](int j) { return values_[j] * values_[j] + residuals_[j] * residuals_[j]; });

@@ -5,6 +5,13 @@
 
 namespace minioverlap::detail {
 
+struct RayleighQuotient {
+  double value, residual;
+};
+/// Of the unit vector y / norm, whose `image` under an operator becomes its residual. Collective.
+RayleighQuotient rayleigh_quotient(const VectorSpace& space, const Vector& y, const Vector& image,
+                                   double norm = 1);
+
 /// Vectors on their way from an invariant subspace of Q^2 to eigenvectors of Q itself.
 /// Members that are not const are collective.
 class ModeSet {
@@ -22,6 +29,8 @@ class ModeSet {
   /// Gram-Schmidt. Random vectors replace all but the first `given`, and those that depend on
   /// others.
   void orthonormalise(int given, std::uint64_t& seed);
+  /// Takes the modes from the whole matrix Q, with a product for each of its columns.
+  void diagonalise_whole();
   /// Turns orthonormal vectors into Ritz vectors of Q, with one product each.
   void rayleigh_ritz();
   /// Takes one product each, and sorts them by |Q y|, which a mixture of signs does not lower.

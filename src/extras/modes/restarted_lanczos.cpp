@@ -14,16 +14,12 @@ RestartedLanczos::RestartedLanczos(const HermitianOperator& a, Columns columns, 
       products_(a.space()),
       lanczos_(Lanczos::Form::plain, {{&a_, [this](int j) { return columns_[locked_ + j]; }}}) {}
 
-bool RestartedLanczos::start() {
+bool RestartedLanczos::start(std::optional<std::uint64_t> seed) {
+  if (seed) a_.unscaled().fill_random(columns_[locked_], *seed);
   t_ = {};
   discarded_.clear();
   log_betas_ = 0;
   return products_.orthonormalise(columns_[locked_], some_of(columns_, 0, locked_)) > 0;
-}
-
-bool RestartedLanczos::start_at_random(std::uint64_t seed) {
-  a_.unscaled().fill_random(columns_[locked_], seed);
-  return start();
 }
 
 void RestartedLanczos::step() {
@@ -39,10 +35,11 @@ void RestartedLanczos::step() {
   log_betas_ += std::log(beta);
 }
 
-/// The first `count` vectors of the basis become its combinations with these weights.
-void RestartedLanczos::rotate(const double* weights, int count) {
+/// The first vectors of the basis become its combinations with these weights.
+void RestartedLanczos::rotate(const std::vector<std::vector<double>>& weights) {
+  const auto count = static_cast<int>(weights.size());
   DenseMatrix rotation(size(), count);
-  std::copy_n(weights, Index{size()} * count, rotation.data());
+  for (int j = 0; j < count; ++j) std::copy_n(weights[j].begin(), size(), &rotation(0, j));
   products_.rotate(some_of(columns_, locked_, locked_ + count),
                    some_of(columns_, locked_, locked_ + size()), rotation);
 }
@@ -51,45 +48,39 @@ void RestartedLanczos::rotate(const double* weights, int count) {
 /// plain recurrence can go on.
 void RestartedLanczos::restart(int keep) {
   const int n = size();
-  const std::vector<double> message = from_rank_zero(a_.space().comm, [&] {
+  std::vector<std::vector<double>> weights(keep, std::vector<double>(n));
+  Tridiagonal kept;
+  const auto reduce = [&] {
     const RealEigenpairs ritz = t_.eigenpairs(0, n);
     std::vector<double> border(keep);
     for (int i = 0; i < keep; ++i) border[i] = t_.off_diagonal.back() * ritz.vectors[i].back();
     const BorderedReduction reduced({ritz.values.begin(), ritz.values.begin() + keep}, border);
-    std::vector<double> all(Index{n} * keep);
-    for (Index j = 0; j < keep; ++j) {
+    for (int j = 0; j < keep; ++j) {
       for (int i = 0; i < keep; ++i) {
-        for (int k = 0; k < n; ++k) all[j * n + k] += reduced.vectors[j][i] * ritz.vectors[i][k];
+        for (int k = 0; k < n; ++k) weights[j][k] += reduced.vectors[j][i] * ritz.vectors[i][k];
       }
     }
-    all.insert(all.end(), reduced.t.diagonal.begin(), reduced.t.diagonal.end());
-    all.insert(all.end(), reduced.t.off_diagonal.begin(), reduced.t.off_diagonal.end());
-    all.insert(all.end(), ritz.values.begin() + keep, ritz.values.end());
-    return all;
-  });
-  rotate(message.data(), keep);
+    kept = reduced.t;
+    discarded_.insert(discarded_.end(), ritz.values.begin() + keep, ritz.values.end());
+  };
+  on_rank_zero(a_.space().comm, reduce, weights, kept.diagonal, kept.off_diagonal, discarded_);
+  rotate(weights);
   Kokkos::deep_copy(Queue(), columns_[locked_ + keep], columns_[locked_ + n]);
-  const auto diagonal = message.begin() + Index{n} * keep;
-  const auto off_diagonal = diagonal + keep;
-  t_.diagonal.assign(diagonal, off_diagonal);
-  t_.off_diagonal.assign(off_diagonal, off_diagonal + keep);
-  discarded_.insert(discarded_.end(), off_diagonal + keep, message.end());
+  t_ = kept;
 }
 
 std::vector<double> RestartedLanczos::lock(int count) {
-  const std::vector<double> message = from_rank_zero(a_.space().comm, [&] {
-    const RealEigenpairs ritz = t_.eigenpairs(0, size());
-    std::vector<double> all;
-    for (int i = 0; i < count; ++i) {
-      all.insert(all.end(), ritz.vectors[i].begin(), ritz.vectors[i].end());
-    }
-    all.insert(all.end(), ritz.values.begin(), ritz.values.begin() + count);
-    return all;
-  });
-  rotate(message.data(), count);
+  RealEigenpairs ritz;
+  const auto find_lowest = [&] {
+    ritz = t_.eigenpairs(0, size());
+    ritz.values.resize(count);
+    ritz.vectors.resize(count);
+  };
+  on_rank_zero(a_.space().comm, find_lowest, ritz.values, ritz.vectors);
+  rotate(ritz.vectors);
   locked_ += count;
   t_ = {};
-  return {message.end() - count, message.end()};
+  return ritz.values;
 }
 
 void RestartedLanczos::unlock(int column) {

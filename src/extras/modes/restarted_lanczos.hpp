@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "extras/modes/block_products.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 
@@ -17,7 +19,6 @@ class RestartedLanczos {
   RestartedLanczos(const RestartedLanczos&) = delete;
   RestartedLanczos& operator=(const RestartedLanczos&) = delete;
 
-  const Columns& columns() const { return columns_; }
   int locked() const { return locked_; }
   /// The most steps that the basis can hold.
   int capacity() const { return static_cast<int>(columns_.size()) - locked_ - 1; }
@@ -25,10 +26,9 @@ class RestartedLanczos {
   const Tridiagonal& tridiagonal() const { return t_; }
   int size() const { return t_.size(); }
 
-  /// Begins a run from what the caller has put in column locked(), or from a random vector.
-  /// Returns false if the locked vectors leave nothing of it.
-  bool start();
-  bool start_at_random(std::uint64_t seed);
+  /// Begins a run from a random vector or, without a seed, from what the caller has put in column
+  /// locked(). Returns false if the locked vectors leave nothing of it.
+  bool start(std::optional<std::uint64_t> seed = {});
   /// Needs size() < capacity(). Throws InputError if A gives NaN.
   void step();
   /// Shrinks the basis to the span of its lowest Ritz vectors.
@@ -45,7 +45,7 @@ class RestartedLanczos {
   static double unlikely_weight(double dimension) { return 1e-2 / std::sqrt(dimension); }
 
  private:
-  void rotate(const double* weights, int count);
+  void rotate(const std::vector<std::vector<double>>& weights);
 
   ScaledOperator a_;
   Columns columns_;

@@ -3,9 +3,12 @@
 #include <algorithm>
 
 #include "core/agreement.hpp"
-#include "krylov/random_start.hpp"
+#include "minioverlap/core/phases.hpp"
+#include "minioverlap/krylov/extremes.hpp"
+#include "sign/probe.hpp"
 
-namespace minioverlap::detail {
+namespace minioverlap {
+namespace detail {
 namespace {
 
 /// The nodes that are looked at, and how many must lie below the last mode for it to be placed.
@@ -26,24 +29,12 @@ constexpr double modes_for_wide_gap = 24;
 constexpr double norm_tolerance = 3e-3;
 constexpr double norm_margin = 1.01;
 
-struct Node {
-  /// A Ritz value of Q^2, its residual, and the number of eigenvalues that it stands for.
-  double square, residual, count;
-};
+using Node = QuadratureNode;
 
-std::vector<Node> lowest_nodes(const Bidiagonal& scalars, double dimension, double norm) {
-  const int steps = scalars.steps();
-  const RealEigenpairs pairs = scalars.augmented().eigenpairs(steps, std::min(steps, most_nodes));
+/// Without the copies and ghosts that rounding makes.
+std::vector<Node> lowest_nodes(const Bidiagonal& scalars, Index dimension, double norm) {
   std::vector<Node> nodes;
-  for (std::size_t i = 0; i < pairs.values.size(); ++i) {
-    // Half of the vector belongs to Q^2. Near zero, where plus and minus mix, it may be any share.
-    const std::vector<double>& z = pairs.vectors[i];
-    double share = std::numeric_limits<double>::min();
-    for (std::size_t j = 0; j < z.size(); j += 2) share += z[j] * z[j];
-    const double joint = scalars.alpha(steps - 1) * scalars.beta(steps - 1);
-    const Node node{pairs.values[i] * pairs.values[i],
-                    joint * std::abs(z[z.size() - 2]) / std::sqrt(share),
-                    dimension * z[0] * z[0] / share};
+  for (const Node& node : quadrature_nodes(scalars, dimension, most_nodes)) {
     if (!nodes.empty() && node.square - nodes.back().square < same_node * norm * norm) {
       nodes.back().count += node.count;
       nodes.back().residual = std::min(nodes.back().residual, node.residual);
@@ -71,7 +62,8 @@ int last_node(const std::vector<Node>& nodes, int count) {
   return last;
 }
 
-Survey assess(const Bidiagonal& scalars, double dimension, int count, bool exhausted) {
+Survey assess(const Bidiagonal& scalars, Index dimension, int count) {
+  const bool exhausted = scalars.broke_down();
   const double norm = scalars.ritz_range().upper;
   if (norm == 0) return {};
   const double residual = exhausted ? 0 : scalars.ritz_residuals().second;
@@ -98,6 +90,23 @@ Survey assess(const Bidiagonal& scalars, double dimension, int count, bool exhau
 
 }  // namespace
 
+std::vector<Node> quadrature_nodes(const Bidiagonal& scalars, Index dimension, int most) {
+  const int steps = scalars.steps();
+  const RealEigenpairs pairs = scalars.augmented().eigenpairs(steps, std::min(steps, most));
+  const double joint = scalars.alpha(steps - 1) * scalars.beta(steps - 1);
+  std::vector<Node> nodes;
+  for (std::size_t i = 0; i < pairs.values.size(); ++i) {
+    // Half of the vector belongs to Q^2. Near zero, where plus and minus mix, it may be any share.
+    const std::vector<double>& z = pairs.vectors[i];
+    double share = std::numeric_limits<double>::min();
+    for (std::size_t j = 0; j < z.size(); j += 2) share += z[j] * z[j];
+    nodes.push_back({pairs.values[i] * pairs.values[i],
+                     joint * std::abs(z[z.size() - 2]) / std::sqrt(share),
+                     static_cast<double>(dimension) * z[0] * z[0] / share});
+  }
+  return nodes;
+}
+
 Survey survey_spectrum(ScaledOperator& q, Workspace& workspace, int count, Index most_products,
                        const std::function<void()>& observer) {
   const VectorSpace& space = q.space();
@@ -106,15 +115,61 @@ Survey survey_spectrum(ScaledOperator& q, Workspace& workspace, int count, Index
   workspace.reserve(2);
   Survey survey;
   const auto suffices = [&](const Bidiagonal& scalars) {
-    survey = from_rank_zero(space.comm, [&] {
-      return assess(scalars, static_cast<double>(space.dimension), count, scalars.broke_down());
-    });
+    survey = from_rank_zero(space.comm, [&] { return assess(scalars, space.dimension, count); });
     if (survey.norm == 0) throw InputError("Q is zero");
     if (!survey.resolved) observer();
     return survey.resolved;
   };
-  run_from_random_start(q, {workspace.vector(0), workspace.vector(1)}, most_steps, suffices);
+  RandomLanczos(q, {workspace.vector(0), workspace.vector(1)}, 1).run(most_steps, suffices);
   return survey;
 }
 
-}  // namespace minioverlap::detail
+double gap_beside(const SignProblem& problem, const Block& modes) {
+  const VectorSpace& space = problem.q.space();
+  Probe probe(problem);
+  const Vector start = problem.workspace.vector(0);
+  Block::of(space, start).project_out(modes);
+  const double length = space.norm(start);
+  const double weight = probe.unlikely_weight() / 2;
+  if (length < weight) return problem.q.norm_bound();
+  scale(1 / length, start);
+
+  if (!probe.reduce_residual(weight / (4 * length)).converged()) return 0;
+  // An eigenvalue t keeps the factor p(t^2) of its weight, which falls from 1 as t grows.
+  double gap = probe.least_ritz_value();
+  do {
+    gap *= 0.8;
+  } while (probe.scalars().residual_polynomial(gap * gap) < 0.5);
+  return gap;
+}
+
+}  // namespace detail
+
+Extremes find_extremes(const HermitianOperator& q, const ExtremesOptions& options) {
+  const PhaseRegion region(Phase::modes);
+  Extremes found{{0, q.norm_bound()}, q.norm_bound(), q.norm_bound()};
+  const Index most_steps = options.max_matvecs / 2;
+  if (most_steps < 1) return found;
+
+  ScaledOperator scaled(q);
+  const auto suffices = [&](const Bidiagonal& scalars) {
+    found = detail::from_rank_zero(q.space().comm, [&] {
+      const Interval ritz = scalars.ritz_range();
+      auto [lower_residual, upper_residual] = scalars.ritz_residuals();
+      lower_residual = std::min(lower_residual, ritz.lower);  // an eigenvalue lies below it
+      const double floor = 2 * singular_noises * scalars.noise();
+      const bool converged =
+          upper_residual <= options.tolerance * ritz.upper + floor &&
+          (options.largest_only || lower_residual <= options.tolerance * ritz.lower + floor);
+      const double unscale = 1 / scaled.scale();
+      return Extremes{ritz.scaled(unscale), (lower_residual + scalars.noise()) * unscale,
+                      (upper_residual + scalars.noise()) * unscale, converged, scaled.products()};
+    });
+    return found.converged;
+  };
+  detail::RandomLanczos(scaled, {q.space().zeros(), q.space().zeros()}, 1)
+      .run(most_steps, suffices);
+  return found;
+}
+
+}  // namespace minioverlap

@@ -1,12 +1,15 @@
-#include "extras/overlap/certificate.hpp"
+// The bound on a system's residual; docs/proofs.md derives it.
+
+#include <fmt/core.h>
 
 #include "core/agreement.hpp"
-#include "extras/overlap/product.hpp"
-#include "kernels/target.hpp"
+#include "extras/overlap/passes.hpp"
 
 namespace minioverlap::detail {
 namespace {
 
+/// Each certified sign takes this share of what is left of the tolerance.
+constexpr double certified_sign_share = 0.39;
 /// With less than this share of the tolerance left, the residual is computed afresh.
 constexpr double least_share_left = 0.01;
 /// A sign that rounding refuses is tried with this share, and then ever looser to find its limit.

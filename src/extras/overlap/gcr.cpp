@@ -5,9 +5,7 @@
 #include <deque>
 
 #include "extras/overlap/passes.hpp"
-#include "extras/overlap/product.hpp"
 #include "extras/overlap/wilson_preconditioner.hpp"
-#include "kernels/target.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -25,6 +23,9 @@ constexpr int inner_steps_per_depth = 2;
 /// If an outer step leaves more of the residual, the preconditioner does not suit this field, or
 /// there is no solution.
 constexpr double stalled_reduction = 0.7;
+/// Below this mass the cause is a zero mode, which rough signs would blur for SUMR too. On a field
+/// of constant flux, strict signs take 0.6 of the products at mass 3e-4, and 1.15 at this one.
+constexpr double least_relaxed_mass = 1e-3;
 
 /// The generalised conjugate residual method, which takes its search directions from anywhere.
 /// Once `depth` of them are held, the oldest gives way.
@@ -37,8 +38,9 @@ class Gcr {
   Vector direction() const { return direction(steps_ % depth_); }
   Vector image() const { return image(steps_ % depth_); }
 
-  /// Moves x and r along that direction, and returns the new |r|.
-  double step(const Vector& x, const Vector& r) {
+  /// Moves x and r along that direction, and returns the new |r|. The direction is left out if the
+  /// earlier images leave no more than `least_norm` of its own.
+  double step(const Vector& x, const Vector& r, double least_norm = 0) {
     const VectorSpace& space = system_.space;
     const int own = steps_++ % depth_;
     for (int j = 0; j < std::min(steps_, depth_); ++j) {
@@ -48,7 +50,7 @@ class Gcr {
       space.axpy(-overlap, direction(j), direction(own));
     }
     const double square = space.real_dot(image(own), image(own));
-    inverse_squares_[own] = square > 0 ? 1 / square : 0;
+    inverse_squares_[own] = square > least_norm * least_norm ? 1 / square : 0;
     const Complex length = space.dot(image(own), r) * inverse_squares_[own];
     space.axpy(length, direction(own), x);
     space.axpy(-length, image(own), r);
@@ -75,8 +77,8 @@ constexpr int outer_slot = preconditioner_slot + WilsonPreconditioner::slots;
 int outer_depth(int depth) { return std::min(depth, most_outer_depth); }
 
 /// Both levels, for one system.
-struct Nest {
-  Nest(System& own, int depth)
+struct NestedGcr {
+  NestedGcr(System& own, int depth)
       : system(own),
         outer(own, outer_slot, outer_depth(depth)),
         inner(own, outer_slot + 2 * outer_depth(depth), depth),
@@ -91,102 +93,126 @@ struct Nest {
   double inner_target = 0;
   bool going = true;
 };
-using Nests = std::vector<Nest*>;
+using Solvers = std::vector<NestedGcr*>;
 
-/// Leaves out the nests whose sign failed.
-void multiply_or_fail(Nests& nests, const std::vector<Product>& products) {
-  const std::vector<SignResult> signs = multiply(products);
-  for (std::size_t i = 0; i < signs.size(); ++i) {
-    if (signs[i].certified()) continue;
-    products[i].system->fail(sign_failure(signs[i], products[i].sign_tolerance));
-  }
-  drop_if(nests, [](const Nest* nest) { return !nest->system.is_open(); });
+/// Leaves out the solvers whose sign failed.
+void multiply_and_drop(Solvers& solvers, const std::vector<Product>& products) {
+  multiply_or_fail(products);
+  drop_if(solvers, [](const NestedGcr* solver) { return !solver->system.is_open(); });
 }
 
 /// Makes the outer level's next direction.
-void inner_solve(Nests nests, const WilsonPreconditioner& preconditioner, int depth) {
-  for (Nest* nest : nests) {
-    Kokkos::deep_copy(Queue(), nest->outer.direction(), 0.);
-    Kokkos::deep_copy(Queue(), nest->inner_r, nest->system.r);
-    nest->inner.forget();
-    nest->inner_residual = nest->residual;
-    nest->inner_target =
-        std::max(inner_reduction * nest->residual, inner_share_of_target * nest->system.target);
+void inner_solve(Solvers solvers, const WilsonPreconditioner& preconditioner, int depth) {
+  for (NestedGcr* solver : solvers) {
+    Kokkos::deep_copy(Queue(), solver->outer.direction(), 0.);
+    Kokkos::deep_copy(Queue(), solver->inner_r, solver->system.r);
+    solver->inner.forget();
+    solver->inner_residual = solver->residual;
+    solver->inner_target =
+        std::max(inner_reduction * solver->residual, inner_share_of_target * solver->system.target);
   }
-  while (!nests.empty()) {
+  while (!solvers.empty()) {
     std::vector<WilsonPreconditioner::Job> jobs;
     std::vector<Product> products;
-    for (Nest* nest : nests) {
-      System& system = nest->system;
+    for (NestedGcr* solver : solvers) {
+      System& system = solver->system;
       const auto scratch = [&](int i) { return system.workspace.vector(preconditioner_slot + i); };
-      jobs.push_back({nest->inner.direction(),
-                      nest->inner_r,
-                      nest->inner_residual,
+      jobs.push_back({solver->inner.direction(),
+                      solver->inner_r,
+                      solver->inner_residual,
                       {scratch(0), scratch(1), scratch(2)}});
       system.result.matvecs += preconditioner.degree();
       system.result.preconditioner_matvecs += preconditioner.degree();
-      const double wanted = inner_sign_slack * nest->inner_target / nest->inner_residual;
+      const double wanted = inner_sign_slack * solver->inner_target / solver->inner_residual;
       products.push_back(
-          {&system, nest->inner.image(), nest->inner.direction(), system.relaxed(wanted)});
+          {&system, solver->inner.image(), solver->inner.direction(), system.relaxed(wanted)});
     }
     preconditioner.apply(jobs);
-    multiply_or_fail(nests, products);
-    drop_if(nests, [&](Nest* nest) {
-      nest->inner_residual = nest->inner.step(nest->outer.direction(), nest->inner_r);
-      nest->going = nest->system.record(nest->inner_residual);
-      return !nest->going || nest->inner_residual <= nest->inner_target ||
-             nest->inner.steps() == inner_steps_per_depth * depth;
+    multiply_and_drop(solvers, products);
+    drop_if(solvers, [&](NestedGcr* solver) {
+      solver->inner_residual = solver->inner.step(solver->outer.direction(), solver->inner_r);
+      solver->going = solver->system.record(solver->inner_residual);
+      return !solver->going || solver->inner_residual <= solver->inner_target ||
+             solver->inner.steps() == inner_steps_per_depth * depth;
     });
   }
 }
 
-/// Leaves out the nests whose pass is over.
-void outer_step(Nests& nests) {
+/// Leaves out the solvers whose pass is over.
+void outer_step(Solvers& solvers) {
   std::vector<Product> products;
-  drop_if(nests, [&](Nest* nest) {
-    System& system = nest->system;
+  drop_if(solvers, [&](NestedGcr* solver) {
+    System& system = solver->system;
     if (!system.is_open()) return true;
-    const Vector direction = nest->outer.direction();
+    const Vector direction = solver->outer.direction();
     // The sign that certifies the pass does the work of its last outer step.
-    if (nest->inner_residual <= system.target) {
+    if (solver->inner_residual <= system.target) {
       axpby(1, direction, 1, system.correction);
       return true;
     }
     const double wanted = outer_sign_slack * system.target / system.space.norm(direction);
-    products.push_back({&system, nest->outer.image(), direction, system.relaxed(wanted)});
+    products.push_back({&system, solver->outer.image(), direction, system.relaxed(wanted)});
     return false;
   });
-  multiply_or_fail(nests, products);
-  drop_if(nests, [](Nest* nest) {
-    System& system = nest->system;
-    const double before = nest->residual;
-    nest->residual = nest->outer.step(system.correction, system.r);
-    system.restart_from(nest->residual);
+  multiply_and_drop(solvers, products);
+  drop_if(solvers, [](NestedGcr* solver) {
+    System& system = solver->system;
+    const double before = solver->residual;
+    solver->residual = solver->outer.step(system.correction, system.r);
+    system.restart_from(solver->residual);
     system.save();
-    if (nest->residual <= system.target || system.at_limit()) return true;
-    system.preconditioned = nest->residual <= stalled_reduction * before;
-    return !nest->going || !system.preconditioned;
+    if (solver->residual <= system.target || system.at_limit()) return true;
+    system.preconditioned = solver->residual <= stalled_reduction * before;
+    return !solver->going || !system.preconditioned;
   });
 }
 
 }  // namespace
+
+/// D is linear in the mass, so D(m) x = b gives D(mu) x = ((1 - mu) b + (mu - m) x) / (1 - m).
+void start_from_solutions(System& system, std::vector<Solution> solutions) {
+  // Their own residuals are taken as zero, and one that adds less than this to the span of the
+  // others would only magnify them.
+  const double least_norm = 10 * system.options.tolerance;
+  const double mu = system.mass;
+  // The most that each alone would leave of the residual.
+  const auto leaves = [&](const Solution& known) {
+    return known.mass == mu ? 0 : std::abs(known.mass - mu) / (known.mass + mu);
+  };
+  std::stable_sort(solutions.begin(), solutions.end(),
+                   [&](const auto& one, const auto& other) { return leaves(one) < leaves(other); });
+  Gcr gcr(system, System::first_free_slot, static_cast<int>(solutions.size()));
+  for (const auto& [mass, x] : solutions) {
+    Kokkos::deep_copy(Queue(), gcr.direction(), x);
+    axpby((1 - mu) / (1 - mass), system.b, 0, gcr.image());
+    axpby((mu - mass) / (1 - mass), x, 1, gcr.image());
+    gcr.step(system.x, system.residual, least_norm);
+    system.residual_error = INFINITY;
+  }
+}
+
+bool uses_gcr(const WilsonOperator& q, const SolveOptions& options) {
+  return options.solver == "gcr" && WilsonPreconditioner(q, 0).is_useful();
+}
 
 int gcr_slots(int depth) { return outer_slot + 2 * (outer_depth(depth) + depth); }
 
 void gcr_pass(const Systems& systems, int depth) {
   if (systems.empty()) return;
   const WilsonPreconditioner preconditioner(systems[0]->d.wilson(), systems[0]->mass);
-  std::deque<Nest> all;
-  Nests nests;
+  std::deque<NestedGcr> all;
+  Solvers solvers;
   for (System* system : systems) {
-    if (system->preconditioned) nests.push_back(&all.emplace_back(*system, depth));
+    if (system->preconditioned) solvers.push_back(&all.emplace_back(*system, depth));
   }
-  while (!nests.empty()) {
-    inner_solve(nests, preconditioner, depth);
-    outer_step(nests);
+  while (!solvers.empty()) {
+    inner_solve(solvers, preconditioner, depth);
+    outer_step(solvers);
   }
   for (System* system : systems) {
-    if (!system->preconditioned && system->is_open()) pass_alone(sumr_pass, *system);
+    if (system->preconditioned || !system->is_open()) continue;
+    if (system->mass < least_relaxed_mass) system->stop_relaxing();
+    sumr_pass(*system);
   }
 }
 

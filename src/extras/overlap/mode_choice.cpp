@@ -1,5 +1,12 @@
-// A model of the time for modes and solves together, in products with Q. Both are proportional to
-// b/a, where a is the least modulus of the eigenvalues that are not deflated.
+// A model of the time for modes and solves together, in products with Q. With N modes deflated, and
+// a the least modulus of the other eigenvalues, d digits of solves take
+//
+//   b/a (work_per_digit d + eigensolver_start + eigensolver_per_mode N)
+//     + cost_of_mode_pair N^2 + cost_of_projection signs_per_digit d N.
+//
+// The figures were fitted to runs on quenched fields, and affect only the time. To fit them again,
+// vary N in `spectrum --modes N` and `solve --deflate N`. On the 16^4 reference field at beta 6.0,
+// b/a is 25 beyond 20 modes, for which the model gives 11750 products; they take 10770.
 
 #include "minioverlap/overlap/mode_choice.hpp"
 
@@ -7,23 +14,23 @@
 #include <cmath>
 
 #include "core/agreement.hpp"
+#include "extras/modes/survey.hpp"
+#include "krylov/random_start.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/krylov/lanczos.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 
 namespace minioverlap {
 namespace {
 
-/// The model's figures are fitted to quenched fields. The eigensolver takes so many times b/a, and
-/// so many more for each mode.
+/// The eigensolver's `matvecs` over b/a, as a straight line in N.
 constexpr double eigensolver_start = 130;
 constexpr double eigensolver_per_mode = 17;
 /// Its orthogonalisation, for each pair of modes.
 constexpr double cost_of_mode_pair = 2;
-/// Each digit of a solve takes so many signs, and so many times b/a in them, at a light mass.
+/// A solve's `signs`, and its `matvecs` over b/a, for each digit at a light mass.
 constexpr double signs_per_digit = 4.5;
 constexpr double work_per_digit = 17;
-/// That falls to a half at this mass. The solutions for other masses save a fifth.
+/// The work falls as 1 / (1 + mass / mass_of_half_work). Other masses' solutions save a fifth.
 constexpr double mass_of_half_work = 0.3;
 constexpr double share_with_guides = 0.8;
 /// The solvers without a preconditioner take about so many times more.
@@ -57,33 +64,13 @@ struct CountBelow {
   double count, modulus;
 };
 
-Bidiagonal survey(ScaledOperator& q) {
-  const std::array<Vector, 2> places{q.space().zeros(), q.space().zeros()};
-  q.unscaled().fill_random(places[0], survey_seed);
-  q.space().normalise(places[0]);
-  Lanczos lanczos(Lanczos::Form::squared, {{&q, [&](int j) { return places.at(j % 2); }}});
-  Bidiagonal scalars;
-  do {
-    lanczos.extend(scalars, survey_steps - scalars.steps());
-  } while (scalars.steps() < survey_steps && scalars.is_finite() && !scalars.broke_down());
-  return scalars;
-}
-
-/// The weights of Gauss's quadrature, from a random vector, are shares of the dimension. Chance may
-/// make a weight tiny, but by interlacing each Ritz value stands for at least one eigenvalue.
+/// Chance may make a node's count tiny, but by interlacing each stands for at least one eigenvalue.
 std::vector<CountBelow> count_eigenvalues(const Bidiagonal& scalars, Index dimension) {
-  Tridiagonal t;
-  for (int j = 0; j < scalars.steps(); ++j) {
-    t.diagonal.push_back(std::pow(scalars.alpha(j), 2) +
-                         (j > 0 ? std::pow(scalars.beta(j - 1), 2) : 0));
-    t.off_diagonal.push_back(scalars.alpha(j) * scalars.beta(j));
-  }
   std::vector<CountBelow> counts;
   double below = 0;
-  for (int i = 0; i < std::min(t.size(), surveyed_values); ++i) {
-    const double share = std::pow(t.eigenvector(i)[0], 2) * static_cast<double>(dimension);
-    counts.push_back({below + std::max(share / 2, 1.), std::sqrt(std::abs(t.eigenvalue(i)))});
-    below += std::max(share, 1.);
+  for (const auto& node : detail::quadrature_nodes(scalars, dimension, surveyed_values)) {
+    counts.push_back({below + std::max(node.count / 2, 1.), std::sqrt(node.square)});
+    below += std::max(node.count, 1.);
   }
   return counts;
 }
@@ -156,12 +143,12 @@ ModeChoice choose_modes(const HermitianOperator& q, const std::vector<double>& m
     return choice;
 
   ScaledOperator scaled(q);
-  const Bidiagonal scalars = survey(scaled);
+  detail::RandomLanczos lanczos(scaled, {space.zeros(), space.zeros()}, survey_seed);
+  lanczos.run(survey_steps, [](const Bidiagonal& /*scalars*/) { return false; });
   choice.matvecs = scaled.products();
-  if (!scalars.is_finite()) return choice;
   choice.count = detail::from_rank_zero(space.comm, [&] {
-    return quickest_count(count_eigenvalues(scalars, space.dimension), scaled.norm_bound(), digits,
-                          most);
+    const auto counts = count_eigenvalues(lanczos.scalars(), space.dimension);
+    return quickest_count(counts, scaled.norm_bound(), digits, most);
   });
   return choice;
 }

@@ -2,13 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <map>
+#include <utility>
 
 #include "core/agreement.hpp"
-#include "extras/overlap/certificate.hpp"
-#include "extras/overlap/wilson_preconditioner.hpp"
-#include "extras/overlap/zero_mass.hpp"
-#include "kernels/target.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -19,18 +15,20 @@ constexpr double residual_share = 0.6;
 /// single precision; but each pass ends with a certified sign.
 constexpr double most_digits_in_pass = 4.5;
 /// Where the tolerance times the mass is below this, rounding may rule it out. That depends on the
-/// length of x, of which a stop at `scouting_residual` gives a first idea.
+/// length of x, of which a stop at `early_residual` gives a first idea.
 constexpr double doubtful_tolerance = 1e-12;
-constexpr double scouting_residual = 1e-2;
+constexpr double early_residual = 1e-2;
 /// A pass that leaves more of the residual has failed.
 constexpr double least_pass_reduction = 0.8;
 /// No mass that double precision can resolve gives a longer solution.
 constexpr double longest_solution = 1e7;
+/// Below this mass, zero modes are the likely cause of a failure.
+constexpr double nearly_massless = 1e-6;
 
 /// Where a pass should stop so that a tolerance out of reach shows early; 0 if nowhere.
-double scouting_target(const System& system, double residual) {
+double early_target(const System& system, double residual) {
   if (system.options.tolerance * system.mass >= doubtful_tolerance) return 0;
-  if (residual > 2 * scouting_residual) return scouting_residual;
+  if (residual > 2 * early_residual) return early_residual;
   const double telling = telling_residual(system);
   return residual > telling ? telling / 2 : 0;
 }
@@ -38,7 +36,7 @@ double scouting_target(const System& system, double residual) {
 /// Divides the digits that remain among as few passes as will do.
 double next_target(const System& system, double residual) {
   const double last = residual_share * tolerance_left(system);
-  const double stop = std::max(last, scouting_target(system, residual));
+  const double stop = std::max(last, early_target(system, residual));
   if (!system.preconditioned || residual <= stop) return stop;
   return from_rank_zero(system.space.comm, [&] {
     const double passes = std::ceil(std::log10(residual / stop) / most_digits_in_pass);
@@ -55,33 +53,29 @@ void fail_as_stagnant(System& system, double bound) {
   system.fail(message);
 }
 
-/// After a pass that started from the residual `before`. Returns the residual now.
-double judge_pass(System& system, double before) {
-  const double now = system.space.norm(system.residual);
-  if (!system.is_open()) return now;
+void assess_pass(System& system) {
+  if (!system.is_open()) return;
+  const double before = std::exchange(system.reached, system.space.norm(system.residual));
   const double bound = *system.result.residual_bound;
   if (system.at_limit()) {
     system.fail(fmt::format("the residual's bound is still {:.2e} at the limit of {} iterations",
                             bound, system.options.max_iterations));
-  } else if ((system.stagnates() || !(now < least_pass_reduction * before)) &&
+  } else if ((system.stagnates() || !(system.reached < least_pass_reduction * before)) &&
              !system.stop_relaxing()) {
     fail_as_stagnant(system, bound);
   }
-  return now;
 }
 
 }  // namespace
 
-void pass_alone(void (*pass)(System&), System& system) {
-  try {
-    pass(system);
-  } catch (const SignError& error) {
-    system.fail(error.what());
+std::string advise_mass(double tolerance) {
+  // x may be 1 / mass long, and its sign can be certified to about this.
+  constexpr double safe_sign_tolerance = 0.99e-12;
+  double advised = 0.1;
+  for (const double mass : {0.01, 0.001}) {
+    if (mass * tolerance >= safe_sign_tolerance) advised = mass;
   }
-}
-
-bool uses_gcr(const WilsonOperator& q, const SolveOptions& options) {
-  return options.solver == "gcr" && WilsonPreconditioner(q, 0).is_useful();
+  return fmt::format("give a larger mass, such as {}", advised);
 }
 
 void run_passes(Systems systems, int depth) {
@@ -90,12 +84,7 @@ void run_passes(Systems systems, int depth) {
   if (systems.empty()) return;
   const std::string& solver = systems[0]->options.solver;
   const bool nested = uses_gcr(systems[0]->d.wilson(), systems[0]->options);
-  // The residuals that passes have certified. A guess does not count.
-  std::map<const System*, double> reached;
-  for (System* system : systems) {
-    system->preconditioned = nested;
-    reached[system] = 1;
-  }
+  for (System* system : systems) system->preconditioned = nested;
 
   for (; !systems.empty(); drop_if(systems, is_over)) {
     Systems moving;
@@ -110,7 +99,7 @@ void run_passes(Systems systems, int depth) {
     if (nested) {
       gcr_pass(moving, depth);
     } else {
-      for (System* system : moving) pass_alone(solver == "cgne" ? cgne_pass : sumr_pass, *system);
+      for (System* system : moving) solver == "cgne" ? cgne_pass(*system) : sumr_pass(*system);
     }
     for (System* system : moving) {
       if (system->is_open() && !(system->space.norm(system->correction) < longest_solution)) {
@@ -121,7 +110,7 @@ void run_passes(Systems systems, int depth) {
     drop_if(systems, is_over);
     certify(systems);
     for (System* system : systems) {
-      reached[system] = judge_pass(*system, reached[system]);
+      assess_pass(*system);
       if (system->result.message.empty()) system->save();
     }
   }

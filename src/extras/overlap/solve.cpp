@@ -3,65 +3,131 @@
 #include <fmt/core.h>
 
 #include <deque>
+#include <numeric>
 #include <tuple>
 
-#include "extras/overlap/certificate.hpp"
-#include "extras/overlap/mass_guess.hpp"
+#include "core/arithmetic.hpp"
 #include "extras/overlap/passes.hpp"
-#include "extras/overlap/solve_plan.hpp"
-#include "extras/overlap/zero_mass.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/overlap/index.hpp"
 
 namespace minioverlap {
 namespace {
 
 using detail::System;
 
+/// An inner solve seldom takes more steps than the first; the second is the least that will do.
+constexpr int best_depth = 8;
+constexpr int least_depth = 2;
+/// More solutions than these add little to the start for another mass.
+constexpr int most_kept = 9;
+
+/// How the solves divide the memory that the signs leave them. Each source of a batch has a
+/// workspace, with the slots of its passes and then those of its solutions.
+struct SolvePlan {
+  SolvePlan(const WilsonOperator& q, int masses, int sources, const SolveOptions& options)
+      : nested(detail::uses_gcr(q, options)), kept(std::min(masses - 1, most_kept)) {
+    int widest = options.batch > 0 ? std::min(options.batch, sources) : sources;
+    if (widest > 1 && options.batch == 0) widest = std::min(widest, q.best_batch());
+    const auto with_source = [&] { return slots() + 1; };
+    const int fit = MemoryPlan(q.space()).vectors_beside_signs(Index{widest} * with_source());
+    widest = std::clamp(fit / with_source(), 1, widest);
+    const int rounds = (sources + widest - 1) / widest;
+    batch = (sources + rounds - 1) / rounds;
+    while (depth > least_depth && with_source() > fit) kept = std::min(kept, --depth);
+  }
+
+  int pass_slots() const {
+    return std::max(nested ? detail::gcr_slots(depth) : 0,
+                    System::first_free_slot + std::max(detail::short_recurrence_slots, 2 * kept));
+  }
+  int slots() const { return pass_slots() + kept + 1; }
+  /// The kept solutions and the one under way take turns in their slots.
+  int slot_of_solution(int number) const { return pass_slots() + number % (kept + 1); }
+
+  bool nested;
+  /// The solutions that are kept to start other masses from.
+  int kept;
+  int batch = 1;
+  /// The directions that the inner level of GCR holds.
+  int depth = best_depth;
+};
+
+/// As places in the list. The lightest comes first, since it is the first to fail. The others
+/// descend, so that the dearest have the most solutions to start from.
+std::vector<int> order_of_masses(const std::vector<double>& masses) {
+  std::vector<int> order(masses.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return masses[i] > masses[j]; });
+  if (!order.empty()) std::rotate(order.begin(), order.end() - 1, order.end());
+  return order;
+}
+
+/// Why D(0) cannot be inverted, or nothing.
+std::string zero_mode_objection(OverlapOperator& d, double tolerance) {
+  const IndexResult found = find_index(d);
+  const std::size_t count = found.positive.zero_modes.size() + found.negative.zero_modes.size();
+  if (found.index && count == 0) return "";
+  if (count == 0) {
+    return fmt::format("at mass 0, D may have zero modes; {}; or {}", found.message,
+                       detail::advise_mass(tolerance));
+  }
+  return fmt::format("at mass 0, D is singular: the field has {} zero modes; {}", count,
+                     detail::advise_mass(tolerance));
+}
+
 /// One source on its way through the masses.
-struct Seat {
+struct RightHandSide {
   int source;
   Vector b;
   WideNorm norm;
-  std::vector<detail::Guide> guides{};
-  /// How many guides there have been.
+  std::vector<detail::Solution> solutions{};
+  /// How many there have been, kept or not.
   int solved = 0;
 };
 
 /// Takes batches of sources through all masses.
-class Campaign {
+class BatchSolver {
  public:
-  Campaign(OverlapOperator& d, const std::vector<double>& masses, int sources,
-           const SolutionSink& sink, const SolveOptions& options)
+  BatchSolver(OverlapOperator& d, const std::vector<double>& masses, int sources,
+              const SolutionSink& sink, const SolveOptions& options)
       : results(masses.size(), std::vector<SolveResult>(sources)),
         plan(d.wilson(), static_cast<int>(masses.size()), sources, options),
         d_(d),
         masses_(masses),
         sink_(sink),
         options_(options),
-        workspaces_(plan.allocate(d.space())) {}
+        workspaces_(plan.batch, Workspace(d.space())) {
+    for (Workspace& workspace : workspaces_) {
+      workspace.reserve(plan.slots());
+      // Memory that is not yet written would look free to the signs.
+      for (int i = 0; i < plan.slots(); ++i) Kokkos::deep_copy(workspace.vector(i), 0.);
+    }
+  }
 
-  void solve_mass(int mass, std::vector<Seat>& seats) {
+  void solve_mass(int mass, std::vector<RightHandSide>& sides) {
     if (failed_mass_ && *failed_mass_ != mass) {
-      for (const Seat& seat : seats) {
-        results[mass][seat.source].message =
+      for (const RightHandSide& side : sides) {
+        results[mass][side.source].message =
             fmt::format("not tried, since the solve at mass {} failed", masses_[*failed_mass_]);
       }
       return;
     }
     std::deque<System> systems;
     detail::Systems all, resumed;
-    for (std::size_t i = 0; i < seats.size(); ++i) {
-      const Vector x = workspaces_[i].vector(plan.slot_of_solution(seats[i].solved));
+    for (std::size_t i = 0; i < sides.size(); ++i) {
+      const Vector x = workspaces_[i].vector(plan.slot_of_solution(sides[i].solved));
       System& system = systems.emplace_back(d_, options_, masses_[mass],
-                                            SolveProgress{0, 0, 0, seats[i].source, mass},
-                                            seats[i].b, x, workspaces_[i]);
+                                            SolveProgress{0, 0, 0, sides[i].source, mass},
+                                            sides[i].b, x, workspaces_[i]);
       all.push_back(&system);
-      system.result.batch = static_cast<int>(seats.size());
-      if (!is_worth_solving(system, seats[i].norm)) continue;
+      system.result.batch = static_cast<int>(sides.size());
+      if (!is_worth_solving(system, sides[i].norm)) continue;
       if (!system.load()) {
-        detail::start_from_guides(system, seats[i].guides);
+        detail::start_from_solutions(system, sides[i].solutions);
       } else if (system.is_open()) {
         resumed.push_back(&system);
       }
@@ -69,11 +135,11 @@ class Campaign {
     detail::certify(resumed);
     for (const System* system : resumed) system->save();
     detail::run_passes(all, plan.depth);
-    for (std::size_t i = 0; i < seats.size(); ++i) deliver(mass, seats[i], systems[i]);
+    for (std::size_t i = 0; i < sides.size(); ++i) deliver(mass, sides[i], systems[i]);
   }
 
   std::vector<std::vector<SolveResult>> results;
-  const detail::SolvePlan plan;
+  const SolvePlan plan;
 
  private:
   /// If not, it settles the result.
@@ -82,11 +148,13 @@ class Campaign {
       system.result.certified = true;
       system.result.residual_bound = 0;
     } else if (norm.rest == 0) {
-      system.fail("the source holds NaN or infinity");
+      system.fail(std::isfinite(norm.magnitude)
+                      ? "the source is lost, since the arithmetic flushes subnormals: scale it up"
+                      : "the source holds NaN or infinity");
     } else if (system.mass == 0 && options_.check_zero_modes) {
       const Index signs = d_.signs();
       const Index matvecs = d_.matvecs();
-      if (!objection_) objection_ = detail::zero_mode_objection(d_, options_.tolerance);
+      if (!objection_) objection_ = zero_mode_objection(d_, options_.tolerance);
       system.result.signs = d_.signs() - signs;
       system.result.matvecs = d_.matvecs() - matvecs;
       system.fail(*objection_);
@@ -99,8 +167,8 @@ class Campaign {
     if (norm.rest == 0) return;
     norm.restore(x);
     if (!result.certified) return;
-    const double granule = std::numeric_limits<double>::denorm_min() / norm.magnitude / norm.rest;
-    *result.residual_bound += granule * std::sqrt(2. * static_cast<double>(d_.space().dimension));
+    *result.residual_bound +=
+        detail::underflow_error(d_.space(), norm, detail::inspect_arithmetic(d_.space().comm));
     if (!std::isfinite(d_.space().max_abs(x))) {
       result.residual_bound.reset();
       result.message = "the solution overflows; scale the source down";
@@ -112,17 +180,17 @@ class Campaign {
     result.certified = result.message.empty();
   }
 
-  void deliver(int mass, Seat& seat, const System& system) {
-    SolveResult& result = results[mass][seat.source] = system.result;
+  void deliver(int mass, RightHandSide& side, const System& system) {
+    SolveResult& result = results[mass][side.source] = system.result;
     if (result.certified) {
-      ++seat.solved;
-      seat.guides.push_back({system.mass, system.x});
-      if (seat.solved > plan.guides) seat.guides.erase(seat.guides.begin());
+      ++side.solved;
+      side.solutions.push_back({system.mass, system.x});
+      if (side.solved > plan.kept) side.solutions.erase(side.solutions.begin());
     }
     const Vector x = d_.space().copy_of(system.x);
-    restore_scale(x, seat.norm, result);
+    restore_scale(x, side.norm, result);
     if (!result.certified && options_.stop_at_failure) failed_mass_ = mass;
-    if (sink_) sink_(mass, seat.source, x);
+    if (sink_) sink_(mass, side.source, x);
   }
 
   OverlapOperator& d_;
@@ -182,19 +250,19 @@ std::vector<std::vector<SolveResult>> solve_all(OverlapOperator& d,
   for (const double mass : masses) check_mass(mass);
   if (masses.empty() || sources.count < 1) throw InputError("a solve needs a mass and a source");
   const VectorSpace& space = d.space();
-  Campaign campaign(d, masses, sources.count, sink, options);
+  BatchSolver solver(d, masses, sources.count, sink, options);
   for (int next = 0; next < sources.count;) {
-    std::vector<Seat> seats;
-    for (; next < sources.count && static_cast<int>(seats.size()) < campaign.plan.batch; ++next) {
+    std::vector<RightHandSide> sides;
+    for (; next < sources.count && static_cast<int>(sides.size()) < solver.plan.batch; ++next) {
       const Vector b = sources.make(next);
       if (space.comm.any(static_cast<Index>(b.size()) != space.size)) {
         throw InputError("a source does not have the size of the operator's vectors");
       }
-      seats.push_back({next, b, space.normalise(b)});
+      sides.push_back({next, b, space.normalise(b)});
     }
-    for (const int mass : detail::order_of_masses(masses)) campaign.solve_mass(mass, seats);
+    for (const int mass : order_of_masses(masses)) solver.solve_mass(mass, sides);
   }
-  return campaign.results;
+  return solver.results;
 }
 
 SolveResult solve(OverlapOperator& d, const Vector& x, const Vector& b,

@@ -2,9 +2,6 @@
 
 #include <utility>
 
-#include "extras/overlap/product.hpp"
-#include "kernels/target.hpp"
-
 namespace minioverlap::detail {
 namespace {
 
@@ -17,6 +14,8 @@ constexpr double strict_enough = 1e-9;
 /// of those before.
 constexpr double least_progress = 0.95;
 constexpr int patience = 40;
+/// Signs with errors above the mass can make it creep for thousands of steps, so they must do more.
+constexpr double least_blurred_progress = 0.5;
 
 enum SystemSlot { residual_slot, correction_slot, r_slot, saved_slot };
 
@@ -41,27 +40,11 @@ System::System(OverlapOperator& overlap, const SolveOptions& given, double mu,
   Kokkos::deep_copy(Queue(), residual, b);
 }
 
-void System::count(const SignResult& sign) {
-  ++result.signs;
-  result.matvecs += sign.matvecs;
-}
-
-void System::apply_sign(const Vector& out, const Vector& in, double tolerance) {
-  const SignResult sign = d.apply_signs({out}, {in}, {relaxed(tolerance)})[0];
-  count(sign);
-  if (!sign.certified()) throw SignError(sign_failure(sign, relaxed(tolerance)));
-}
-
-void System::apply(const Vector& out, const Vector& in, double tolerance) {
-  apply_sign(out, in, tolerance);
-  d.wilson().apply_gamma5(out, 1, out);
-  add_identity(mass, out, in);
-}
-
-void System::apply_adjoint(const Vector& out, const Vector& in, double tolerance) {
-  d.wilson().apply_gamma5(out, 1, in);
-  apply_sign(out, out, tolerance);
-  add_identity(mass, out, in);
+bool System::apply(OverlapForm form, const Vector& out, const Vector& in, double tolerance) {
+  const double allowed = relaxed(tolerance);
+  blurred_ = allowed > std::max(mass, strict_enough);
+  multiply_or_fail({{this, out, in, allowed}}, form);
+  return is_open();
 }
 
 double System::relaxed(double wanted) const {
@@ -75,7 +58,7 @@ bool System::stop_relaxing() {
 
 bool System::record(double norm) {
   ++result.iterations;
-  if (norm < least_progress * best_) restart_from(norm);
+  if (norm < (blurred_ ? least_blurred_progress : least_progress) * best_) restart_from(norm);
   if (options.observer) {
     options.observer({result.iterations, result.matvecs, norm, place_.source, place_.mass});
   }
@@ -111,7 +94,7 @@ void System::save() const {
                       {result.iterations, result.certified ? result.residual_bound : std::nullopt});
 }
 
-std::vector<SignResult> multiply(const std::vector<Product>& products) {
+std::vector<SignResult> multiply(const std::vector<Product>& products, OverlapForm form) {
   if (products.empty()) return {};
   std::vector<Vector> out, in;
   std::vector<double> tolerances;
@@ -120,14 +103,21 @@ std::vector<SignResult> multiply(const std::vector<Product>& products) {
     in.push_back(product.in);
     tolerances.push_back(product.sign_tolerance);
   }
-  OverlapOperator& d = products[0].system->d;
-  std::vector<SignResult> signs = d.apply_signs(out, in, tolerances);
+  const System& any = *products[0].system;
+  std::vector<SignResult> signs = apply_overlap(any.d, form, any.mass, out, in, tolerances);
   for (std::size_t i = 0; i < products.size(); ++i) {
-    products[i].system->count(signs[i]);
-    d.wilson().apply_gamma5(out[i], 1, out[i]);
-    add_identity(products[i].system->mass, out[i], in[i]);
+    ++products[i].system->result.signs;
+    products[i].system->result.matvecs += signs[i].matvecs;
   }
   return signs;
+}
+
+void multiply_or_fail(const std::vector<Product>& products, OverlapForm form) {
+  const std::vector<SignResult> signs = multiply(products, form);
+  for (std::size_t i = 0; i < signs.size(); ++i) {
+    if (signs[i].certified()) continue;
+    products[i].system->fail(sign_failure(signs[i], products[i].sign_tolerance));
+  }
 }
 
 }  // namespace minioverlap::detail

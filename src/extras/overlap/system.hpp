@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "extras/overlap/product.hpp"
+#include "kernels/target.hpp"
 #include "minioverlap/overlap/solve.hpp"
 
 namespace minioverlap::detail {
@@ -21,10 +23,8 @@ class System {
   System(OverlapOperator& overlap, const SolveOptions& given, double mu, const SolveProgress& place,
          const Vector& source, const Vector& solution, Workspace& scratch);
 
-  /// For a pass, as in OverlapOperator but with this mass, and the tolerance of relaxed().
-  void apply_sign(const Vector& out, const Vector& in, double tolerance);
-  void apply(const Vector& out, const Vector& in, double tolerance);
-  void apply_adjoint(const Vector& out, const Vector& in, double tolerance);
+  /// For a pass: one product, with the tolerance of relaxed(). Returns whether its sign held.
+  bool apply(OverlapForm form, const Vector& out, const Vector& in, double tolerance);
   /// The tolerance of a sign inside a pass. Rounding would refuse a much smaller one, and the next
   /// pass makes up for the difference.
   double relaxed(double wanted) const;
@@ -44,7 +44,6 @@ class System {
   bool load();
   /// Hands x + correction to the store.
   void save() const;
-  void count(const SignResult& sign);
   void fail(std::string message) { result.message = std::move(message); }
   bool is_open() const { return !result.certified && result.message.empty(); }
 
@@ -58,6 +57,8 @@ class System {
   /// b - D x, to within `residual_error`; that is infinite while the residual is only a guess.
   const Vector residual;
   double residual_error = 0;
+  /// Its norm after the last pass. A guess does not count.
+  double reached = 1;
 
   /// A pass starts with no correction and with r = residual. It takes r, which it may overwrite, to
   /// a norm of about `target`.
@@ -72,6 +73,7 @@ class System {
   SolveProgress place_;
   int step_of_best_ = 0;
   double best_ = 1;
+  bool blurred_ = false;
   double loosest_ = loosest_sign;
 };
 
@@ -85,16 +87,15 @@ struct Product {
   double sign_tolerance;
 };
 /// Makes the products as one batch, and returns the results of their signs.
-std::vector<SignResult> multiply(const std::vector<Product>& products);
+std::vector<SignResult> multiply(const std::vector<Product>& products,
+                                 OverlapForm form = OverlapForm::plain);
+/// The same for a pass, whose system fails with its sign.
+void multiply_or_fail(const std::vector<Product>& products, OverlapForm form = OverlapForm::plain);
 
 /// Leaves out the systems for which `is_over` holds.
 template <class Item, class Predicate>
 void drop_if(std::vector<Item>& items, const Predicate& is_over) {
-  std::vector<Item> kept;
-  for (const Item& item : items) {
-    if (!is_over(item)) kept.push_back(item);
-  }
-  items.swap(kept);
+  items.erase(std::remove_if(items.begin(), items.end(), is_over), items.end());
 }
 
 }  // namespace minioverlap::detail

@@ -1,8 +1,35 @@
 #include "core/agreement.hpp"
 #include "extras/overlap/passes.hpp"
-#include "kernels/target.hpp"
 
 namespace minioverlap::detail {
+
+/// These solvers have no outer steps to save after.
+constexpr int steps_between_saves = 8;
+
+/// CG on D^+ D x = D^+ b, with every sign as accurate as the final residual needs.
+void cgne_pass(System& system) {
+  const VectorSpace& space = system.space;
+  const double tolerance = system.target / 10;
+  const Vector direction = system.workspace.vector(System::first_free_slot);
+  const Vector image = system.workspace.vector(System::first_free_slot + 1);
+  Kokkos::deep_copy(Queue(), direction, 0.);
+  double previous_squared = 1;
+  for (bool going = true; going;) {
+    if (!system.apply(OverlapForm::adjoint, image, system.r, tolerance)) return;
+    const double squared = space.real_dot(image, image);
+    if (squared == 0) return;
+    axpby(1, image, squared / previous_squared, direction);
+    previous_squared = squared;
+
+    if (!system.apply(OverlapForm::plain, image, direction, tolerance)) return;
+    const double length = squared / space.real_dot(image, image);
+    axpby(length, direction, 1, system.correction);
+    axpby(-length, image, 1, system.r);
+    const double residual = space.norm(system.r);
+    going = system.record(residual) && residual > system.target;
+    if (system.result.iterations % steps_between_saves == 0) system.save();
+  }
+}
 
 /// Jagels and Reichel's minimal residual method for the shifted unitary matrix z + U, where
 /// U = g5 sign(Q) and D = (1 - mu) (z + U) / 2. Arnoldi's process for U has the short recurrence
@@ -36,8 +63,9 @@ void sumr_pass(System& system) {
   double s = 0;
 
   for (bool going = true; going;) {
-    system.apply_sign(next, v, sign_share * system.target / std::abs(residual));
-    system.d.wilson().apply_gamma5(next, 1, next);
+    if (!system.apply(OverlapForm::unitary, next, v,
+                      sign_share * system.target / std::abs(residual)))
+      return;
     const Complex gamma = -space.dot(w, next);
     space.axpy(gamma, w, next);
     const double sigma = space.norm(next);

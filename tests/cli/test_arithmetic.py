@@ -43,6 +43,8 @@ class Arithmetic(ProgramTest):
             np.save("v.npy", source)
             report = self.report("sign", *SMALL, "--source=v.npy", env=env, code=1)
             self.assertIn("flushes subnormals", report["message"])
+        np.save("v.npy", source * 1e-6)
+        self.refused("sign", *SMALL, "--source=v.npy", env=env, naming="flushes subnormals")
         write_matrix("q.mtx", 1e-300 * np.diag([1, -0.5, 0.1]))
         self.report("sign", "--matrix=q.mtx", "--source=random")
         report = self.report("sign", "--matrix=q.mtx", "--source=random", env=env, code=1)

@@ -51,6 +51,8 @@ if(MINIOVERLAP_SANITIZE)
 endif()
 
 if(NOT MINIOVERLAP_CORE_ONLY)
+  # The members of the mini-app's classes that the benchmark never calls.
+  minioverlap_add_part(toolbox extras/toolbox)
   minioverlap_add_part(formats extras/formats)
   minioverlap_add_part(smearing extras/smearing)
   minioverlap_add_part(modes extras/modes)
@@ -71,7 +73,7 @@ if(NOT MINIOVERLAP_CORE_ONLY)
   # The installed library.
   add_library(minioverlap STATIC)
   add_library(minioverlap::minioverlap ALIAS minioverlap)
-  foreach(part core formats smearing modes overlap methods)
+  foreach(part core toolbox formats smearing modes overlap methods)
     target_sources(minioverlap PRIVATE $<TARGET_OBJECTS:minioverlap_${part}>)
   endforeach()
   target_compile_features(minioverlap PUBLIC cxx_std_17)

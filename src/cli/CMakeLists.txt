@@ -40,19 +40,21 @@ endif()
 
 if(MINIOVERLAP_TESTS)
   # What each part may use. Nothing runs these programs: it is enough that they link.
-  minioverlap_link_parts(boundary_of_formats formats)
-  minioverlap_link_parts(boundary_of_smearing smearing)
-  minioverlap_link_parts(boundary_of_modes modes formats smearing)
-  minioverlap_link_parts(boundary_of_overlap overlap modes formats smearing)
-  minioverlap_link_parts(boundary_of_paper paper methods modes formats smearing)
+  minioverlap_link_parts(boundary_of_toolbox toolbox)
+  minioverlap_link_parts(boundary_of_formats formats toolbox)
+  minioverlap_link_parts(boundary_of_smearing smearing toolbox)
+  minioverlap_link_parts(boundary_of_modes modes formats smearing toolbox)
+  minioverlap_link_parts(boundary_of_overlap overlap modes formats smearing toolbox)
+  minioverlap_link_parts(boundary_of_paper paper methods modes formats smearing toolbox)
 endif()
 
 # The benchmark for a program that brings its own stencil.
-add_library(minioverlap_bench STATIC
+add_library(minioverlap_bench STATIC own_stencil/run_benchmark.cpp
   $<TARGET_OBJECTS:minioverlap_frame> $<TARGET_OBJECTS:minioverlap_benchmark>)
 add_library(minioverlap::bench ALIAS minioverlap_bench)
 set_target_properties(minioverlap_bench PROPERTIES EXPORT_NAME bench)
-target_link_libraries(minioverlap_bench PUBLIC minioverlap PRIVATE fmt::fmt Boost::program_options)
+target_link_libraries(minioverlap_bench PUBLIC minioverlap PRIVATE fmt::fmt Boost::program_options
+  $<BUILD_INTERFACE:minioverlap_common> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 add_executable(minioverlap_program)
 minioverlap_add_folders(minioverlap_program commands)

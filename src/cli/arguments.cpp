@@ -140,17 +140,6 @@ void Arguments::check_output(const Communicator& comm, const std::string& option
   check_writable(comm, file);
 }
 
-void Arguments::claim_outputs(const Communicator& comm, const std::string& option,
-                              const std::vector<std::string>& files) {
-  for (const std::string& file : files) {
-    check_output(comm, option, file);
-    const auto [claim, is_new] = claimed_.emplace(detail::canonical_name(file), file);
-    if (!comm.any(!is_new)) continue;
-    throw InputError(fmt::format("{}: {} is the same file as the output {}, which would be lost",
-                                 origin(option), file, claim->second));
-  }
-}
-
 const po::option_description& Arguments::declared(const std::string& name,
                                                   const std::string& kind) const {
   std::vector<std::string> names;

@@ -5,7 +5,6 @@
 #include <ctime>
 #include <numeric>
 
-#include "cli/bench_plan.hpp"
 #include "cli/build_settings.hpp"
 #include "cli/lattice_options.hpp"
 #include "cli/machine.hpp"
@@ -218,21 +217,3 @@ Command bench_command(const BenchVariant& variant) {
 }
 
 }  // namespace minioverlap::cli
-
-int minioverlap::run_benchmark(int argc, char** argv, const std::string& name,
-                               const StencilFactory& make) {
-  return cli::run_program(argc, argv, [&] {
-    const auto plain = [](unsigned char c) {
-      return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.';
-    };
-    if (!make || name.empty() || !std::all_of(name.begin(), name.end(), plain) ||
-        lower_case(name) == "tuned" || lower_case(name) == "reference") {
-      throw InputError("a stencil needs a factory and a plain name of its own, not '" +
-                       printable(name) + "'");
-    }
-    cli::BenchVariant variant;
-    variant.stencil_name = name;
-    variant.own_stencil = make;
-    return cli::Program{argc > 0 ? argv[0] : name, {cli::bench_command(variant)}};
-  });
-}

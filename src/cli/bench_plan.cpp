@@ -1,8 +1,7 @@
-#include "cli/bench_plan.hpp"
-
 #include <fmt/core.h>
 
 #include "bench/tile.hpp"
+#include "cli/bench.hpp"
 #include "cli/lattice_options.hpp"
 #include "minioverlap/core/names.hpp"
 

@@ -10,17 +10,6 @@ void validate(boost::any& value, const std::vector<std::string>& words, Coordina
   value = parse_extents(words.at(0));
 }
 
-void validate(boost::any& value, const std::vector<std::string>& words, Interval*, int) {
-  const auto ends = split(words.at(0), ",");
-  if (ends.size() != 2) {
-    throw InputError("'" + printable(words[0]) + "' is not two numbers a,b" +
-                     (ends.size() > 2 ? "; write a point for a decimal comma" : ""));
-  }
-  const Interval range{parse_number(ends[0]), parse_number(ends[1])};
-  check_interval(range);
-  value = range;
-}
-
 namespace cli {
 namespace {
 
@@ -68,10 +57,6 @@ po::typed_value<double>* number(const std::string& placeholder, const std::strin
   });
 }
 
-po::typed_value<double>* tolerance(const std::string& fallback) {
-  return number("TOL", fallback, check_tolerance);
-}
-
 po::typed_value<int>* count(std::optional<int> fallback, int least, int most) {
   return new Parsed<int>("N", fallback ? std::to_string(*fallback) : "",
                          [=](const std::string& typed) {
@@ -80,8 +65,6 @@ po::typed_value<int>* count(std::optional<int> fallback, int least, int most) {
 }
 
 po::typed_value<Coordinates>* extents() { return po::value<Coordinates>()->value_name("XxYxZxT"); }
-
-po::typed_value<Interval>* interval() { return po::value<Interval>()->value_name("a,b"); }
 
 Path* input_file(const std::string& placeholder) { return new Path(Path::Use::read, placeholder); }
 

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
@@ -114,11 +113,6 @@ double Communicator::max(double value) const {
   return value_and_nan[1] > 0 ? std::nan("") : value_and_nan[0];
 }
 
-std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const {
-  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_BXOR, handle());
-  return value;
-}
-
 void Communicator::barrier() const {
   if (size_ > 1) MPI_Barrier(handle());
 }
@@ -138,7 +132,6 @@ void Communicator::broadcast(std::string& text, int root) const {
 Communicator Communicator::world() { return {}; }
 void Communicator::sum(double* /*values*/, Index /*count*/) const {}
 double Communicator::max(double value) const { return value; }
-std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const { return value; }
 void Communicator::barrier() const {}
 void Communicator::broadcast(std::string& /*text*/, int /*root*/) const {}
 
@@ -147,31 +140,6 @@ void Communicator::broadcast(std::string& /*text*/, int /*root*/) const {}
 double Communicator::sum(double value) const {
   sum(&value, 1);
   return value;
-}
-
-void Communicator::all_gather(const double* part, double* whole,
-                              const std::vector<int>& counts) const {
-#if MINIOVERLAP_HAS_MPI
-  const Index total = std::accumulate(counts.begin(), counts.end(), Index{0});
-  if (size_ > 1 && total > std::numeric_limits<int>::max() / 8) {
-    // MPI_Allgatherv takes its offsets as ints, and some MPIs count its bytes in one.
-    for (int root = 0; root < size_; whole += counts[root++]) {
-      if (root == rank_) std::copy_n(part, counts[root], whole);
-      in_pieces(counts[root], [&](Index first, int piece) {
-        MPI_Bcast(whole + first, piece, MPI_DOUBLE, root, handle());
-      });
-    }
-    return;
-  }
-  if (size_ > 1) {
-    std::vector<int> offsets(counts.size(), 0);
-    std::partial_sum(counts.begin(), counts.end() - 1, offsets.begin() + 1);
-    MPI_Allgatherv(part, counts[rank_], MPI_DOUBLE, whole, counts.data(), offsets.data(),
-                   MPI_DOUBLE, handle());
-    return;
-  }
-#endif
-  std::copy_n(part, counts[0], whole);
 }
 
 void Communicator::share_errors(const std::function<void()>& work) const {

@@ -111,13 +111,4 @@ double Bidiagonal::rounding_allowance(double smallest, double norm_bound) const 
   return margin * sum;
 }
 
-double Bidiagonal::inverse_root_bound(double sigma, double norm_bound) const {
-  // CG's iterate has the energy z_1, and what it leaves of v counts at the least eigenvalue.
-  ShiftedFactors factors(sigma * sigma);
-  for (int j = 0; j < steps(); ++j) factors.next_row(alpha_[j], beta_[j]);
-  const auto [z, image] = solve(sigma * sigma);
-  const double left = factors.residual() + norm_bound * noise_through(z) + noise_through(image);
-  return std::sqrt(z[0]) + left / sigma;
-}
-
 }  // namespace minioverlap

@@ -28,16 +28,6 @@ inline void fill_with_identity(const LinkArray& links) {
       KOKKOS_LAMBDA(Index i) { links(i) = ColourMatrix::identity(); });
 }
 
-/// Copies between a field and its links without the border.
-inline void copy_interior(const LinkView& field, const Coordinates& local, const LinkArray& plain,
-                          bool into_field) {
-  Kokkos::parallel_for(
-      "minioverlap::lattice::copy_links", Range(0, plain.size()), KOKKOS_LAMBDA(Index i) {
-        ColourMatrix& link = field(local.site_at(i / 4), static_cast<int>(i % 4));
-        (into_field ? link : plain(i)) = into_field ? plain(i) : link;
-      });
-}
-
 /// Copies the mu links of one layer of the bordered box, normal to nu, to or from a buffer.
 inline void copy_layer(const LinkView& field, int mu, int nu, int layer, const LinkArray& buffer,
                        bool into_field) {
@@ -63,25 +53,6 @@ GaugeField::GaugeField(const Geometry& geometry)
   view_.links =
       detail::allocate<ColourMatrix>("minioverlap::lattice::links", 4 * view_.box.volume());
   detail::fill_with_identity(view_.links);
-}
-
-GaugeField::GaugeField(const Geometry& geometry, const std::vector<ColourMatrix>& local_links)
-    : GaugeField(geometry) {
-  const Index count = 4 * geometry.local().volume();
-  if (geometry.comm().any(static_cast<Index>(local_links.size()) != count)) {
-    throw InputError(fmt::format("expected {} links on each rank", count));
-  }
-  const auto plain = detail::to_device("minioverlap::lattice::plain_links", local_links);
-  detail::copy_interior(view_, geometry.local(), plain, true);
-  update_border();
-}
-
-std::vector<ColourMatrix> GaugeField::local_links() const {
-  const Coordinates local = geometry_.local();
-  const auto plain =
-      detail::allocate<ColourMatrix>("minioverlap::lattice::plain_links", 4 * local.volume());
-  detail::copy_interior(view_, local, plain, false);
-  return detail::to_host(plain);
 }
 
 void GaugeField::update_border() const {

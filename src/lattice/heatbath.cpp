@@ -9,7 +9,6 @@
 #include "lattice/su3_update.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/lattice/observables.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -58,9 +57,7 @@ inline void randomise_links(const GaugeField& field, std::uint64_t seed) {
 
 }  // namespace detail
 
-namespace {
-
-void check_options(const HeatbathOptions& options) {
+void detail::check_heatbath(const HeatbathOptions& options) {
   if (!(options.beta >= 0 && std::isfinite(options.beta))) {
     throw InputError(fmt::format("beta must be finite and not negative, not {}", options.beta));
   }
@@ -72,7 +69,7 @@ void check_options(const HeatbathOptions& options) {
   }
 }
 
-void run_sweeps(const GaugeField& field, const HeatbathOptions& options) {
+void detail::run_sweeps(const GaugeField& field, const HeatbathOptions& options) {
   const Geometry& geometry = field.geometry();
   const detail::Colouring colouring(geometry.extents());
   detail::LinkUpdate classic{
@@ -99,10 +96,8 @@ void run_sweeps(const GaugeField& field, const HeatbathOptions& options) {
   }
 }
 
-}  // namespace
-
 GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& options) {
-  check_options(options);
+  detail::check_heatbath(options);
   GaugeField field(geometry);
   if (options.hot_start) {
     const PhaseRegion region(Phase::setup);
@@ -110,23 +105,8 @@ GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& op
                      : detail::randomise_links(field, options.seed);
     field.update_border();
   }
-  run_sweeps(field, options);
+  detail::run_sweeps(field, options);
   return field;
-}
-
-void continue_quenched(const GaugeField& field, const HeatbathOptions& options) {
-  check_options(options);
-  constexpr double rounded_to_32_bits = 1e-4;
-  const LinkSurvey links = survey_links(field);
-  if (links.holds_time_sign) {
-    throw InputError("the links hold the fermions' sign in time, so they cannot be updated");
-  }
-  const double deviation = std::max(links.unitarity_deviation, links.last_row_deviation);
-  if (links.not_finite > 0 || !(deviation < rounded_to_32_bits)) {
-    throw InputError(
-        fmt::format("only SU(3) links can be updated, and these are off by {:.2g}", deviation));
-  }
-  run_sweeps(field, options);
 }
 
 }  // namespace minioverlap

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "minioverlap/linalg/dense.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
 
 namespace minioverlap::detail {
 

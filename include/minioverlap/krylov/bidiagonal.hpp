@@ -4,7 +4,10 @@
 #include <vector>
 
 #include "minioverlap/approx/rational.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
+#ifndef MINIOVERLAP_MINI_APP  // callers may count on getting it from here
 #include "minioverlap/linalg/dense.hpp"
+#endif
 
 namespace minioverlap {
 

@@ -32,4 +32,9 @@ GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& op
 /// chain that never stopped. Throws InputError unless the links are in SU(3). Collective.
 void continue_quenched(const GaugeField& field, const HeatbathOptions& options);
 
+namespace detail {
+void check_heatbath(const HeatbathOptions& options);
+void run_sweeps(const GaugeField& field, const HeatbathOptions& options);
+}  // namespace detail
+
 }  // namespace minioverlap

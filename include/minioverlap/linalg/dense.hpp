@@ -1,8 +1,6 @@
 #pragma once
 
-#include <vector>
-
-#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
 
 // Small problems on the host, through LAPACK, whose rounding may differ between ranks.
 namespace minioverlap {
@@ -27,32 +25,6 @@ class DenseMatrix {
 
 /// The ascending eigenvalues of a Hermitian matrix, which is replaced by its eigenvectors.
 std::vector<double> diagonalise(DenseMatrix& matrix);
-
-/// Some eigenvalues of a real symmetric matrix, ascending, and their orthonormal eigenvectors.
-struct RealEigenpairs {
-  std::vector<double> values;
-  std::vector<std::vector<double>> vectors;
-};
-
-/// A real symmetric tridiagonal matrix T.
-struct Tridiagonal {
-  std::vector<double> diagonal;
-  /// Entry i joins rows i and i + 1. A last entry, which joins T to the next row, is ignored.
-  std::vector<double> off_diagonal;
-
-  int size() const { return static_cast<int>(diagonal.size()); }
-
-  /// Eigenvalue `index` from below, counted from 0, by bisection.
-  double eigenvalue(int index) const;
-  /// Its unit eigenvector.
-  std::vector<double> eigenvector(int index) const;
-  /// `count` eigenpairs from that one on. Unless they are all, they should be few.
-  RealEigenpairs eigenpairs(int index, int count) const;
-  /// How many eigenvalues are negative.
-  int negative_eigenvalues() const;
-  /// (T - shift)^-1 times unit vector `index`. The shift must not be an eigenvalue.
-  std::vector<Complex> resolvent_column(Complex shift, int index) const;
-};
 
 /// An orthogonal W and the tridiagonal T = W^T diag(values) W for which W^T border is a multiple of
 /// the last unit vector. That multiple is the last off-diagonal entry of T.

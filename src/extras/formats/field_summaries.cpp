@@ -3,9 +3,9 @@
 #include <array>
 #include <cstring>
 
+#include "extras/smearing/matrix_functions.hpp"
 #include "lattice/clover.hpp"
 #include "lattice/site_sum.hpp"
-#include "lattice/su3_functions.hpp"
 #include "minioverlap/lattice/observables.hpp"
 
 namespace minioverlap {

@@ -78,6 +78,15 @@ std::pair<double, double> Bidiagonal::ritz_residuals() const {
           beta_.back() * std::abs(t.eigenvector(2 * steps() - 1).back())};
 }
 
+double Bidiagonal::inverse_root_bound(double sigma, double norm_bound) const {
+  // CG's iterate has the energy z_1, and what it leaves of v counts at the least eigenvalue.
+  ShiftedFactors factors(sigma * sigma);
+  for (int j = 0; j < steps(); ++j) factors.next_row(alpha_[j], beta_[j]);
+  const auto [z, image] = solve(sigma * sigma);
+  const double left = factors.residual() + norm_bound * noise_through(z) + noise_through(image);
+  return std::sqrt(z[0]) + left / sigma;
+}
+
 BorderedReduction::BorderedReduction(const std::vector<double>& values,
                                      const std::vector<double>& border) {
   // Householder's reduction leaves the first row in place, so the border goes there, and the result

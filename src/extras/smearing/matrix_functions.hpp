@@ -7,6 +7,15 @@
 
 namespace minioverlap::detail {
 
+/// The traceless part of (X - X^+) / 2.
+template <class T>
+KOKKOS_INLINE_FUNCTION ColourMatrixOf<T> traceless_antihermitian(const ColourMatrixOf<T>& x) {
+  ColourMatrixOf<T> part = (x - x.adjoint()).scaled(T{} + 0.5);
+  const T mean = (part(0, 0).im + part(1, 1).im + part(2, 2).im) * (1. / 3);
+  for (int i = 0; i < 3; ++i) part(i, i).im -= mean;
+  return part;
+}
+
 /// exp(X) for a traceless anti-Hermitian X.
 template <class T>
 KOKKOS_INLINE_FUNCTION ColourMatrixOf<T> exponential(ColourMatrixOf<T> x) {

@@ -1,0 +1,43 @@
+// What cli/values.hpp and cli/arguments.hpp declare, and the benchmark does not need.
+
+#include <fmt/core.h>
+
+#include "cli/arguments.hpp"
+#include "files/files.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/io/text.hpp"
+
+namespace minioverlap {
+
+void validate(boost::any& value, const std::vector<std::string>& words, Interval*, int) {
+  const auto ends = split(words.at(0), ",");
+  if (ends.size() != 2) {
+    throw InputError("'" + printable(words[0]) + "' is not two numbers a,b" +
+                     (ends.size() > 2 ? "; write a point for a decimal comma" : ""));
+  }
+  const Interval range{parse_number(ends[0]), parse_number(ends[1])};
+  check_interval(range);
+  value = range;
+}
+
+namespace cli {
+
+po::typed_value<double>* value::tolerance(const std::string& fallback) {
+  return number("TOL", fallback, check_tolerance);
+}
+
+po::typed_value<Interval>* value::interval() { return po::value<Interval>()->value_name("a,b"); }
+
+void Arguments::claim_outputs(const Communicator& comm, const std::string& option,
+                              const std::vector<std::string>& files) {
+  for (const std::string& file : files) {
+    check_output(comm, option, file);
+    const auto [claim, is_new] = claimed_.emplace(detail::canonical_name(file), file);
+    if (!comm.any(!is_new)) continue;
+    throw InputError(fmt::format("{}: {} is the same file as the output {}, which would be lost",
+                                 origin(option), file, claim->second));
+  }
+}
+
+}  // namespace cli
+}  // namespace minioverlap

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "kernels/combiner.hpp"
-
 namespace minioverlap {
 namespace {
 
@@ -23,8 +21,7 @@ constexpr int scalar_roundings = 6;
 Lanczos::Lanczos(Form form, std::vector<Run> runs)
     : form_(form),
       runs_(std::move(runs)),
-      ring_(runs_.at(0).q->space().comm, ring_index(static_cast<int>(runs_.size()), 0, 0)),
-      combiner_(std::make_shared<detail::Combiner>(runs_[0].q->space())) {}
+      ring_(runs_.at(0).q->space().comm, ring_index(static_cast<int>(runs_.size()), 0, 0)) {}
 
 ScalarAddress Lanczos::alpha(int run, int j) {
   Tridiagonal& t = runs_[run].known;
@@ -57,19 +54,6 @@ void Lanczos::queue_step() {
     batch.push_back(run.q->counted(column));
   }
   runs_[0].q->queue_counted(batch);
-}
-
-void Lanczos::orthonormalise_next(int run) {
-  const int j = steps_;
-  const Vector current = runs_[run].place(j);
-  const Vector next = runs_[run].place(j + 1);
-  const bool fresh = j >= runs_[run].known.size();
-  if (fresh) combiner_->real_dot(current, next, alpha(run, j));
-  Column<double> column{next, 1, next};
-  column.terms[0] = {{-1, alpha(run, j)}, current};
-  if (fresh) column.norm = beta(run, j, j);
-  combiner_->combine(column);
-  combiner_->combine({next, {1, {}, beta(run, j, j)}, next});
 }
 
 void Lanczos::advance(int needed, int useful) {

@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "core/random.hpp"
-#include "kernels/combiner.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap {
@@ -69,30 +68,6 @@ std::vector<Complex> HermitianOperator::components(const Vector& x) const {
   auto* reals = reinterpret_cast<double*>(values.data());
   Kokkos::deep_copy(detail::HostSpan<double>(reals, x.size()), x);
   return values;
-}
-
-SimpleOperator::SimpleOperator(const Communicator& comm, Index rows)
-    : SimpleOperator({comm, static_cast<Index>(comm.sum(static_cast<double>(rows))), 2 * rows, 1}) {
-}
-
-SimpleOperator::SimpleOperator(const VectorSpace& space)
-    : space_(space),
-      product_(space_.zeros()),
-      norm_(space.comm, 1),
-      combiner_(std::make_shared<detail::Combiner>(space_)) {}
-
-void SimpleOperator::queue(const Batch<double>& batch) const {
-  for (Column<double> column : batch) {
-    multiply(product_, column.in);
-    column.in = product_;
-    combiner_->combine(column);
-  }
-}
-
-double SimpleOperator::apply(const Vector& out, double factor, const Vector& in,
-                             Terms<double> terms) const {
-  queue({Column<double>(out, factor, in, terms, norm_.address(0))});
-  return std::pow(norm_.read()[0], 2);
 }
 
 }  // namespace minioverlap

@@ -1,7 +1,7 @@
 #pragma once
 
-// The two places where other parts extend the mini-app's sign function: this list, and
-// SignFunction::evaluate_with_modes(). A program without those parts links cli/alone/main.cpp.
+// Where other parts extend the mini-app: these functions, SignFunction::evaluate_with_modes() and
+// Lanczos::orthonormalise_next(). A program without those parts links cli/alone/main.cpp.
 
 #include "minioverlap/sign/registry.hpp"
 
@@ -11,5 +11,9 @@ using NamedStrategies = std::vector<std::pair<std::string, StrategyFactory>>;
 
 /// Adds the paper's other methods to the mini-app's two, "zolotarev" and "lanczos".
 NamedStrategies with_other_methods(const NamedStrategies& own);
+
+/// Marks `result` as failed unless Q is shown not to be singular.
+void check_for_zero_modes(const SignProblem& problem,
+                          SignResult& result);  // NOLINT: also in probe.hpp
 
 }  // namespace minioverlap::detail

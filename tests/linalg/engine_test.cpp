@@ -1,4 +1,4 @@
-#include "kernels/combiner.hpp"
+#include "extras/toolbox/combiner.hpp"
 #include "kernels/messages.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "support/catch.hpp"

@@ -1,4 +1,4 @@
-#include "kernels/combiner.hpp"
+#include "extras/toolbox/combiner.hpp"
 
 #include "kernels/kernel_column.hpp"
 

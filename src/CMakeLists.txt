@@ -46,7 +46,7 @@ set_source_files_properties(lattice/portable_heatbath.cpp
   PROPERTIES COMPILE_OPTIONS "${MINIOVERLAP_EXACT_ARITHMETIC}")
 if(MINIOVERLAP_SANITIZE)
   # With forced inlining, the instrumented stencil takes Clang many minutes.
-  set_source_files_properties(${instances} kernels/halo.cpp lattice/portable_heatbath.cpp
+  set_source_files_properties(${instances} lattice/portable_heatbath.cpp
     PROPERTIES COMPILE_DEFINITIONS always_inline=)
 endif()
 

@@ -1,6 +1,6 @@
 #include "bench/sparse_baseline.hpp"
 
-#include "bench/gamma.hpp"
+#include "kernels/gamma.hpp"
 #include "kernels/target.hpp"
 #include "lattice/clover.hpp"
 #include "minioverlap/core/memory.hpp"
@@ -28,8 +28,8 @@ struct WilsonRow {
     row[spin][colour].re = 1;
     for (int mu = 1; mu < 4; ++mu) {
       for (int nu = 0; nu < mu; ++nu) {
-        const GammaEntry first(mu, spin);
-        const GammaEntry second(nu, first.column);
+        const detail::GammaEntry<> first(mu, spin);
+        const detail::GammaEntry<> second(nu, first.column);
         const ComplexOf<double> factor = (first.value * second.value).scaled(-kappa * csw);
         const ColourMatrix strength = detail::field_strength(u, x, mu, nu);
         for (int c = 0; c < 3; ++c) {
@@ -49,7 +49,7 @@ struct WilsonRow {
     for (int hop = 0; hop < 8; ++hop) {
       const int mu = hop / 2;
       const int step = hop % 2 == 0 ? 1 : -1;
-      const GammaEntry g(mu, spin);
+      const detail::GammaEntry<> g(mu, spin);
       const Coordinates y = u.neighbour(x, mu, step);
       const ColourMatrix link = step > 0 ? u(x, mu) : u(y, mu).adjoint();
       double weight = -kappa;

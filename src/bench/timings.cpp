@@ -115,7 +115,7 @@ Timing time_halo(const WilsonOperator& q) {
   const Geometry& geometry = q.geometry();
   double face_sites = 0;
   for (int mu = 0; mu < 4; ++mu) {
-    if (geometry.is_distributed(mu)) face_sites += 2 * sites_of(geometry) / geometry.local()[mu];
+    if (q.has_halo(mu)) face_sites += 2 * sites_of(geometry) / geometry.local()[mu];
   }
   const Vector in = noise_for(q);
   return repeat(geometry.comm(), {"halo", 0, 12 * 8 * face_sites}, [&] { q.exchange_halo(in); });

@@ -1,7 +1,7 @@
 #include "bench/verification.hpp"
 
-#include "bench/gamma.hpp"
 #include "bench/random_gauge.hpp"
+#include "kernels/gamma.hpp"
 #include "lattice/clover.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/pfe_cg.hpp"
@@ -18,7 +18,7 @@ SpinVector free_product(const SpinVector& chi, const Momentum& p, double kappa) 
   for (int spin = 0; spin < 4; ++spin) {
     Complex hops = 0;
     for (int mu = 0; mu < 4; ++mu) {
-      const GammaEntry g(mu, spin);
+      const detail::GammaEntry<> g(mu, spin);
       hops += 2 * std::cos(p[mu]) * chi[spin] -
               Complex(0, 2 * std::sin(p[mu])) * Complex(g.value.re, g.value.im) * chi[g.column];
     }
@@ -49,7 +49,7 @@ Wide wide(const ComplexOf<double>& z) { return {z.re, z.im}; }
 void add_wide_hop(WideSpinor& sum, long double weight, int mu, int step, const ColourMatrix& link,
                   const Spinor& psi) {
   for (int i = 0; i < 12; ++i) {
-    const GammaEntry g(mu, i / 3);
+    const detail::GammaEntry<> g(mu, i / 3);
     for (int c = 0; c < 3; ++c) {
       const Wide projected =
           Wide(psi[i - i % 3 + c]) - Wide(step) * wide(g.value) * Wide(psi[3 * g.column + c]);
@@ -61,18 +61,15 @@ void add_wide_hop(WideSpinor& sum, long double weight, int mu, int step, const C
 /// sum += A psi, from one site's blocks of a CloverTerm.
 void add_wide_clover(WideSpinor& sum, const double* blocks, const Spinor& psi) {
   for (const long double side : {1, -1}) {
-    const auto add = [&](int row, int column, const Wide& entry) {
-      const Wide part = entry * (Wide(psi[column]) + side * Wide(psi[column + 6])) / 2.L;
-      sum[row] += part;
-      sum[row + 6] += side * part;
-    };
-    for (int row = 0; row < 6; ++row) add(row, row, *blocks++);
-    for (int row = 1; row < 6; ++row) {
-      for (int column = 0; column < row; ++column, blocks += 2) {
-        add(row, column, Wide(blocks[0], blocks[1]));
-        add(column, row, Wide(blocks[0], -blocks[1]));
+    for (int row = 0; row < 6; ++row) {
+      for (int column = 0; column < 6; ++column) {
+        const Wide part = wide(detail::clover_entry(blocks, row, column)) *
+                          (Wide(psi[column]) + side * Wide(psi[column + 6])) / 2.L;
+        sum[row] += part;
+        sum[row + 6] += side * part;
       }
     }
+    blocks += detail::clover_block_reals;
   }
 }
 

@@ -164,7 +164,8 @@ Json plan_bench(Context& context, const bench::Settings& settings) {
   int messages = 0;
   Index face_sites = 0;
   for (int mu = 0; mu < 4; ++mu) {
-    if (!geometry.is_distributed(mu)) continue;
+    const bool to_self = settings.wilson.self_halo.find("xyzt"[mu]) != std::string::npos;
+    if (!geometry.is_distributed(mu) && !to_self) continue;
     messages += 2;
     face_sites += geometry.local().with(mu, 2).volume();
   }

@@ -124,6 +124,19 @@ bool same_file(const Communicator& comm, const std::string& first, const std::st
                   (!name.empty() && name == detail::canonical_name(second)));
 }
 
+bool file_exists(const Communicator& comm, const std::string& path) {
+  std::error_code ignored;
+  return comm.any(std::filesystem::exists(path, ignored));
+}
+
+void make_folder(const Communicator& comm, const std::string& path) {
+  comm.share_errors([&] {
+    std::error_code error;
+    if (comm.rank() == 0) std::filesystem::create_directories(path, error);
+    if (error) throw InputError(path + ": cannot make the folder: " + error.message());
+  });
+}
+
 void write_text(const Communicator& comm, const std::string& path, const std::string& text) {
   const PhaseRegion region(Phase::io);
   comm.share_errors([&] {

@@ -1,7 +1,7 @@
 #pragma once
 
 // Where other parts extend the mini-app: these functions, SignFunction::evaluate_with_modes() and
-// Lanczos::orthonormalise_next(). A program without those parts links cli/alone/main.cpp.
+// Lanczos::orthonormalise_next(). A program without those parts links cli/alone/absent.cpp.
 
 #include "minioverlap/sign/registry.hpp"
 
@@ -13,7 +13,6 @@ using NamedStrategies = std::vector<std::pair<std::string, StrategyFactory>>;
 NamedStrategies with_other_methods(const NamedStrategies& own);
 
 /// Marks `result` as failed unless Q is shown not to be singular.
-void check_for_zero_modes(const SignProblem& problem,
-                          SignResult& result);  // NOLINT: also in probe.hpp
+void check_for_zero_modes(const SignProblem& problem, SignResult& result);
 
 }  // namespace minioverlap::detail

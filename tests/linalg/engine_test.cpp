@@ -34,8 +34,7 @@ TEST_CASE("A message that is too long for one piece arrives whole", "[linalg][ra
   const int next = (rank + 1) % ranks;
   const int previous = (rank + ranks - 1) % ranks;
   detail::Messages messages(world(), 64);
-  messages.exchange(outgoing, incoming,
-                    {{0, 300, next, previous}, {300, 1000, previous, next}});
+  messages.exchange(outgoing, incoming, {{0, 300, next, previous}, {300, 1000, previous, next}});
   std::vector<char> expected = contents(next);
   std::copy_n(contents(previous).begin(), 300, expected.begin());
   CHECK((detail::to_host(incoming) == expected));

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 LIMIT = 10000
-OBJECT = re.compile(r"minioverlap_(core|benchmark|frame|alone)\.dir/")
+OBJECT = re.compile(r"minioverlap_(core|benchmark|frame|alone|absent)\.dir/")
 OUTSIDE = re.compile(r"/(extras|paper|commands|overlap)/|/(block|smearing|gauge_file)\.hpp")
 # Strings come first, since they may hold what looks like a comment.
 TOKEN = re.compile(r""" "(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])' | (//[^\n]* | /\*.*?\*/) """,

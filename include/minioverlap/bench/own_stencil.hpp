@@ -11,7 +11,8 @@ namespace minioverlap {
 /// InputError for what it does not support.
 ///
 /// The layout of the vectors is its own: the benchmark goes through from_components() and
-/// components(). Its rounding_error() and norm_bound() are checked, since the bound rests on them.
+/// components(). If it has padding, fill_random() must leave that zero. Its rounding_error() and
+/// norm_bound() are checked, since the bound rests on them.
 using StencilFactory =
     std::function<std::unique_ptr<HermitianOperator>(const GaugeField&, const WilsonOptions&)>;
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "core/agreement.hpp"
+#include "extras/toolbox/probe.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/krylov/extremes.hpp"
-#include "sign/probe.hpp"
 
 namespace minioverlap {
 namespace detail {

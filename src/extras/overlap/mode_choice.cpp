@@ -15,7 +15,7 @@
 
 #include "core/agreement.hpp"
 #include "extras/modes/survey.hpp"
-#include "krylov/random_start.hpp"
+#include "extras/toolbox/random_start.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 

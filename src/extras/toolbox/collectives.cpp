@@ -1,11 +1,9 @@
 // Collective calls that only stored matrices and files need.
 
 #include <algorithm>
-#include <filesystem>
 #include <numeric>
 
-#include "minioverlap/core/error.hpp"
-#include "minioverlap/io/files.hpp"
+#include "minioverlap/core/communicator.hpp"
 
 namespace minioverlap {
 
@@ -41,19 +39,6 @@ std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const {
   if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_BXOR, handle());
 #endif
   return value;
-}
-
-bool file_exists(const Communicator& comm, const std::string& path) {
-  std::error_code ignored;
-  return comm.any(std::filesystem::exists(path, ignored));
-}
-
-void make_folder(const Communicator& comm, const std::string& path) {
-  comm.share_errors([&] {
-    std::error_code error;
-    if (comm.rank() == 0) std::filesystem::create_directories(path, error);
-    if (error) throw InputError(path + ": cannot make the folder: " + error.message());
-  });
 }
 
 }  // namespace minioverlap

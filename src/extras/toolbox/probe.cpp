@@ -1,4 +1,4 @@
-#include "sign/probe.hpp"
+#include "extras/toolbox/probe.hpp"
 
 #include "core/agreement.hpp"
 #include "minioverlap/sign/monitor.hpp"

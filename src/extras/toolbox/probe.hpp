@@ -3,8 +3,8 @@
 // What Lanczos from a random vector shows about eigenvalues that a source does not reach. Each
 // statement fails with a probability of 1e-8, whatever Q is. All functions are collective.
 
-#include "krylov/random_start.hpp"
-#include "minioverlap/sign/strategy.hpp"
+#include "extras/toolbox/random_start.hpp"
+#include "sign/extension.hpp"
 
 namespace minioverlap::detail {
 
@@ -23,8 +23,5 @@ class Probe : public RandomLanczos {
  private:
   const SignProblem& problem_;
 };
-
-/// Marks `result` as failed unless Q is shown not to be singular.
-void check_for_zero_modes(const SignProblem& problem, SignResult& result);
 
 }  // namespace minioverlap::detail

@@ -12,6 +12,17 @@ namespace minioverlap {
 
 using detail::Extended;
 
+void check_interval(const Interval& interval) {
+  if (interval.lower > 0 && interval.lower <= interval.upper && interval.ratio() <= 1e18) return;
+  throw InputError(fmt::format("the interval {},{} must have 0 < a <= b and b/a <= 1e18",
+                               interval.lower, interval.upper));
+}
+
+void check_tolerance(double tolerance) {
+  if (tolerance > 0 && tolerance < 1) return;
+  throw InputError(fmt::format("the tolerance must be between 0 and 1, not {}", tolerance));
+}
+
 double PartialFractions::error_at(double t) const {
   const Extended square = Extended{t} * t;
   Extended sum = constant;

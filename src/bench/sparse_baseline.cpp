@@ -1,4 +1,4 @@
-#include "bench/sparse_baseline.hpp"
+#include "bench/timings.hpp"
 
 #include "kernels/gamma.hpp"
 #include "kernels/target.hpp"

@@ -1,6 +1,6 @@
 #include "bench/tile.hpp"
 
-#include "bench/random_gauge.hpp"
+#include "bench/verification.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 

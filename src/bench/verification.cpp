@@ -1,6 +1,5 @@
 #include "bench/verification.hpp"
 
-#include "bench/random_gauge.hpp"
 #include "kernels/gamma.hpp"
 #include "lattice/clover.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"

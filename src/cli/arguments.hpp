@@ -2,13 +2,24 @@
 
 #include <boost/program_options/variables_map.hpp>
 #include <map>
+#include <nlohmann/json.hpp>
 #include <set>
 
-#include "cli/json.hpp"
 #include "cli/values.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap::cli {
+
+using Json = nlohmann::ordered_json;
+
+/// The value, or null.
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+inline Json to_list(const Coordinates& x) { return {x[0], x[1], x[2], x[3]}; }
+inline Json to_list(const Interval& range) { return {range.lower, range.upper}; }
 
 /// The options of one run. A bad value is refused when it is stored, with the place where it
 /// stands. Reading a value notes it for the report, so one that is never read had no effect.

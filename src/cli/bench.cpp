@@ -7,9 +7,8 @@
 
 #include "cli/build_settings.hpp"
 #include "cli/lattice_options.hpp"
-#include "cli/machine.hpp"
 #include "cli/progress.hpp"
-#include "cli/stencil_options.hpp"
+#include "cli/report.hpp"
 #include "core/arithmetic.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/sign/sign_function.hpp"
@@ -190,13 +189,6 @@ void check_seconds(double seconds) {
 }  // namespace
 
 Command bench_command(const BenchVariant& variant) {
-  Options stencil = stencil_options();
-  for (Option& option : stencil) {
-    if (!variant.own_stencil || option.declared->long_name() != "stencil") continue;
-    const std::string& name = variant.stencil_name;
-    option = {"stencil", value::choice("stencil", {name, "tuned", "reference"}, name),
-              name + ", or a shipped one: tuned or reference"};
-  }
   const Options problem{
       {"problem", value::choice("problem", {"quenched", "tiled"}, variant.default_problem),
        "quenched, or tiled: it has a known answer and the same work per site at any size"}};
@@ -212,7 +204,7 @@ Command bench_command(const BenchVariant& variant) {
   return {"bench", "measure the figure of merit and its kernels, with verification",
           "bench --problem tiled --size tiny",
           problem + bench_size_options() + run + mass_and_clover_options() +
-              variant.smearing_options + stencil,
+              variant.smearing_options + stencil_options(),
           [variant](Context& context) { return run_bench(context, variant); }};
 }
 

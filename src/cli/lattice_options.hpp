@@ -23,4 +23,11 @@ WilsonOptions wilson_of(Arguments& args);
 /// The report's `kernel`, which names the operator, and its `kappa`, `rho`, `csw` and `smearing`.
 Json describe_wilson(const WilsonOptions& wilson, const std::string& smearing, bool smeared);
 
+/// The options that choose how Q is applied. None of them changes Q.
+Options stencil_options();
+void read_stencil_options(Arguments& args, WilsonOptions& options);
+
+/// The report's `stencil`, `self_halo`, `lanes` and `tuning`.
+Json describe_stencil(const WilsonOperator& q);
+
 }  // namespace minioverlap::cli

@@ -1,4 +1,4 @@
-#include "cli/machine.hpp"
+#include "cli/report.hpp"
 
 #include <fmt/core.h>
 

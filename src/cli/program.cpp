@@ -3,7 +3,6 @@
 #include <csignal>
 #include <sstream>
 
-#include "cli/machine.hpp"
 #include "cli/report.hpp"
 #include "core/environment.hpp"
 #include "minioverlap/core/job.hpp"

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace minioverlap::cli {
 
@@ -23,10 +22,6 @@ void Progress::operator()(double fraction, const std::string& state) {
                           : fmt::format("; about {:.0f} min left", left / 60);
   }
   fmt::print(stderr, "{}: {}{}\n", task_, state, estimate);
-}
-
-double converged_fraction(double residual, double goal) {
-  return residual < 1 ? std::min(std::log(residual) / std::log(goal), 1.) : 0;
 }
 
 }  // namespace minioverlap::cli

@@ -4,8 +4,6 @@
 
 #include <iostream>
 
-#include "cli/machine.hpp"
-#include "cli/tables.hpp"
 #include "core/arithmetic.hpp"
 #include "minioverlap/io/files.hpp"
 

@@ -15,4 +15,29 @@ void print_diagnostic(const std::string& kind, std::string text);
 /// With the warnings, the inputs, the build and the machine. Collective.
 void print_report(const std::string& command, Context& context, const Report& report);
 
+/// Generated at every build.
+const char* commit();
+
+Json build_record();
+std::string version_line();
+
+/// Collective.
+Json machine_record(const Communicator& comm);
+std::string machine_line(const Json& machine, const std::string& arithmetic);
+
+/// Warns about what would spoil a timing: threads that are unbound or share cores, and a build
+/// without optimisation. Collective.
+void warn_about_timing(Context& context);
+
+/// A report's results as lines of key and value, with its tables and long lists in columns.
+/// The answer comes before the description of the problem. KEY_title is the heading of table KEY.
+std::string readable(const Json& results);
+
+/// One value as readable() shows it.
+std::string cell_text(const std::string& key, const Json& value);
+
+/// The heading, then the rows.
+using Cells = std::vector<std::vector<std::string>>;
+Cells cells_of(const Json& table, std::string (*format)(const std::string&, const Json&));
+
 }  // namespace minioverlap::cli

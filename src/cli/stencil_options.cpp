@@ -1,4 +1,4 @@
-#include "cli/stencil_options.hpp"
+#include "cli/lattice_options.hpp"
 
 #include "kernels/target.hpp"
 #include "minioverlap/core/names.hpp"

@@ -1,4 +1,4 @@
-#include "cli/tables.hpp"
+#include "cli/report.hpp"
 
 #include <fmt/format.h>
 

@@ -74,12 +74,6 @@ Path* output_file(const std::string& placeholder, const std::string& may_replace
   return path;
 }
 
-Path* output_pattern() {
-  Path* path = output_file();
-  path->is_pattern = true;
-  return path;
-}
-
 }  // namespace value
 }  // namespace cli
 }  // namespace minioverlap

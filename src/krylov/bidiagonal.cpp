@@ -37,17 +37,6 @@ int Bidiagonal::safe_steps_to(double goal) const {
   return expected > 2 ? static_cast<int>(std::min(expected / 2, most)) : 1;
 }
 
-double Bidiagonal::residual_polynomial(double t) const {
-  ShiftedFactors at_zero(0);
-  ShiftedFactors at_t(-t);
-  double product = 1;
-  for (int j = 0; j < steps(); ++j) {
-    product *=
-        at_t.next_row(alpha_[j], beta_[j]).pivot / at_zero.next_row(alpha_[j], beta_[j]).pivot;
-  }
-  return product;
-}
-
 Tridiagonal Bidiagonal::augmented() const {
   Tridiagonal t{std::vector<double>(2 * alpha_.size()), {}};
   for (int j = 0; j < steps(); ++j) {

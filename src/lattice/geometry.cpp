@@ -136,13 +136,4 @@ int Geometry::neighbour_rank(int mu, int step) const {
   return static_cast<int>(grid_.index_of(grid_.neighbour(position(), mu, step)));
 }
 
-std::optional<Index> Geometry::local_index(const Coordinates& global) const {
-  Coordinates x;
-  for (int mu = 0; mu < 4; ++mu) {
-    x[mu] = global[mu] - origin()[mu];
-    if (x[mu] < 0 || x[mu] >= local()[mu]) return std::nullopt;
-  }
-  return local().index_of(x);
-}
-
 }  // namespace minioverlap

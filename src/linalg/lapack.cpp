@@ -18,17 +18,7 @@ void check_lapack(const std::string& routine, int info) {
   if (info != 0) throw std::runtime_error(routine + " failed with code " + std::to_string(info));
 }
 
-RealEigenpairs first_pairs(std::vector<double> values, const std::vector<double>& z, int count) {
-  const auto n = static_cast<Index>(values.size());
-  values.resize(count);
-  RealEigenpairs pairs{std::move(values), {}};
-  for (Index j = 0; j < count; ++j) {
-    pairs.vectors.emplace_back(z.begin() + j * n, z.begin() + (j + 1) * n);
-  }
-  return pairs;
-}
-
-RealEigenpairs by_bisection(Tridiagonal t, int index, int count, bool with_vectors) {
+std::vector<double> by_bisection(Tridiagonal t, int index, int count, double* vectors) {
   const int n = t.size();
   const int first = index + 1;
   const int last = index + count;
@@ -36,23 +26,22 @@ RealEigenpairs by_bisection(Tridiagonal t, int index, int count, bool with_vecto
   const double accuracy = 2 * std::numeric_limits<double>::min();
   t.off_diagonal.resize(n);
   std::vector<double> values(n);
-  std::vector<double> z(Index{n} * count);
   std::vector<double> work(5 * Index{n});
   std::vector<int> integer_work(5 * Index{n});
   std::vector<int> failures(n);
   int found = 0;
   int info = 0;
-  dstevx_(with_vectors ? "V" : "N", "I", &n, t.diagonal.data(), t.off_diagonal.data(), &unused,
-          &unused, &first, &last, &accuracy, &found, values.data(), z.data(), &n, work.data(),
-          integer_work.data(), failures.data(), &info, 1, 1);
+  dstevx_(vectors != nullptr ? "V" : "N", "I", &n, t.diagonal.data(), t.off_diagonal.data(),
+          &unused, &unused, &first, &last, &accuracy, &found, values.data(), vectors, &n,
+          work.data(), integer_work.data(), failures.data(), &info, 1, 1);
   check_lapack("dstevx", info);
-  return first_pairs(std::move(values), z, count);
+  return values;
 }
 
 }  // namespace detail
 
 double Tridiagonal::eigenvalue(int index) const {
-  return detail::by_bisection(*this, index, 1, false).values[0];
+  return detail::by_bisection(*this, index, 1, nullptr)[0];
 }
 
 }  // namespace minioverlap

@@ -10,10 +10,8 @@ namespace minioverlap::detail {
 
 void check_lapack(const std::string& routine, int info);
 
-/// From eigenvalues and the columns z of their vectors, as LAPACK leaves them.
-RealEigenpairs first_pairs(std::vector<double> values, const std::vector<double>& z, int count);
-
-/// Bisection and inverse iteration, which cope with the clusters that Lanczos produces.
-RealEigenpairs by_bisection(Tridiagonal t, int index, int count, bool with_vectors);
+/// Bisection and inverse iteration, which cope with the clusters that Lanczos produces. The first
+/// `count` values are those asked for. `vectors`, unless null, gets theirs as columns.
+std::vector<double> by_bisection(Tridiagonal t, int index, int count, double* vectors);
 
 }  // namespace minioverlap::detail

@@ -9,6 +9,8 @@ namespace minioverlap::detail {
 
 using NamedStrategies = std::vector<std::pair<std::string, StrategyFactory>>;
 
+NamedStrategies& registry();
+
 /// Adds the paper's other methods to the mini-app's two, "zolotarev" and "lanczos".
 NamedStrategies with_other_methods(const NamedStrategies& own);
 

@@ -9,7 +9,6 @@
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
-#include "sign/pfe_run.hpp"
 #include "sign/work.hpp"
 
 namespace minioverlap::detail {

@@ -1,4 +1,4 @@
-#include "sign/pfe_run.hpp"
+#include "sign/pfe_cg.hpp"
 
 #include <algorithm>
 #include <deque>

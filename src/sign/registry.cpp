@@ -1,6 +1,5 @@
 #include "minioverlap/sign/registry.hpp"
 
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/extension.hpp"
@@ -26,32 +25,23 @@ std::unique_ptr<SignStrategy> zolotarev_strategy() {
   return std::make_unique<detail::PfeCg>(zolotarev, detail::PfeCg::UnknownInterval::guess);
 }
 
-detail::NamedStrategies& registry() {
+}  // namespace
+
+detail::NamedStrategies& detail::registry() {
   static detail::NamedStrategies strategies =
       detail::with_other_methods({{"zolotarev", zolotarev_strategy},
                                   {"lanczos", [] { return std::make_unique<TwoPassLanczos>(); }}});
   return strategies;
 }
 
-}  // namespace
-
-void register_strategy(const std::string& name, StrategyFactory factory) {
-  for (const std::string& known : strategy_names()) {
-    if (lower_case(known) == lower_case(name)) {
-      throw InputError("there already is a method '" + known + "'");
-    }
-  }
-  registry().emplace_back(name, std::move(factory));
-}
-
 std::vector<std::string> strategy_names() {
   std::vector<std::string> names;
-  for (const auto& entry : registry()) names.push_back(entry.first);
+  for (const auto& entry : detail::registry()) names.push_back(entry.first);
   return names;
 }
 
 std::unique_ptr<SignStrategy> make_strategy(const std::string& name) {
-  return registry()[index_of_name("method", name, strategy_names())].second();
+  return detail::registry()[index_of_name("method", name, strategy_names())].second();
 }
 
 }  // namespace minioverlap

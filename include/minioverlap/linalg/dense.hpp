@@ -26,6 +26,12 @@ class DenseMatrix {
 /// The ascending eigenvalues of a Hermitian matrix, which is replaced by its eigenvectors.
 std::vector<double> diagonalise(DenseMatrix& matrix);
 
+/// Some eigenvalues of a real symmetric matrix, ascending, and their orthonormal eigenvectors.
+struct RealEigenpairs {
+  std::vector<double> values;
+  std::vector<std::vector<double>> vectors;
+};
+
 /// An orthogonal W and the tridiagonal T = W^T diag(values) W for which W^T border is a multiple of
 /// the last unit vector. That multiple is the last off-diagonal entry of T.
 struct BorderedReduction {

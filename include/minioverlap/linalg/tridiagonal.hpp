@@ -6,11 +6,7 @@
 
 namespace minioverlap {
 
-/// Some eigenvalues of a real symmetric matrix, ascending, and their orthonormal eigenvectors.
-struct RealEigenpairs {
-  std::vector<double> values;
-  std::vector<std::vector<double>> vectors;
-};
+struct RealEigenpairs;  // in dense.hpp
 
 /// A real symmetric tridiagonal matrix T.
 struct Tridiagonal {

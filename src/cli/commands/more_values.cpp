@@ -1,8 +1,11 @@
-// What cli/values.hpp and cli/arguments.hpp declare, and the benchmark does not need.
+// What the headers in cli/ declare, and the benchmark does not need.
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "cli/arguments.hpp"
+#include "cli/progress.hpp"
 #include "files/files.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
@@ -37,6 +40,16 @@ void Arguments::claim_outputs(const Communicator& comm, const std::string& optio
     throw InputError(fmt::format("{}: {} is the same file as the output {}, which would be lost",
                                  origin(option), file, claim->second));
   }
+}
+
+Path* value::output_pattern() {
+  Path* path = output_file();
+  path->is_pattern = true;
+  return path;
+}
+
+double converged_fraction(double residual, double goal) {
+  return residual < 1 ? std::min(std::log(residual) / std::log(goal), 1.) : 0;
 }
 
 }  // namespace cli

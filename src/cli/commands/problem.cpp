@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands/fields.hpp"
-#include "cli/stencil_options.hpp"
+#include "cli/lattice_options.hpp"
 #include "extras/formats/npy_header.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"

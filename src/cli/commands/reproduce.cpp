@@ -9,8 +9,8 @@
 #include "cli/build_settings.hpp"
 #include "cli/commands/fields.hpp"
 #include "cli/commands/table_files.hpp"
-#include "cli/machine.hpp"
 #include "cli/progress.hpp"
+#include "cli/report.hpp"
 #include "paper/paper.hpp"
 
 namespace minioverlap::cli {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/tables.hpp"
+#include "cli/report.hpp"
 
 namespace minioverlap::cli {
 

@@ -17,6 +17,12 @@ int minioverlap::run_benchmark(int argc, char** argv, const std::string& name,
     cli::BenchVariant variant;
     variant.stencil_name = name;
     variant.own_stencil = make;
-    return cli::Program{argc > 0 ? argv[0] : name, {cli::bench_command(variant)}};
+    cli::Command command = cli::bench_command(variant);
+    for (cli::Option& option : command.options) {
+      if (option.declared->long_name() != "stencil") continue;
+      option = {"stencil", cli::value::choice("stencil", {name, "tuned", "reference"}, name),
+                name + ", or a shipped one: tuned or reference"};
+    }
+    return cli::Program{argc > 0 ? argv[0] : name, {command}};
   });
 }

@@ -22,11 +22,26 @@ void zgtsv_(const int*, const int*, LapackComplex*, LapackComplex*, LapackComple
 namespace minioverlap {
 namespace {
 
-using detail::by_bisection;
 using detail::check_lapack;
 
 /// Columns for which LAPACK's blocked algorithms get room.
 constexpr int lapack_block = 64;
+
+RealEigenpairs first_pairs(std::vector<double> values, const std::vector<double>& z, int count) {
+  const auto n = static_cast<Index>(values.size());
+  values.resize(count);
+  RealEigenpairs pairs{std::move(values), {}};
+  for (Index j = 0; j < count; ++j) {
+    pairs.vectors.emplace_back(z.begin() + j * n, z.begin() + (j + 1) * n);
+  }
+  return pairs;
+}
+
+RealEigenpairs pairs_by_bisection(const Tridiagonal& t, int index, int count) {
+  std::vector<double> z(Index{t.size()} * count);
+  std::vector<double> values = detail::by_bisection(t, index, count, z.data());
+  return first_pairs(std::move(values), z, count);
+}
 
 RealEigenpairs by_divide_and_conquer(Tridiagonal t) {
   const int n = t.size();
@@ -40,7 +55,7 @@ RealEigenpairs by_divide_and_conquer(Tridiagonal t) {
   dstevd_("V", &n, t.diagonal.data(), t.off_diagonal.data(), z.data(), &n, work.data(), &work_size,
           integer_work.data(), &integer_size, &info, 1);
   check_lapack("dstevd", info);
-  return detail::first_pairs(std::move(t.diagonal), z, n);
+  return first_pairs(std::move(t.diagonal), z, n);
 }
 
 }  // namespace
@@ -64,12 +79,12 @@ std::vector<double> diagonalise(DenseMatrix& matrix) {
 }
 
 std::vector<double> Tridiagonal::eigenvector(int index) const {
-  return by_bisection(*this, index, 1, true).vectors[0];
+  return pairs_by_bisection(*this, index, 1).vectors[0];
 }
 
 RealEigenpairs Tridiagonal::eigenpairs(int index, int count) const {
   if (count == 0) return {};
-  return count == size() ? by_divide_and_conquer(*this) : by_bisection(*this, index, count, true);
+  return count == size() ? by_divide_and_conquer(*this) : pairs_by_bisection(*this, index, count);
 }
 
 std::pair<double, double> Bidiagonal::ritz_residuals() const {
@@ -140,6 +155,17 @@ std::vector<Complex> Tridiagonal::resolvent_column(Complex shift, int index) con
   zgtsv_(&n, &one, lower.data(), middle.data(), upper.data(), x.data(), &n, &info);
   check_lapack("zgtsv", info);
   return x;
+}
+
+double Bidiagonal::residual_polynomial(double t) const {
+  ShiftedFactors at_zero(0);
+  ShiftedFactors at_t(-t);
+  double product = 1;
+  for (int j = 0; j < steps(); ++j) {
+    product *=
+        at_t.next_row(alpha_[j], beta_[j]).pivot / at_zero.next_row(alpha_[j], beta_[j]).pivot;
+  }
+  return product;
 }
 
 }  // namespace minioverlap

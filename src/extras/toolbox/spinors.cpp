@@ -1,4 +1,4 @@
-// The members of WilsonOperator that only make or rearrange a vector.
+// Point sources and g5.
 
 #include <fmt/core.h>
 
@@ -36,6 +36,15 @@ Vector WilsonOperator::point_source(const Coordinates& site, int spin, int colou
   std::vector<Complex> values(12 * geometry().local().volume());
   if (const auto index = geometry().local_index(site)) values[(4 * *index + spin) * 3 + colour] = 1;
   return from_components(values);
+}
+
+std::optional<Index> Geometry::local_index(const Coordinates& global) const {
+  Coordinates x;
+  for (int mu = 0; mu < 4; ++mu) {
+    x[mu] = global[mu] - origin()[mu];
+    if (x[mu] < 0 || x[mu] >= local()[mu]) return std::nullopt;
+  }
+  return local().index_of(x);
 }
 
 }  // namespace minioverlap

@@ -1,12 +1,14 @@
 #include "paper/methods/methods.hpp"
 
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
 #include "sign/extension.hpp"
 #include "sign/pfe_cg.hpp"
 
-namespace minioverlap::detail {
+namespace minioverlap {
 
 /// In the order of strategy_names(), which scripts rely on.
-NamedStrategies with_other_methods(const NamedStrategies& own) {
+detail::NamedStrategies detail::with_other_methods(const NamedStrategies& own) {
   // Neuberger's poles grow with sqrt(b/a), and each holds a vector, so the interval must be tight.
   // Edwards, Heller and Narayanan fit the inverse square root on the spectrum itself.
   const auto on_computed_interval = [](RationalFamily family) {
@@ -26,4 +28,13 @@ NamedStrategies with_other_methods(const NamedStrategies& own) {
           {"harmonic", lanczos_on_q(harmonic_weights)}};
 }
 
-}  // namespace minioverlap::detail
+void register_strategy(const std::string& name, StrategyFactory factory) {
+  for (const std::string& known : strategy_names()) {
+    if (lower_case(known) == lower_case(name)) {
+      throw InputError("there already is a method '" + known + "'");
+    }
+  }
+  detail::registry().emplace_back(name, std::move(factory));
+}
+
+}  // namespace minioverlap

@@ -15,8 +15,8 @@ inline constexpr int least_stretch_cells = 32;
 /// Data is requested so many cells before it is needed. On a Zen 5, 2 to 16 do about as well.
 inline constexpr int prefetch_cells = 6;
 
-/// The parts of the halo that were ready when a stretch was last run; none if it has yet to run.
-using Readiness = std::optional<Halo::Parts>;
+/// The faces that were ready when a stretch was last run; none if it has yet to run.
+using Readiness = std::optional<Halo::Faces>;
 
 /// What a cell to come reads and writes. A share of every piece is requested at each pause of the
 /// cell at work, since an even flow of requests keeps the most of them under way.
@@ -92,13 +92,13 @@ struct StencilKernel {
   int first_stretch, end_stretch;
   /// It computes the cells that are ready now, and were not before.
   Readiness before;
-  Halo::Parts now;
+  Halo::Faces now;
   bool prefetches_all, packs_results;
   double* squared_norms;
 
   Index next_due(Index i, Index end) const {
     if (!before && now == Messages::all) return i;
-    const auto ready = [&](Halo::Parts parts) { return (order[i].needs & ~parts) == 0; };
+    const auto ready = [&](Halo::Faces faces) { return (order[i].needs & ~faces) == 0; };
     while (i < end && (!ready(now) || (before && ready(*before)))) ++i;
     return i;
   }
@@ -137,7 +137,7 @@ struct StencilKernel {
   }
 };
 
-/// A cell whose part of the halo is late is passed over, and made up for on a later round.
+/// A cell whose face is late is passed over, and made up for on a later round.
 template <class Real, int Lanes, int Rows>
 void run_sweep(const Site<Real, Lanes, Rows>& site, const Sweep<Real>& sweep) {
   const Index cells = sweep.layout.cells;
@@ -146,7 +146,7 @@ void run_sweep(const Site<Real, Lanes, Rows>& site, const Sweep<Real>& sweep) {
   double* squares = sweep.norms.terms(cells, site.column_count);
 
   std::array<Readiness, most_stretches> done{};
-  Halo::Parts ready = sweep.halo.progress(false);
+  Halo::Faces ready = sweep.halo.progress(false);
   for (int first = 0, finished = 0; finished < stretches;) {
     if (done[first] == ready && ready != Messages::all) {
       ready = sweep.halo.progress(true);

@@ -5,10 +5,6 @@
 namespace minioverlap::detail {
 namespace {
 
-constexpr int most_parts_of_face = 4;
-/// In shorter messages, latency would count beside bandwidth.
-constexpr Index least_part_bytes = 192 << 10;
-
 /// The three permutations of each hop, as the lane that each lane takes.
 std::vector<int> lane_permutations(const Coordinates& grid) {
   const auto lanes = static_cast<int>(grid.volume());
@@ -31,22 +27,13 @@ std::vector<int> lane_permutations(const Coordinates& grid) {
 }  // namespace
 
 Halo::Halo(const Geometry& geometry, const SiteLayout& layout, int real_bytes)
-    : layout_(layout), parts_(most_parts_of_face * hop_count), messages_(geometry.comm()) {
+    : layout_(layout), messages_(geometry.comm()) {
   for (int hop = 0; hop < hop_count; ++hop) {
     const Index cell_bytes = Index{half_spinor_reals} * travelling_lanes(hop) * real_bytes;
-    const Index bytes = layout.face_cells(hop) * cell_bytes;
-    bytes_before_[hop + 1] = bytes_before_[hop] + bytes;
-    const Index parts =
-        std::clamp<Index>(bytes / least_part_bytes, 1, layout.lanes == 1 ? 1 : most_parts_of_face);
-    part_cells_[hop] = (layout.face_cells(hop) + parts - 1) / parts;
-    const auto start_of = [&](Index part) {
-      return bytes_before_[hop] + std::min(part * part_cells_[hop] * cell_bytes, bytes);
-    };
-    for (int part = 0; part < parts; ++part) {
-      parts_[part * hop_count + hop] = {start_of(part), start_of(part + 1),
-                                        geometry.neighbour_rank(hop / 2, -step_of(hop)),
-                                        geometry.neighbour_rank(hop / 2, step_of(hop))};
-    }
+    bytes_before_[hop + 1] = bytes_before_[hop] + layout.face_cells(hop) * cell_bytes;
+    parts_.push_back({bytes_before_[hop], bytes_before_[hop + 1],
+                      geometry.neighbour_rank(hop / 2, -step_of(hop)),
+                      geometry.neighbour_rank(hop / 2, step_of(hop))});
   }
 
   const int words = real_bytes / 4;
@@ -65,17 +52,16 @@ int Halo::wrap(int hop) const {
 
 void Halo::reserve(int columns) {
   finish();
-  const Index bytes = bytes_before_.back() * columns;
-  grow(to_send_, "minioverlap::wilson::faces", bytes);
+  const Index size = bytes_before_.back() * columns;
+  grow(to_send_, "minioverlap::wilson::faces", size);
   // The stencil loads whole packs, also where fewer lanes travel.
-  grow(received_, "minioverlap::wilson::halo", bytes + simd_bytes);
-  messages_.reserve(bytes);
+  grow(received_, "minioverlap::wilson::halo", size + simd_bytes);
+  messages_.reserve(size);
 }
 
 void Halo::prepare(int columns) {
   columns_ = columns;
-  const Index bytes = bytes_before_.back() * columns;
-  messages_.prepare(Messages::bytes_of(to_send_, bytes), Messages::bytes_of(received_, bytes));
+  messages_.prepare(Messages::bytes_of(to_send_, bytes()), Messages::bytes_of(received_, bytes()));
 }
 
 void Halo::start() {
@@ -94,13 +80,15 @@ void Halo::finish() {
   messages_.finish();
 }
 
-Halo::Parts Halo::progress(bool wait) {
+Halo::Faces Halo::progress(bool wait) {
   if (is_empty()) return Messages::all;
-  const PhaseRegion region(Phase::halo);
+  // A look that does not wait is a part of the sweep, and of its phase.
+  std::optional<PhaseRegion> region;
+  if (wait) region.emplace(Phase::halo);
   messages_.progress(wait);
   // A cell that takes a hop from the halo gives the opposite hop to its neighbour.
-  constexpr Parts forward = 0x55555555;
-  const Parts sent = messages_.sent();
+  constexpr Faces forward = 0x55555555;
+  const Faces sent = messages_.sent();
   return messages_.received() & ((sent & forward) << 1 | (sent >> 1 & forward));
 }
 

@@ -5,12 +5,12 @@
 
 namespace minioverlap::detail {
 
-/// The half spinors that the tuned stencil's hops take from other ranks: their buffers and their
-/// messages. On a CPU a large face travels in several parts, so that work on the first can begin
-/// while the others are on their way.
+/// The half spinors that the tuned stencil's hops take from other ranks: their buffers, and one
+/// message for each face.
 class Halo {
  public:
-  using Parts = Messages::Parts;
+  /// Bit h stands for the face of hop h.
+  using Faces = Messages::Parts;
 
   /// A real has `real_bytes`.
   Halo(const Geometry& geometry, const SiteLayout& layout, int real_bytes);
@@ -33,22 +33,19 @@ class Halo {
   void prepare(int columns);
   void start();
   void finish();
-  /// As Messages::progress(). Returns the parts whose cells can be computed: what they read has
+  /// As Messages::progress(). Returns the faces whose cells can be computed: what they read has
   /// arrived, and what they will pack in turn has left.
-  Parts progress(bool wait);
-  /// The part that has a place of a face.
-  Parts part_with(int hop, Index place) const {
-    return Parts{1} << (place / part_cells_[hop] * hop_count + hop);
-  }
+  Faces progress(bool wait);
+  /// Of all faces, as prepared.
+  Index bytes() const { return bytes_before_.back() * columns_; }
 
  private:
   int travelling_lanes(int hop) const { return layout_.lanes / layout_.lane_grid[hop / 2]; }
   int wrap(int hop) const;
 
   const SiteLayout& layout_;
-  /// These three are for one column.
+  /// These two are for one column.
   std::array<Index, hop_count + 1> bytes_before_{};
-  std::array<Index, hop_count> part_cells_{};
   std::vector<Messages::Part> parts_;
   int columns_ = 0;
   Kokkos::View<std::int32_t*> permutations_;

@@ -8,10 +8,10 @@
 
 namespace minioverlap::detail {
 
-/// A cell in a CPU's order of work, and the parts of the halo that it waits for.
+/// A cell in a CPU's order of work, and the faces that it waits for.
 struct Visit {
   int cell;
-  Halo::Parts needs;
+  Halo::Faces needs;
 };
 
 template <class Real>

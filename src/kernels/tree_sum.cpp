@@ -62,7 +62,7 @@ double* TreeSum::terms(Index count, int columns) {
 }
 
 void TreeSum::add_up(const Communicator& comm, const SumTargets& targets,
-                     const std::function<void()>& meanwhile) {
+                     const std::function<void()>& meanwhile, [[maybe_unused]] double head_start) {
   const PhaseRegion region(Phase::sums);
   const std::vector<ScalarAddress>& addresses = targets.addresses;
   const auto columns = static_cast<int>(addresses.size());
@@ -84,6 +84,9 @@ void TreeSum::add_up(const Communicator& comm, const SumTargets& targets,
   if (through_host && comm.size() > 1) {
     MPI_Iallreduce(MPI_IN_PLACE, totals.data(), columns, MPI_DOUBLE, MPI_SUM, comm.handle(),
                    &request);
+    const double until = MPI_Wtime() + head_start;
+    for (int done = 0; done == 0 && MPI_Wtime() < until;)
+      MPI_Test(&request, &done, MPI_STATUS_IGNORE);
   }
 #endif
   if (meanwhile) meanwhile();

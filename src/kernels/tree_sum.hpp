@@ -49,9 +49,10 @@ class TreeSum {
   /// Term i of column c is to be written to entry c * count + i.
   double* terms(Index count, int columns);
   /// Queues the sums. If they have to pass through the host, it waits for the queue and for the
-  /// other ranks. `meanwhile`, if given, is called with the queue fenced, while the sums travel.
+  /// other ranks. `meanwhile`, if given, is called with the queue fenced, while the sums travel:
+  /// when they have had `head_start` seconds, or are done.
   void add_up(const Communicator& comm, const SumTargets& targets,
-              const std::function<void()>& meanwhile = {});
+              const std::function<void()>& meanwhile = {}, double head_start = 0);
 
  private:
   Index count_ = 0;

@@ -11,7 +11,7 @@ namespace {
 /// The order in which a CPU takes the cells: in columns along t, whose time slices have at most
 /// `slice_cells`, so that a slice is still in cache when the next needs it. A column keeps whole
 /// lines in x as long as it can, since they are consecutive in memory.
-std::vector<Visit> sweep_order(const SiteLayout& layout, const Halo& halo, Index slice_cells) {
+std::vector<Visit> sweep_order(const SiteLayout& layout, Index slice_cells) {
   const Coordinates& box = layout.box;
   Coordinates section = box.with(time_direction, 1);
   for (Coordinates cuts{{1, 1, 1, 1}}; section.volume() > std::max<Index>(slice_cells, 1);) {
@@ -24,12 +24,8 @@ std::vector<Visit> sweep_order(const SiteLayout& layout, const Halo& halo, Index
   std::vector<Visit> order(layout.cells);
   std::vector<Index> column(layout.cells);
   for (int cell = 0; cell < layout.cells; ++cell) {
-    const auto entry = [&](int i) { return layout.neighbours(table_index(cell, i, layout.lanes)); };
-    order[cell].cell = cell;
-    for (int hop = 0; hop < hop_count; ++hop) {
-      if ((entry(hop_count) & remote_flag(hop)) != 0)
-        order[cell].needs |= halo.part_with(hop, entry(hop));
-    }
+    const int flags = layout.neighbours(table_index(cell, hop_count, layout.lanes));
+    order[cell] = {cell, static_cast<Halo::Faces>(flags / remote_flag(0))};
     column[cell] = box.index_of(box.site_at(cell).with(time_direction, 0) / section);
   }
   std::stable_sort(order.begin(), order.end(),
@@ -65,9 +61,14 @@ class TunedStencil final : public Stencil<Real> {
     sweep.run();
 
     if (!sweep.packs_results) return norms_.add_up(shape_.geometry.comm(), norms);
-    // The next product's halo does not need these norms, so the two travel together.
+    // The next product's halo does not need these norms, so the two travel together. On a link that
+    // keeps its messages in order, the sum must not queue behind the halo, so it sets out first, by
+    // the time that the halo would take on a fast link.
+    constexpr double fast_link_bytes_per_second = 1e10;
     halo_.prepare(count);
-    norms_.add_up(shape_.geometry.comm(), norms, [&] { halo_.start(); });
+    norms_.add_up(
+        shape_.geometry.comm(), norms, [&] { halo_.start(); },
+        static_cast<double>(halo_.bytes()) / fast_link_bytes_per_second);
     for (int c = 0; c < count; ++c) under_way_.push_back(columns[c].out.data());
   }
 
@@ -92,7 +93,7 @@ class TunedStencil final : public Stencil<Real> {
       const Index reals = static_cast<Index>(links.size() + clover.size()) / layout.cells +
                           Index{2} * spinor_reals * layout.lanes * columns;
       orders_[columns - 1] =
-          sweep_order(layout, halo_, Index{tuning_.slice_kb} * 1024 / (reals * sizeof(Real)));
+          sweep_order(layout, Index{tuning_.slice_kb} * 1024 / (reals * sizeof(Real)));
     }
     if (columns <= prepared_) return;
     prepared_ = columns;

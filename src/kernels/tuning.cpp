@@ -16,7 +16,7 @@ constexpr std::array<int, 3> slices_kb{256, 768, 3072};
 constexpr double large_vector_bytes = 2e6;
 constexpr std::array<int, 4> batches{1, 2, 4, max_batch};
 constexpr double clear_gain = 0.97;
-/// Each candidate counts with the best of so many timings, taken in turn.
+/// It must be so in each of so many rounds, since one timing may be spoilt by another process.
 constexpr int rounds = 2;
 
 /// Steps of Lanczos on vectors of zeros, which take as long as any others.
@@ -55,15 +55,14 @@ class Trial {
 
 template <class Candidates, class Timer>
 auto fastest(const Candidates& candidates, const Timer& seconds) {
-  std::vector<double> best(candidates.size(), INFINITY);
+  std::vector<std::array<double, rounds>> times(candidates.size());
   for (int round = 0; round < rounds; ++round) {
-    for (std::size_t i = 0; i < candidates.size(); ++i) {
-      best[i] = std::min(best[i], seconds(candidates[i]));
-    }
+    for (std::size_t i = 0; i < candidates.size(); ++i) times[i].at(round) = seconds(candidates[i]);
   }
   std::size_t winner = 0;
   for (std::size_t i = 1; i < candidates.size(); ++i) {
-    if (best[i] < clear_gain * best[winner]) winner = i;
+    const auto gains = [](double own, double other) { return own < clear_gain * other; };
+    if (std::equal(times[i].begin(), times[i].end(), times[winner].begin(), gains)) winner = i;
   }
   return candidates[winner];
 }

@@ -108,10 +108,11 @@ TEST_CASE("The tuned stencil equals the reference on any box, cuts and lanes",
   }
 }
 
-TEST_CASE("The tuned stencil equals the reference if a face comes in parts", "[lattice][ranks]") {
+TEST_CASE("Cells that wait for the halo are made up for", "[lattice][ranks][halo]") {
   WilsonOptions options;
-  options.self_halo = "t";
-  check_against_reference(hot_field({{16, 16, 18, 2}}), options);
+  // So large a box is swept in several stretches, and its faces are too long to be sent eagerly.
+  options.self_halo = "xyzt";
+  check_against_reference(hot_field({{8, 8, 16, 4}}, 2), options);
 }
 
 TEST_CASE("A halo that was sent ahead serves only the product that it was meant for",

@@ -87,17 +87,19 @@ struct InnerKernel {
   }
 };
 
-/// Adds up `slots` sets of sums into the first `groups` of them, or if there is one, into `totals`.
+/// Adds the slots' sums, with one team for each entry.
 struct SlotSum {
-  CompensatedSum<double>* sums;
+  const CompensatedSum<double>* sums;
   double* totals;
-  Index entries, slots, groups;
+  Index entries, slots;
 
-  KOKKOS_FUNCTION void operator()(Index item) const {
-    CompensatedSum<double> sum;
-    for (Index i = item; i < slots * entries; i += groups * entries) sum.add(sums[i].total());
-    sums[item] = sum;
-    if (groups == 1) totals[item] = sum.total();
+  KOKKOS_FUNCTION void operator()(const Teams::member_type& team) const {
+    const int entry = team.league_rank();
+    CompensatedSum<double> own;
+    for (Index i = team.team_rank(); i < slots; i += team.team_size())
+      own += sums[i * entries + entry];
+    const double total = sum_over(team, own).total();
+    if (team.team_rank() == 0) totals[entry] = total;
   }
 };
 
@@ -134,7 +136,7 @@ DenseMatrix BlockProducts::inner(const Columns& a, const Columns& b) {
     for (int i0 = 0; i0 < rows; i0 += inner_panel) {
       const int height = std::min(rows - i0, inner_panel);
       const int width = std::min(columns - j0, max_batch);
-      Index slots = with_lanes<double>(space_.run, [&](auto lanes) {
+      const Index slots = with_lanes<double>(space_.run, [&](auto lanes) {
         constexpr int count = decltype(lanes)::value;
         // The sums and operands of a tile just fit the sixteen registers of AVX2.
         constexpr int side = on_device ? 4 : 2;
@@ -145,13 +147,9 @@ DenseMatrix BlockProducts::inner(const Columns& a, const Columns& b) {
 
       const Index entries = 2 * Index{height} * width;
       grow_ahead(sums_, "minioverlap::linalg::inner_products", entries);
-      do {
-        constexpr Index fan_in = 64;
-        const Index groups = (slots + fan_in - 1) / fan_in;
-        Kokkos::parallel_for("minioverlap::linalg::slot_sum", Range(0, groups * entries),
-                             SlotSum{partial_sums_.data(), sums_.data(), entries, slots, groups});
-        slots = groups;
-      } while (slots > 1);
+      Kokkos::parallel_for("minioverlap::linalg::slot_sum",
+                           Teams(static_cast<int>(entries), on_device ? block_sizes[0] : 1),
+                           SlotSum{partial_sums_.data(), sums_.data(), entries, slots});
       panel.resize(entries / 2);
       Kokkos::deep_copy(HostSpan<double>(reinterpret_cast<double*>(panel.data()), entries),
                         part_of(sums_, 0, entries));

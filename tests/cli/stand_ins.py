@@ -27,6 +27,10 @@ def minioverlap(words):
     become(os.environ["REAL_PROGRAM"], *line.split("\0"))
 
 
+def minioverlap_bench(words):
+    minioverlap(["bench", "--problem", "tiled", *words])
+
+
 def mpirun(words):
     assert words[0] == "-np", words
     launcher = os.environ.get("MINIOVERLAP_MPIEXEC")
@@ -52,5 +56,5 @@ def ctest(words):
 
 
 if __name__ == "__main__":
-    {"minioverlap": minioverlap, "mpirun": mpirun, "cmake": cmake,
-     "ctest": ctest}[sys.argv[1]](sys.argv[2:])
+    {"minioverlap": minioverlap, "minioverlap-bench": minioverlap_bench, "mpirun": mpirun,
+     "cmake": cmake, "ctest": ctest}[sys.argv[1]](sys.argv[2:])

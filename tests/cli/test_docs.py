@@ -38,7 +38,7 @@ def copy_project(home):
         (home / name).symlink_to(ROOT / name)
     stand_in = f'exec "{sys.executable}" -S "{Path(__file__).with_name("stand_ins.py")}"'
     for path in ("bin/minioverlap", "bin/mpirun", "bin/cmake", "bin/ctest", "build/minioverlap",
-                 "build-openmp/minioverlap"):
+                 "build-openmp/minioverlap", "build-core/minioverlap-bench"):
         put_script(home / path, f'{stand_in} {Path(path).name} "$@"')
     for path in ("tools/setup", "tools/sysroot", "bin/micromamba"):  # a test downloads nothing
         put_script(home / path, "")
@@ -97,7 +97,7 @@ class Docs(ProgramTest):
     def test_options_in_the_text_exist(self):
         known = "".join(self.launch(*name.split(), "--help").stdout for name in COMMANDS)
         known += "".join(path.read_text() for path in (ROOT / "tools").iterdir() if path.is_file())
-        known += "--version --kokkos- --dslash-unroll --dslash-asm"  # the last two are Grid's
+        known += "--version --kokkos- --dslash-unroll --shm-mpi"  # the last two are Grid's
         for page in PAGES:
             prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)
             for code in re.findall("`([^`]+)`", prose):

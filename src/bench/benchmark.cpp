@@ -139,10 +139,11 @@ class Benchmark {
     const HermitianOperator& q = *q_;
     std::vector<Timing>& timings = result_.timings;
     settings_.observer(0, "timing the kernels");
-    timings.push_back(time_stencil(q));
+    timings.push_back(time_stencil(q, "stencil", 1));
     if (q.single_precision() != nullptr) timings.push_back(time_single_stencil(q));
     if (settings_.sources > 1) {
-      timings.push_back(time_batched_stencil(q, std::min(settings_.sources, q.best_batch())));
+      timings.push_back(
+          time_stencil(q, "stencil_batch", std::min(settings_.sources, q.best_batch())));
     }
     if (shipped()) settings_.inspect(*shipped());
     if (!SparseBaseline::fits(geometry_, settings_.wilson)) return;

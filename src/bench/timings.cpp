@@ -22,10 +22,6 @@ Timing repeat(const Communicator& comm, Timing timing, const std::function<void(
   return timing;
 }
 
-double sites_of(const Geometry& geometry) {
-  return static_cast<double>(geometry.extents().volume());
-}
-
 double sites_of(const HermitianOperator& q) {
   return static_cast<double>(q.space().dimension) / 12;
 }
@@ -72,22 +68,14 @@ Timing time_triad(const Communicator& comm, bool& shrunk) {
                 [&] { triad(arrays[0], arrays[1], arrays[2]); });
 }
 
-Timing time_stencil(const HermitianOperator& q) {
-  const double sites = sites_of(q);
-  const Vector in = noise_for(q);
-  const Vector out = q.space().zeros();
-  return repeat(q.space().comm, {"stencil", flops_per_site * sites, bytes_per_site * sites},
-                [&] { q.apply(out, in); });
-}
-
-Timing time_batched_stencil(const HermitianOperator& q, int columns) {
+Timing time_stencil(const HermitianOperator& q, const std::string& name, int columns) {
   const double sites = columns * sites_of(q);
   const Scalars norms(q.space().comm, columns);
   Batch<double> batch;
   for (int c = 0; c < columns; ++c) {
     batch.emplace_back(q.space().zeros(), 1, noise_for(q), Terms<double>{}, norms.address(c));
   }
-  return repeat(q.space().comm, {"stencil_batch", flops_per_site * sites, bytes_per_site * sites},
+  return repeat(q.space().comm, {name, flops_per_site * sites, bytes_per_site * sites},
                 [&] { q.queue(batch); });
 }
 
@@ -115,7 +103,7 @@ Timing time_halo(const WilsonOperator& q) {
   const Geometry& geometry = q.geometry();
   double face_sites = 0;
   for (int mu = 0; mu < 4; ++mu) {
-    if (q.has_halo(mu)) face_sites += 2 * sites_of(geometry) / geometry.local()[mu];
+    if (q.has_halo(mu)) face_sites += 2 * sites_of(q) / geometry.local()[mu];
   }
   const Vector in = noise_for(q);
   return repeat(geometry.comm(), {"halo", 0, 12 * 8 * face_sites}, [&] { q.exchange_halo(in); });

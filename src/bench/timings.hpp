@@ -58,8 +58,7 @@ struct Timing {
 
 /// `shrunk` tells whether a lack of memory cut its arrays short, so that caches may hold them.
 Timing time_triad(const Communicator& comm, bool& shrunk);
-Timing time_stencil(const HermitianOperator& q);
-Timing time_batched_stencil(const HermitianOperator& q, int columns);
+Timing time_stencil(const HermitianOperator& q, const std::string& name, int columns);
 Timing time_single_stencil(const HermitianOperator& q);
 Timing time_sparse(const SparseBaseline& sparse, const HermitianOperator& q,
                    const WilsonOptions& options);

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
+#include <boost/locale/encoding_utf.hpp>
 #include <charconv>
 #include <cmath>
 
@@ -14,41 +16,20 @@ namespace {
 
 constexpr std::string_view blanks = " \t\r\n\f\v";
 
-void append_utf8(std::string& text, std::uint32_t code) {
-  const int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  const std::uint32_t lead = more == 0 ? 0 : 0xff80U >> more;
-  text += static_cast<char>(lead | code >> (6 * more));
-  for (int i = more - 1; i >= 0; --i) text += static_cast<char>(0x80U | (code >> (6 * i) & 0x3fU));
-}
-
-std::string from_wide(const std::string& bytes, std::size_t width, bool big_endian) {
-  std::string text;
-  std::uint32_t high_surrogate = 0;
-  for (std::size_t at = 0; at + width <= bytes.size(); at += width) {
-    std::uint32_t code = 0;
-    for (std::size_t i = 0; i < width; ++i) {
-      code = code << 8U | static_cast<unsigned char>(bytes[at + (big_endian ? i : width - 1 - i)]);
-    }
-    if (code >> 10U == 0x36) {
-      high_surrogate = code & 0x3ffU;
-    } else {
-      append_utf8(text,
-                  code >> 10U == 0x37 ? 0x10000 + (high_surrogate << 10U | (code & 0x3ffU)) : code);
-    }
+/// From UTF-16 or UTF-32 to UTF-8.
+template <class Unit>
+std::string from_wide(const std::string& bytes, bool big_endian) {
+  std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
+  for (std::size_t i = 0; i < units.size() * sizeof(Unit); ++i) {
+    const std::size_t place = big_endian ? sizeof(Unit) - 1 - i % sizeof(Unit) : i % sizeof(Unit);
+    units[i / sizeof(Unit)] |= char32_t{static_cast<unsigned char>(bytes[i])} << (8 * place);
   }
-  return text;
+  return boost::locale::conv::utf_to_utf<char>(units);
 }
 
+/// The search of std::string is the faster one, on a large matrix file that has no match.
 void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  std::size_t at = text.find(from);
-  if (at == std::string::npos) return;
-  std::string result;
-  std::size_t done = 0;
-  for (; at != std::string::npos; at = text.find(from, done)) {
-    result.append(text, done, at - done).append(to);
-    done = at + from.size();
-  }
-  text = result.append(text, done);
+  if (text.find(from) != std::string::npos) text = boost::replace_all_copy(text, from, to);
 }
 
 std::string in_quotes(std::string_view text) { return "'" + printable(std::string(text)) + "'"; }
@@ -62,9 +43,9 @@ std::string decode_text(std::string bytes) {
     return bytes.compare(0, mark.size(), mark) == 0;
   };
   if (zero(0) || starts("\xfe\xff"sv)) {
-    bytes = from_wide(bytes, zero(0) && zero(1) ? 4 : 2, true);
+    bytes = (zero(0) && zero(1) ? from_wide<char32_t> : from_wide<char16_t>)(bytes, true);
   } else if (zero(1) || starts("\xff\xfe"sv)) {
-    bytes = from_wide(bytes, zero(2) && zero(3) ? 4 : 2, false);
+    bytes = (zero(2) && zero(3) ? from_wide<char32_t> : from_wide<char16_t>)(bytes, false);
   }
   replace_all(bytes, "\xef\xbb\xbf", "");  // byte-order mark
   replace_all(bytes, "\r\n", "\n");

@@ -9,13 +9,6 @@ namespace minioverlap::detail {
 
 #if MINIOVERLAP_AVX2
 
-/// What lies at the address is loaded again, not kept from an earlier load.
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION T* read_again(T* address) {
-  asm volatile("" : "+r"(address));
-  return address;
-}
-
 /// The pack is kept, not loaded again for each use.
 template <class P>
 KOKKOS_FORCEINLINE_FUNCTION P in_register(P pack) {
@@ -48,7 +41,7 @@ class Avx2Link {
 
   template <bool Adjoint>
   KOKKOS_FORCEINLINE_FUNCTION Colours times(const Colours& h) const {
-    const Real* rows = read_again(stored_);
+    const Real* rows = opaque(stored_);
     Colours result;
     MINIOVERLAP_UNROLL
     for (int j = 0; j < 3; ++j) {
@@ -98,10 +91,6 @@ using LinkFor =
 
 #else
 
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION T* read_again(T* address) {
-  return address;
-}
 template <class P>
 KOKKOS_FORCEINLINE_FUNCTION P in_register(P pack) {
   return pack;

@@ -8,6 +8,7 @@
 // with any clover term as a part of H. A site reads 48 or 72 reals of links, 72 of a clover term,
 // 24 of psi and 24 of each term, and writes 24. cpu_sweep.hpp and device_sweep.hpp call it.
 
+#include "kernels/avx2.hpp"
 #include "kernels/neighbourhood.hpp"
 #include "kernels/site_clover.hpp"
 
@@ -42,15 +43,14 @@ struct Site : Neighbourhood<Real, Lanes, Rows> {
   KOKKOS_FORCEINLINE_FUNCTION double apply(Index cell, int column, const Driver& pause) const {
     const KernelColumn<Real>& x = this->columns[column];
     const Place at{cell, column, this->flags(cell)};
-    Sum storage;
-    Sum& sum = *read_again(&storage);
+    Sum storage;  // on a CPU it stays in memory
+    Sum& sum = *opaque(&storage);
     add_hops<6, 7>(sum, at, pause);
     if (this->clover != nullptr) {
       add_clover<Real, Lanes>(sum.spins, this->clover_of(cell), this->spinor(x.in, cell));
     }
     add_hops<0, 5>(sum, at, pause);
-    return lane_sum<Lanes>(
-        finish<0>(x, cell, *read_again(&storage), Weights(x, this->kappa), pause));
+    return lane_sum<Lanes>(finish<0>(x, cell, *opaque(&storage), Weights(x, this->kappa), pause));
   }
 
   template <int Hop, int Last, class Driver>

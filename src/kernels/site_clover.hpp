@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/avx2.hpp"
+#include "kernels/spinor.hpp"
 #include "lattice/clover.hpp"
 
 namespace minioverlap::detail {
@@ -20,7 +20,7 @@ KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename Cells<Real, Lanes>::Colours
     }
     MINIOVERLAP_UNROLL
     for (int i = 0; i < 6; ++i) {
-      const Real* diagonal = read_again(blocks + block * clover_block_reals * C::run);
+      const Real* diagonal = opaque(blocks + block * clover_block_reals * C::run);
       const Real* below = diagonal + 6 * C::run;
       Z y = x[i].scaled(load<Lanes>(diagonal + i * C::run));
       MINIOVERLAP_UNROLL
@@ -37,7 +37,7 @@ KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename Cells<Real, Lanes>::Colours
       upper = upper + y;
       lower = block == 0 ? lower + y : lower - y;
     }
-    psi = read_again(psi);
+    psi = opaque(psi);
   }
 }
 

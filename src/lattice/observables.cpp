@@ -7,13 +7,42 @@
 namespace minioverlap {
 namespace detail {
 
-KOKKOS_INLINE_FUNCTION double squared_unitarity_deviation(const ColourMatrix& u) {
-  const ColourMatrix defect = u * u.adjoint() + ColourMatrix::identity().scaled(-1);
-  double largest = 0;
-  for (const auto& row : defect.entries) {
-    for (const auto& entry : row) largest = math::fmax(largest, entry.abs2());
+/// The greatest squared entry of U U^+ - 1, unless U is zero.
+struct UnitarityDefect {
+  KOKKOS_FUNCTION double operator()(const ColourMatrix& u, bool /*negated*/) const {
+    const ColourMatrix defect = u * u.adjoint() - ColourMatrix::identity();
+    double largest = 0;
+    for (int i = 0; i < 9; ++i) largest = math::fmax(largest, defect(i / 3, i % 3).abs2());
+    return u.squared_norm() == 0 ? 0 : largest;
   }
-  return largest;
+};
+
+/// The squared distance of the last row from what the first two imply.
+struct LastRowDefect {
+  KOKKOS_FUNCTION double operator()(const ColourMatrix& u, bool negated) const {
+    double sum = 0;
+    for (int j = 0; j < 3; ++j)
+      sum += (u(2, j).scaled(negated ? -1. : 1.) - u.implied_last_row(j)).abs2();
+    return sum;
+  }
+};
+
+/// The root of the greatest defect of any link. Links in time are negated on one local slice.
+template <class Defect>
+double worst_link(const GaugeField& field, int negated_slice, const Defect& defect) {
+  const LinkView& u = field.view();
+  const Coordinates local = field.geometry().local();
+  double worst = 0;
+  Kokkos::parallel_reduce(
+      "minioverlap::lattice::worst_link", Range(0, 4 * local.volume()),
+      KOKKOS_LAMBDA(Index i, double& largest) {
+        const Coordinates x = local.site_at(i / 4);
+        const int mu = static_cast<int>(i % 4);
+        largest =
+            math::fmax(largest, defect(u(x, mu), mu == time_direction && x[mu] == negated_slice));
+      },
+      Kokkos::Max<double>(worst));
+  return std::sqrt(field.geometry().comm().max(std::max(worst, 0.)));
 }
 
 struct PlaquetteSum {
@@ -66,7 +95,6 @@ double plaquette(const GaugeField& field) {
 LinkSurvey survey_links(const GaugeField& field) {
   const Geometry& geometry = field.geometry();
   const LinkView& u = field.view();
-  const Coordinates local = geometry.local();
   const auto count = [&](const auto& counter) {
     return static_cast<Index>(
         detail::sum_over_sites("minioverlap::lattice::count_links", geometry, counter));
@@ -81,36 +109,11 @@ LinkSurvey survey_links(const GaugeField& field) {
                                geometry.extents().with(time_direction, 1).volume() &&
                            count(detail::NegatedLinks{u, first_slice}) == 0;
 
-  double unitarity = 0;
-  Kokkos::parallel_reduce(
-      "minioverlap::lattice::unitarity", detail::Range(0, 4 * local.volume()),
-      KOKKOS_LAMBDA(Index i, double& largest) {
-        const ColourMatrix& link = u(local.site_at(i / 4), static_cast<int>(i % 4));
-        if (link.squared_norm() == 0) return;
-        largest = detail::math::fmax(largest, detail::squared_unitarity_deviation(link));
-      },
-      Kokkos::Max<double>(unitarity));
-  survey.nonzero_unitarity_deviation = std::sqrt(geometry.comm().max(std::max(unitarity, 0.)));
+  const int negated_slice = survey.holds_time_sign ? last_slice : -1;
+  survey.last_row_deviation = detail::worst_link(field, negated_slice, detail::LastRowDefect{});
+  survey.nonzero_unitarity_deviation = detail::worst_link(field, -1, detail::UnitarityDefect{});
   survey.unitarity_deviation =
       std::max(survey.nonzero_unitarity_deviation, survey.zero > 0 ? 1. : 0.);
-
-  const int negated_slice = survey.holds_time_sign ? last_slice : -1;
-  double last_row = 0;
-  Kokkos::parallel_reduce(
-      "minioverlap::lattice::last_row", detail::Range(0, 4 * local.volume()),
-      KOKKOS_LAMBDA(Index i, double& largest) {
-        const Coordinates x = local.site_at(i / 4);
-        const int mu = static_cast<int>(i % 4);
-        const double sign = mu == time_direction && x[mu] == negated_slice ? -1 : 1;
-        const ColourMatrix& link = u(x, mu);
-        double distance = 0;
-        for (int j = 0; j < 3; ++j) {
-          distance += (link(2, j).scaled(sign) - link.implied_last_row(j)).abs2();
-        }
-        largest = detail::math::fmax(largest, distance);
-      },
-      Kokkos::Max<double>(last_row));
-  survey.last_row_deviation = std::sqrt(geometry.comm().max(last_row));
   return survey;
 }
 

@@ -1,6 +1,6 @@
 #include "minioverlap/linalg/batch.hpp"
 
-#include "kernels/kernel_column.hpp"
+#include "kernels/operands.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap {

@@ -1,6 +1,6 @@
 #include "extras/toolbox/combiner.hpp"
 
-#include "kernels/kernel_column.hpp"
+#include "kernels/operands.hpp"
 
 namespace minioverlap::detail {
 

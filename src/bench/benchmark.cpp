@@ -219,14 +219,14 @@ class Benchmark {
     std::vector<SignResult> last;
     const auto timed = [&](Timing& timing, int count) {
       for (const Vector& out : y) Kokkos::deep_copy(out, 0.);
-      const PhaseSeconds before = phase_seconds();
       const double seconds = timing.add(comm_, [&] {
+        const PhaseSeconds before = phase_seconds();
         last = evaluate(sign, {y.begin(), y.begin() + count}, {x.begin(), x.begin() + count});
+        const PhaseSeconds after = phase_seconds();
+        for (int i = 0; i < phase_count && count == settings_.sources; ++i) {
+          result_.phases.at(i) += after.at(i) - before.at(i);
+        }
       });
-      const PhaseSeconds after = phase_seconds();
-      for (int i = 0; i < phase_count && count == settings_.sources; ++i) {
-        result_.phases.at(i) += after.at(i) - before.at(i);
-      }
       for (int i = 0; i < count && accept(last[i]); ++i) {
         verify("sign_squared", relative_distance(space, y[i], source(i)),
                *first[i].error_bound() + *last[i].error_bound());

@@ -43,6 +43,10 @@ class ProgramTest(unittest.TestCase):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         os.chdir(folder.name)
+        # Open MPI may fail to start while another test's process removes a folder that they share.
+        session = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self.addCleanup(session.cleanup)
+        os.environ["OMPI_MCA_orte_tmpdir_base"] = session.name
 
     def launch(self, *words, ranks=1, env=None, **how):
         command = [PROGRAM, *map(str, words)]

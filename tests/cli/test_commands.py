@@ -25,7 +25,7 @@ class Commands(ProgramTest):
 
     def test_help_has_an_example_that_uses_its_own_options(self):
         commands = re.findall(r"^  ([a-z]+(?: [a-z]+)?)  ", self.launch("--help").stdout, re.M)
-        self.assertEqual(len(commands), 12)
+        self.assertEqual(len(commands), 13)
         for command in commands:
             text = self.launch(*command.split(), "--help").stdout
             options, example = text.split("Example: minioverlap " + command)

@@ -33,9 +33,10 @@ class Phases(ProgramTest):
         self.assertEqual(done.returncode, 0, done.stderr)
         places = "\n".join(re.findall("^profile: (.*)", done.stderr, re.M))
         places = places.replace("minioverlap::", "")
+        places = places.replace("wilson::interior", "wilson::stencil")  # a device's name
         self.assertNotIn("unbalanced", places)
-        wanted = ["setup > lattice::heatbath", "iteration > wilson::interior", "\nio",
-                  "modes > wilson::interior", "shift_update > linalg::shift_update"]
+        wanted = ["setup > lattice::heatbath", "iteration > wilson::stencil", "\nio",
+                  "modes > wilson::stencil", "shift_update > linalg::shift_update"]
         if MPIEXEC:
             wanted += ["iteration > halo > wilson::pack_faces", "iteration > sums"]
         for place in wanted:

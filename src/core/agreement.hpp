@@ -7,6 +7,7 @@
 #include <type_traits>
 
 #include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/error.hpp"
 
 namespace minioverlap::detail {
 
@@ -27,14 +28,17 @@ void for_bytes_of(Value& value, const Copy& copy) {
 template <class Compute, class... Values>
 void on_rank_zero(const Communicator& comm, const Compute& compute, Values&... values) {
   if (comm.size() == 1) return compute();
-  std::string message;
-  comm.share_errors([&] {
-    if (comm.rank() != 0) return;
-    compute();
+  // The first byte tells values from an error, so that no global sum has to.
+  std::string message = "+";
+  try {
+    if (comm.rank() == 0) compute();
     (for_bytes_of(values, [&](char* at, std::size_t bytes) { message.append(at, bytes); }), ...);
-  });
+  } catch (const InputError& error) {
+    message = std::string("-") + error.what();
+  }
   comm.broadcast(message);
-  std::size_t next = 0;
+  if (message[0] == '-') throw InputError(message.substr(1));
+  std::size_t next = 1;
   const auto unpack = [&](char* at, std::size_t bytes) { next += message.copy(at, bytes, next); };
   (for_bytes_of(values, unpack), ...);
 }

@@ -50,7 +50,6 @@ class Checkpoint : public SolveStore {
 
  private:
   std::string path_of(const std::string& name) const;
-  void remove_leftovers() const;
 
   std::string folder_;
   const WilsonOperator& q_;

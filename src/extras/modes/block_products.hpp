@@ -4,6 +4,7 @@
 
 #include "kernels/target.hpp"
 #include "kernels/tree_sum.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/block.hpp"
 
 namespace minioverlap::detail {
@@ -11,9 +12,35 @@ namespace minioverlap::detail {
 /// The columns of a tall, thin matrix. They may lie anywhere.
 using Columns = std::vector<Vector>;
 
-Columns columns_of(const Block& block);
+inline Columns columns_of(const Block& block) {
+  Columns columns;
+  columns.reserve(block.columns());
+  for (int j = 0; j < block.columns(); ++j) columns.push_back(block[j]);
+  return columns;
+}
+
 inline Columns some_of(const Columns& all, int begin, int end) {
   return Columns(all.begin() + begin, all.begin() + end);
+}
+
+inline void check_product(bool is_finite) {
+  if (!is_finite) throw InputError("a product with Q gave NaN or infinity");
+}
+
+struct RayleighQuotient {
+  double value, residual;
+};
+/// Of the unit vector y / norm, whose `image` under an operator becomes its residual. Collective.
+inline RayleighQuotient rayleigh_quotient(const VectorSpace& space, const Vector& y,
+                                          const Vector& image, double norm = 1) {
+  double value = 0;
+  // The second pass removes the rounding of the first's long sum.
+  for (int pass = 0; pass < 2; ++pass) {
+    const double part = space.real_dot(y, image) / norm;
+    axpby(-part / norm, y, 1, image);
+    value += part;
+  }
+  return {value, space.norm(image)};
 }
 
 /// As grow(), with room to spare, since a basis grows by one column at a time.

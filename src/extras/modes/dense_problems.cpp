@@ -27,35 +27,19 @@ using detail::check_lapack;
 /// Columns for which LAPACK's blocked algorithms get room.
 constexpr int lapack_block = 64;
 
-RealEigenpairs first_pairs(std::vector<double> values, const std::vector<double>& z, int count) {
-  const auto n = static_cast<Index>(values.size());
-  values.resize(count);
-  RealEigenpairs pairs{std::move(values), {}};
-  for (Index j = 0; j < count; ++j) {
-    pairs.vectors.emplace_back(z.begin() + j * n, z.begin() + (j + 1) * n);
-  }
-  return pairs;
-}
-
-RealEigenpairs pairs_by_bisection(const Tridiagonal& t, int index, int count) {
-  std::vector<double> z(Index{t.size()} * count);
-  std::vector<double> values = detail::by_bisection(t, index, count, z.data());
-  return first_pairs(std::move(values), z, count);
-}
-
-RealEigenpairs by_divide_and_conquer(Tridiagonal t) {
+/// All eigenvalues, with their vectors in z.
+std::vector<double> by_divide_and_conquer(Tridiagonal t, double* z) {
   const int n = t.size();
   const int work_size = 1 + 4 * n + n * n;
   const int integer_size = 3 + 5 * n;
   t.off_diagonal.resize(n);
-  std::vector<double> z(Index{n} * n);
   std::vector<double> work(work_size);
   std::vector<int> integer_work(integer_size);
   int info = 0;
-  dstevd_("V", &n, t.diagonal.data(), t.off_diagonal.data(), z.data(), &n, work.data(), &work_size,
+  dstevd_("V", &n, t.diagonal.data(), t.off_diagonal.data(), z, &n, work.data(), &work_size,
           integer_work.data(), &integer_size, &info, 1);
   check_lapack("dstevd", info);
-  return first_pairs(std::move(t.diagonal), z, n);
+  return t.diagonal;
 }
 
 }  // namespace
@@ -79,12 +63,19 @@ std::vector<double> diagonalise(DenseMatrix& matrix) {
 }
 
 std::vector<double> Tridiagonal::eigenvector(int index) const {
-  return pairs_by_bisection(*this, index, 1).vectors[0];
+  return eigenpairs(index, 1).vectors[0];
 }
 
 RealEigenpairs Tridiagonal::eigenpairs(int index, int count) const {
   if (count == 0) return {};
-  return count == size() ? by_divide_and_conquer(*this) : pairs_by_bisection(*this, index, count);
+  const Index n = size();
+  std::vector<double> z(n * count);
+  RealEigenpairs pairs;
+  pairs.values = count == n ? by_divide_and_conquer(*this, z.data())
+                            : detail::by_bisection(*this, index, count, z.data());
+  pairs.values.resize(count);
+  for (auto at = z.begin(); at != z.end(); at += n) pairs.vectors.emplace_back(at, at + n);
+  return pairs;
 }
 
 std::pair<double, double> Bidiagonal::ritz_residuals() const {

@@ -6,15 +6,14 @@
 #include <array>
 #include <climits>
 
-#include "core/agreement.hpp"
 #include "extras/modes/eigen_search.hpp"
 #include "extras/modes/mode_set.hpp"
 #include "extras/modes/survey.hpp"
 #include "minioverlap/approx/interval.hpp"
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/sign/measured_modes.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -64,15 +63,7 @@ class ModeFinder {
  public:
   /// Searches for `count` modes, and returns the first `needed`.
   ModeFinder(ScaledOperator& q, int count, int needed, const LowModeOptions& options)
-      : q_(q),
-        count_(count),
-        needed_(needed),
-        options_(options),
-        spare_(q.space(), affordable_columns(q.space(), count) - count),
-        vectors_(q.space(), count),
-        columns_(columns_of(vectors_)),
-        modes_(q_, columns_of(vectors_), columns_of(spare_)),
-        workspace_(q.space()) {
+      : q_(q), count_(count), needed_(needed), options_(options) {
     for (int j = 0; j < spare_.columns(); ++j) columns_.push_back(spare_[j]);
   }
 
@@ -83,7 +74,6 @@ class ModeFinder {
     }
     std::string failure = find_subspace(guesses);
     modes_.rayleigh_ritz();
-    modes_.measure();
     if (failure.empty()) failure = polish();
     return result(failure);
   }
@@ -218,7 +208,6 @@ class ModeFinder {
       }
       modes_.orthonormalise(count_, seed_);
       modes_.rayleigh_ritz();
-      modes_.measure();
     }
     if (modes_.worst_residual(needed_) <= allowed()) return "";
     if (products_left() < 0) return limit_message();
@@ -228,7 +217,7 @@ class ModeFinder {
   }
 
   LowModes result(const std::string& failure) {
-    modes_.sort_by_value(needed_);
+    modes_.sort_by(needed_, [&](int j) { return std::abs(modes_.values()[j]); });
     LowModes found{vectors_.slice(0, needed_), {}, {}, failure.empty(), q_.products(), failure};
     for (int j = 0; j < needed_; ++j) {
       found.eigenvalues.push_back(modes_.values()[j] / q_.scale());
@@ -241,15 +230,22 @@ class ModeFinder {
   int count_, needed_;
   const LowModeOptions& options_;
   /// Two blocks, so that the modes outlive the rest without a copy.
-  Block spare_, vectors_;
-  Columns columns_;
-  ModeSet modes_;
-  Workspace workspace_;
+  Block spare_{q_.space(), affordable_columns(q_.space(), count_) - count_};
+  Block vectors_{q_.space(), count_};
+  Columns columns_ = columns_of(vectors_);
+  ModeSet modes_{q_, columns_of(vectors_), columns_of(spare_)};
+  Workspace workspace_{q_.space()};
   FilterShape filter_;
   double norm_ = 0;
   bool stalled_ = false;
   std::uint64_t seed_ = 1000;
 };
+
+void check_size(const VectorSpace& space, const Block& modes) {
+  if (space.comm.any(modes.columns() > 0 && static_cast<Index>(modes[0].size()) != space.size)) {
+    throw InputError("the modes do not have the size of the operator's vectors");
+  }
+}
 
 /// There are `count` guesses, or none.
 LowModes run_mode_finder(const HermitianOperator& q, int count, const Block& guesses,
@@ -259,10 +255,7 @@ LowModes run_mode_finder(const HermitianOperator& q, int count, const Block& gue
     throw InputError(fmt::format("the modes must number from 1 to {}, not {}", limit, count));
   }
   check_tolerance(options.tolerance);
-  if (count == guesses.columns() &&
-      q.space().comm.any(static_cast<Index>(guesses[0].size()) != q.space().size)) {
-    throw InputError("the modes do not have the size of the operator's vectors");
-  }
+  check_size(q.space(), guesses);
   const PhaseRegion region(Phase::modes);
   ScaledOperator scaled(q);
   LowModes best;
@@ -303,6 +296,41 @@ LowModes find_low_modes(const HermitianOperator& q, int count, const LowModeOpti
 LowModes refine_low_modes(const HermitianOperator& q, const Block& guesses,
                           const LowModeOptions& options) {
   return detail::run_mode_finder(q, guesses.columns(), guesses, options);
+}
+
+MeasuredModes::MeasuredModes(const HermitianOperator& q, const Block& vectors)
+    : q_(&q), modes_{vectors, {}, {}, true, vectors.columns()} {
+  const VectorSpace& space = q.space();
+  detail::check_size(space, vectors);
+  ScaledOperator scaled(q);
+  const Vector image = space.zeros();
+  for (int j = 0; j < vectors.columns(); ++j) {
+    const double norm = space.norm(vectors[j]);
+    if (!(norm > 1e-100 && norm < 1e100)) {
+      throw InputError(fmt::format("mode {} is zero or not finite", j));
+    }
+    scaled.queue<double>({{image, 1 / norm, vectors[j]}});
+    const auto [value, residual] = detail::rayleigh_quotient(space, vectors[j], image, norm);
+    norms_.push_back(norm);
+    modes_.eigenvalues.push_back(value / scaled.scale());
+    modes_.residuals.push_back(residual / scaled.scale());
+  }
+}
+
+LowModes measure_modes(const HermitianOperator& q, const Block& vectors) {
+  const PhaseRegion region(Phase::modes);
+  for (int j = 0; j < vectors.columns(); ++j) q.space().normalise(vectors[j]);
+  const LowModes found = MeasuredModes(q, vectors).modes();
+  const std::vector<int> order = detail::order_by_modulus(found.eigenvalues);
+  LowModes sorted = found;
+  if (std::is_sorted(order.begin(), order.end())) return sorted;
+  sorted.vectors = Block(q.space(), found.count());
+  for (int j = 0; j < found.count(); ++j) {
+    Kokkos::deep_copy(sorted.vectors[j], vectors[order[j]]);
+    sorted.eigenvalues[j] = found.eigenvalues[order[j]];
+    sorted.residuals[j] = found.residuals[order[j]];
+  }
+  return sorted;
 }
 
 }  // namespace minioverlap

@@ -1,13 +1,10 @@
 #include "minioverlap/io/mode_file.hpp"
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include "extras/formats/gauge_formats.hpp"
-#include "extras/formats/key_value_header.hpp"
-#include "minioverlap/core/names.hpp"
+#include "extras/modes/vector_records.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -15,44 +12,31 @@ namespace {
 
 constexpr std::string_view modes_magic = "MINIOVERLAP_MODES\n";
 
-/// What an identity or a file means if it lacks these keys, as those of version 1 may.
-OperatorIdentity plain_kernel() { return {{"CSW", "0"}, {"SMEARING", "none"}}; }
-
+/// An identity or a file that lacks these keys, as those of version 1 may, means the plain kernel.
 OperatorIdentity with_kernel(OperatorIdentity identity) {
-  identity.merge(plain_kernel());
+  identity.insert({{"CSW", "0"}, {"SMEARING", "none"}});
   return identity;
 }
 
 /// A reader of version 1 ignores the keys of the kernel, so it must refuse all but the plain one.
 int modes_version(const OperatorIdentity& identity) {
   const OperatorIdentity whole = with_kernel(identity);
-  const OperatorIdentity plain = plain_kernel();
-  return std::includes(whole.begin(), whole.end(), plain.begin(), plain.end()) ? 1 : 2;
+  return whole.at("CSW") == "0" && whole.at("SMEARING") == "none" ? 1 : 2;
 }
 
-/// A mode's checksum is the XOR of this over its components.
-std::uint64_t component_hash(const char* bytes, Index place) {
-  const uLong crc = crc32(0, reinterpret_cast<const Bytef*>(bytes), 16);
-  return crc * (2 * static_cast<std::uint64_t>(place) + 1) & 0xffffffffU;
+/// A record is one component.
+VectorRecords mode_records(const ArrayPart& part) {
+  return {{part.local_size(), [&](Index i) { return part.place_of(i); }}, 1};
 }
-
-struct ModesHeader {
-  Index end = 0;
-  std::vector<std::uint64_t> checksums;
-};
 
 KeyValueHeader mode_keys(const InputFile& file) {
   if (file.head(modes_magic.size()) != modes_magic) throw InputError("it is not a file of modes");
   KeyValueHeader keys(file);
-  if (keys.text("VERSION") != "1" && keys.text("VERSION") != "2") {
-    throw InputError("its version " + printable(keys.text("VERSION")) +
-                     " needs a later minioverlap");
-  }
+  check_version(keys, 2);
   return keys;
 }
 
-ModesHeader parse_modes(const InputFile& file, const OperatorIdentity& identity, Index dimension) {
-  const KeyValueHeader keys = mode_keys(file);
+void check_operator(const KeyValueHeader& keys, const OperatorIdentity& identity) {
   OperatorIdentity stored = with_kernel(keys.values());
   for (const auto& [key, value] : with_kernel(identity)) {
     const std::string& theirs = stored[key];
@@ -61,12 +45,6 @@ ModesHeader parse_modes(const InputFile& file, const OperatorIdentity& identity,
                                  lower_case(key), theirs.empty() ? "not given" : printable(theirs),
                                  value));
   }
-  ModesHeader header{keys.end(), {}};
-  for (const std::string_view sum : words(keys.text("CHECKSUMS")))
-    header.checksums.push_back(parse_checksum(sum));
-  const auto count = static_cast<Index>(header.checksums.size());
-  file.expect_size(header.end + 16 * dimension * count, fmt::format("a set of {} modes", count));
-  return header;
 }
 
 }  // namespace
@@ -120,15 +98,11 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
 
   about(path, [&] {
     detail::OutputFile file(part.comm, path);
-    const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
+    const detail::VectorRecords records = detail::mode_records(part);
     for (int j = 0; j < modes.count(); ++j) {
       const std::vector<Complex> values = q.components(modes.vectors[j]);
-      std::uint64_t checksum = 0;
-      map.write(file, end + 16 * part.global_size() * j, 16, [&](char* at, Index place, Index i) {
-        detail::Encoding{}.put_complex(at, values[i]);
-        checksum ^= detail::component_hash(at, place);
-      });
-      header += fmt::format(" {:08x}", part.comm.bitwise_xor(checksum));
+      const Index offset = end + 16 * part.global_size() * j;
+      header += fmt::format(" {:08x}", records.write(file, offset, values.data()));
     }
     file.write_once(0, header + closing);
     file.commit();
@@ -140,24 +114,27 @@ Block read_mode_vectors(const std::string& path, const HermitianOperator& q, con
   const PhaseRegion region(Phase::io);
   return about(path, [&] {
     const detail::InputFile file(part.comm, path);
-    detail::ModesHeader header;
-    part.comm.share_errors(
-        [&] { header = detail::parse_modes(file, identity, part.global_size()); });
-    const auto held = static_cast<int>(header.checksums.size());
+    const Index mode_bytes = 16 * part.global_size();
+    Index end = 0;
+    int held = 0;
+    std::vector<std::uint64_t> checksums;
+    part.comm.share_errors([&] {
+      const detail::KeyValueHeader keys = detail::mode_keys(file);
+      detail::check_operator(keys, identity);
+      for (const std::string_view sum : words(keys.text("CHECKSUMS")))
+        checksums.push_back(detail::parse_checksum(sum));
+      end = keys.end();
+      held = static_cast<int>(checksums.size());
+      file.expect_size(end + mode_bytes * held, fmt::format("a set of {} modes", held));
+    });
     if (count && (*count < 1 || *count > held))
       throw InputError(fmt::format("it holds {} modes, not {}", held, *count));
 
     Block vectors(q.space(), count.value_or(held));
-    const detail::RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
+    const detail::VectorRecords records = detail::mode_records(part);
     std::vector<Complex> values(part.local_size());
     for (int j = 0; j < vectors.columns(); ++j) {
-      std::uint64_t checksum = 0;
-      map.read(file, header.end + 16 * part.global_size() * j, 16,
-               [&](const char* at, Index place, Index i) {
-                 values[i] = detail::Encoding{}.complex(at);
-                 checksum ^= detail::component_hash(at, place);
-               });
-      if (part.comm.bitwise_xor(checksum) != header.checksums[j]) {
+      if (records.read(file, end + mode_bytes * j, values.data()) != checksums[j]) {
         throw InputError(fmt::format("the checksum of mode {} is wrong", j));
       }
       Kokkos::deep_copy(vectors[j], q.from_components(values));

@@ -1,11 +1,9 @@
 #include "extras/modes/survey.hpp"
 
-#include <algorithm>
-
-#include "core/agreement.hpp"
-#include "extras/toolbox/probe.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/krylov/extremes.hpp"
+#include "minioverlap/sign/monitor.hpp"
+#include "sign/extension.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -29,12 +27,10 @@ constexpr double modes_for_wide_gap = 24;
 constexpr double norm_tolerance = 3e-3;
 constexpr double norm_margin = 1.01;
 
-using Node = QuadratureNode;
-
 /// Without the copies and ghosts that rounding makes.
-std::vector<Node> lowest_nodes(const Bidiagonal& scalars, Index dimension, double norm) {
-  std::vector<Node> nodes;
-  for (const Node& node : quadrature_nodes(scalars, dimension, most_nodes)) {
+std::vector<QuadratureNode> lowest_nodes(const Bidiagonal& scalars, Index dimension, double norm) {
+  std::vector<QuadratureNode> nodes;
+  for (const QuadratureNode& node : quadrature_nodes(scalars, dimension, most_nodes)) {
     if (!nodes.empty() && node.square - nodes.back().square < same_node * norm * norm) {
       nodes.back().count += node.count;
       nodes.back().residual = std::min(nodes.back().residual, node.residual);
@@ -47,7 +43,7 @@ std::vector<Node> lowest_nodes(const Bidiagonal& scalars, Index dimension, doubl
 
 /// The last node below the cutoff. All that the nodes up to one stand for lies below the next
 /// (Chebyshev, Markov and Stieltjes).
-int last_node(const std::vector<Node>& nodes, int count) {
+int last_node(const std::vector<QuadratureNode>& nodes, int count) {
   // The counts are those of one random vector, and three deviations allow for that.
   const double wanted = count + 3 * std::sqrt(count) + 3;
   const int known = static_cast<int>(nodes.size());
@@ -67,7 +63,7 @@ Survey assess(const Bidiagonal& scalars, Index dimension, int count) {
   const double norm = scalars.ritz_range().upper;
   if (norm == 0) return {};
   const double residual = exhausted ? 0 : scalars.ritz_residuals().second;
-  const std::vector<Node> nodes = lowest_nodes(scalars, dimension, norm);
+  const std::vector<QuadratureNode> nodes = lowest_nodes(scalars, dimension, norm);
   if (residual > norm_tolerance * norm || nodes.empty()) return {false, norm, {}};
 
   const int known = static_cast<int>(nodes.size());
@@ -88,13 +84,55 @@ Survey assess(const Bidiagonal& scalars, Index dimension, int count) {
       FilterShape::design(std::sqrt(lowest), cutoff, norm_margin * (norm + residual), most_degree)};
 }
 
+/// What a random start shows about eigenvalues that a source does not reach. Each statement fails
+/// with a probability of 1e-8, whatever Q is. All members are collective.
+class Probe : public RandomLanczos {
+ public:
+  /// The start is slot 0 of the problem's workspace.
+  explicit Probe(const SignProblem& problem)
+      : RandomLanczos(problem.q, {problem.workspace.vector(0), problem.workspace.vector(1)},
+                      0x5eed),
+        problem_(problem) {}
+
+  /// The part of the start along a given vector is below this with a probability of 1e-8. CG's
+  /// residual cannot fall below that part until it has found the eigenvalue.
+  double unlikely_weight() const {
+    return 1e-4 / std::sqrt(static_cast<double>(problem_.q.space().dimension));
+  }
+
+  /// Runs until CG's residual is at most `goal`, or says why it cannot.
+  SignResult reduce_residual(double goal) {
+    const Index most_steps = (problem_.options.max_matvecs - problem_.q.products()) / 2;
+    for (Checkpoints checkpoints; scalars().residual() > goal;) {
+      if (steps() >= most_steps) return failed_at_limit(problem_, scalars().residual(), {});
+      step(std::min<Index>(most_steps - steps(), scalars().safe_steps_to(goal)));
+      if (!scalars().is_finite()) {
+        return failed(SignFailure::not_finite, "a product with Q gave NaN or infinity");
+      }
+      const bool going = scalars().residual() > goal && !scalars().broke_down();
+      const double zero = singular_noises * scalars().noise();
+      if ((checkpoints.due(steps()) || !going) && least_ritz_value() <= zero) {
+        return failed_as_singular(problem_, zero, {});
+      }
+    }
+    return {};
+  }
+
+  double least_ritz_value() const {
+    return from_rank_zero(problem_.q.space().comm, [&] { return scalars().ritz_range().lower; });
+  }
+
+ private:
+  const SignProblem& problem_;
+};
+
 }  // namespace
 
-std::vector<Node> quadrature_nodes(const Bidiagonal& scalars, Index dimension, int most) {
+std::vector<QuadratureNode> quadrature_nodes(const Bidiagonal& scalars, Index dimension, int most) {
   const int steps = scalars.steps();
   const RealEigenpairs pairs = scalars.augmented().eigenpairs(steps, std::min(steps, most));
   const double joint = scalars.alpha(steps - 1) * scalars.beta(steps - 1);
-  std::vector<Node> nodes;
+  std::vector<QuadratureNode> nodes;
   for (std::size_t i = 0; i < pairs.values.size(); ++i) {
     // Half of the vector belongs to Q^2. Near zero, where plus and minus mix, it may be any share.
     const std::vector<double>& z = pairs.vectors[i];
@@ -110,8 +148,6 @@ std::vector<Node> quadrature_nodes(const Bidiagonal& scalars, Index dimension, i
 Survey survey_spectrum(ScaledOperator& q, Workspace& workspace, int count, Index most_products,
                        const std::function<void()>& observer) {
   const VectorSpace& space = q.space();
-  const Index most_steps = most_products / 2;
-  if (most_steps < 1) return {};
   workspace.reserve(2);
   Survey survey;
   const auto suffices = [&](const Bidiagonal& scalars) {
@@ -120,8 +156,16 @@ Survey survey_spectrum(ScaledOperator& q, Workspace& workspace, int count, Index
     if (!survey.resolved) observer();
     return survey.resolved;
   };
-  RandomLanczos(q, {workspace.vector(0), workspace.vector(1)}, 1).run(most_steps, suffices);
+  RandomLanczos(q, {workspace.vector(0), workspace.vector(1)}, 1).run(most_products / 2, suffices);
   return survey;
+}
+
+void check_for_zero_modes(const SignProblem& problem, SignResult& result) {
+  const Index before = problem.q.products();
+  Probe probe(problem);
+  const SignResult found = probe.reduce_residual(probe.unlikely_weight());
+  if (!found.converged()) result = failed(found.failure, found.message, result);
+  result.check_matvecs += problem.q.products() - before;
 }
 
 double gap_beside(const SignProblem& problem, const Block& modes) {
@@ -148,9 +192,6 @@ double gap_beside(const SignProblem& problem, const Block& modes) {
 Extremes find_extremes(const HermitianOperator& q, const ExtremesOptions& options) {
   const PhaseRegion region(Phase::modes);
   Extremes found{{0, q.norm_bound()}, q.norm_bound(), q.norm_bound()};
-  const Index most_steps = options.max_matvecs / 2;
-  if (most_steps < 1) return found;
-
   ScaledOperator scaled(q);
   const auto suffices = [&](const Bidiagonal& scalars) {
     found = detail::from_rank_zero(q.space().comm, [&] {
@@ -168,7 +209,7 @@ Extremes find_extremes(const HermitianOperator& q, const ExtremesOptions& option
     return found.converged;
   };
   detail::RandomLanczos(scaled, {q.space().zeros(), q.space().zeros()}, 1)
-      .run(most_steps, suffices);
+      .run(options.max_matvecs / 2, suffices);
   return found;
 }
 

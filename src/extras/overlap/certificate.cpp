@@ -2,8 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/agreement.hpp"
-#include "extras/overlap/passes.hpp"
+#include "extras/overlap/system.hpp"
 
 namespace minioverlap::detail {
 namespace {

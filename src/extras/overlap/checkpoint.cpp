@@ -2,17 +2,13 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <cerrno>
 #include <filesystem>
 
 #include "extras/formats/file_names.hpp"
-#include "extras/formats/key_value_header.hpp"
-#include "extras/formats/records.hpp"
-#include "minioverlap/core/names.hpp"
+#include "extras/modes/vector_records.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -21,22 +17,14 @@ namespace {
 constexpr std::string_view checkpoint_magic = "MINIOVERLAP_CHECKPOINT\n";
 constexpr std::string_view checkpoint_suffix = ".checkpoint";
 constexpr int checkpoint_version = 1;
+
 /// A record is one site's spinor.
-constexpr int spinor_components = 12;
-constexpr int spinor_bytes = 16 * spinor_components;
-
-std::uint64_t crc_of(std::string_view bytes) {
-  return crc32(0, reinterpret_cast<const Bytef*>(bytes.data()), static_cast<uInt>(bytes.size()));
-}
-
-/// The data's checksum is the XOR of this over the sites.
-std::uint64_t spinor_hash(const char* bytes, Index place) {
-  return crc_of({bytes, spinor_bytes}) * (2 * static_cast<std::uint64_t>(place) + 1) & 0xffffffffU;
-}
+VectorRecords site_records(const Geometry& geometry) { return {RecordMap::of_sites(geometry), 12}; }
 
 /// Ends a header with the checksum of all that comes before.
 std::string sealed(const std::string& lines) {
-  return lines + fmt::format("HEADER_CHECKSUM = {:08x}\nEND_HEADER\n", crc_of(lines));
+  return lines +
+         fmt::format("HEADER_CHECKSUM = {:08x}\nEND_HEADER\n", crc_of(lines.data(), lines.size()));
 }
 
 std::string checkpoint_header(const OperatorIdentity& problem, const std::string& more_lines) {
@@ -70,10 +58,7 @@ KeyValueHeader verified_header(const InputFile& file, const OperatorIdentity& pr
   if (text != sealed(text.substr(0, text.rfind("HEADER_CHECKSUM")))) {
     throw InputError("this checkpoint is damaged: the checksum of its header is wrong");
   }
-  if (header.text("VERSION") != std::to_string(checkpoint_version)) {
-    throw InputError("its version " + printable(header.text("VERSION")) +
-                     " needs a later minioverlap");
-  }
+  check_version(header, checkpoint_version);
   check_problem(header, problem);
   return header;
 }
@@ -129,7 +114,18 @@ Checkpoint::Checkpoint(std::string folder, const WilsonOperator& q, OperatorIden
   } else {
     write_text(comm, path, detail::checkpoint_header(keys_, ""));
   }
-  remove_leftovers();
+  // A run killed while it saves leaves a temporary file. Without a lock, it may be in use.
+  if (lock_.held() && comm.rank() == 0) {
+    std::error_code ignored;
+    for (const auto& entry : std::filesystem::directory_iterator(folder_, ignored)) {
+      const std::filesystem::path& found = entry.path();
+      if (found.extension() == ".partial" &&
+          found.stem().stem().extension() == detail::checkpoint_suffix) {
+        std::filesystem::remove(found, ignored);
+      }
+    }
+  }
+  comm.barrier();
 }
 
 std::string Checkpoint::path_of(const std::string& name) const {
@@ -152,21 +148,6 @@ void Checkpoint::remove_leftovers_of(const std::vector<std::string>& outputs) co
   q_.space().comm.barrier();
 }
 
-/// A run that is killed while it saves leaves a temporary file. Without a lock, it may be in use.
-void Checkpoint::remove_leftovers() const {
-  if (lock_.held() && q_.space().comm.rank() == 0) {
-    std::error_code ignored;
-    for (const auto& entry : std::filesystem::directory_iterator(folder_, ignored)) {
-      const std::filesystem::path& path = entry.path();
-      if (path.extension() == ".partial" &&
-          path.stem().stem().extension() == detail::checkpoint_suffix) {
-        std::filesystem::remove(path, ignored);
-      }
-    }
-  }
-  q_.space().comm.barrier();
-}
-
 void Checkpoint::save_modes(const LowModes& modes) const {
   write_modes(path_of("modes"), q_, ArrayPart::of_spinors(q_.geometry()), operator_, modes);
 }
@@ -178,7 +159,6 @@ std::optional<Block> Checkpoint::load_modes() const {
 
 void Checkpoint::save(int mass, int source, const Vector& x, const State& state) {
   const PhaseRegion region(Phase::io);
-  using detail::spinor_components;
   const Communicator& comm = q_.space().comm;
   const std::string name = detail::name_of_solve(mass, source);
   std::string lines = fmt::format("SOLVE = {}\nITERATIONS = {}\n", name, state.iterations);
@@ -188,33 +168,26 @@ void Checkpoint::save(int mass, int source, const Vector& x, const State& state)
     return detail::checkpoint_header(keys_, lines + fmt::format("CHECKSUM = {:08x}\n", checksum));
   };
   const std::vector<Complex> values = q_.components(x);
-  const detail::RecordMap sites = detail::RecordMap::of_sites(q_.geometry());
+  const detail::VectorRecords sites = detail::site_records(q_.geometry());
 
   about(path_of(name), [&] {
     detail::OutputFile file(comm, path_of(name));
-    std::uint64_t checksum = 0;
     const auto end = static_cast<Index>(header(0).size());
-    sites.write(file, end, detail::spinor_bytes, [&](char* at, Index place, Index site) {
-      for (Index c = 0; c < spinor_components; ++c) {
-        detail::Encoding{}.put_complex(at + 16 * c, values[spinor_components * site + c]);
-      }
-      checksum ^= detail::spinor_hash(at, place);
-    });
-    file.write_once(0, header(comm.bitwise_xor(checksum)));
+    file.write_once(0, header(sites.write(file, end, values.data())));
     file.commit();
   });
 }
 
 std::optional<SolveStore::State> Checkpoint::load(int mass, int source, const Vector& x) {
   const PhaseRegion region(Phase::io);
-  using detail::spinor_components;
   const Geometry& geometry = q_.geometry();
   const Communicator& comm = geometry.comm();
   const std::string name = detail::name_of_solve(mass, source);
   if (!file_exists(comm, path_of(name))) return std::nullopt;
 
   State state;
-  std::vector<Complex> values(spinor_components * geometry.local().volume());
+  const detail::VectorRecords sites = detail::site_records(geometry);
+  std::vector<Complex> values(sites.width * geometry.local().volume());
   about(path_of(name), [&] {
     const detail::InputFile file(comm, path_of(name));
     Index end = 0;
@@ -230,17 +203,9 @@ std::optional<SolveStore::State> Checkpoint::load(int mass, int source, const Ve
       }
       stated = header.text("CHECKSUM");
       end = header.end();
-      file.expect_size(end + detail::spinor_bytes * geometry.extents().volume(), "a solution");
+      file.expect_size(end + 16 * sites.width * geometry.extents().volume(), "a solution");
     });
-    std::uint64_t checksum = 0;
-    const auto decode = [&](const char* at, Index place, Index site) {
-      for (Index c = 0; c < spinor_components; ++c) {
-        values[spinor_components * site + c] = detail::Encoding{}.complex(at + 16 * c);
-      }
-      checksum ^= detail::spinor_hash(at, place);
-    };
-    detail::RecordMap::of_sites(geometry).read(file, end, detail::spinor_bytes, decode);
-    if (fmt::format("{:08x}", comm.bitwise_xor(checksum)) != stated) {
+    if (fmt::format("{:08x}", sites.read(file, end, values.data())) != stated) {
       throw InputError("this checkpoint is damaged: the checksum of its data is wrong");
     }
   });

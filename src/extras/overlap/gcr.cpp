@@ -4,8 +4,7 @@
 
 #include <deque>
 
-#include "extras/overlap/passes.hpp"
-#include "extras/overlap/wilson_preconditioner.hpp"
+#include "extras/overlap/system.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -26,6 +25,101 @@ constexpr double stalled_reduction = 0.7;
 /// Below this mass the cause is a zero mode, which rough signs would blur for SUMR too. On a field
 /// of constant flux, strict signs take 0.6 of the products at mass 3e-4, and 1.15 at this one.
 constexpr double least_relaxed_mass = 1e-3;
+
+/// A polynomial in M, in single precision, that approximates 1 + weight / (M + shift). The pole
+/// stands for the light modes of D(mu), and the constant for all others, on which D is near 1.
+class WilsonPreconditioner {
+ public:
+  /// Allocates nothing, and does not set single precision up.
+  WilsonPreconditioner(const WilsonOperator& q, double mass) : q_(q) {
+    // The spectrum of kappa H fills an ellipse with half axes of 8 kappa and 4 kappa in the free
+    // field. The real one shrinks to kappa / kappa_c, which the plaquette predicts well enough.
+    const double kappa = q.options().kappa;
+    const double plaquette = std::clamp(q.plaquette(), 0., 1.);
+    const double clover = clover_reach * std::abs(q.options().csw) * (1 - plaquette);
+    const double real_axis = kappa * (4 + 4 * plaquette + clover);
+    const double imaginary_axis = kappa * (3 + plaquette);
+    useful_ = real_axis > 1 + least_overhang;
+
+    // Near the ellipse's left end, M = -overhang + i p has the polar factor -1 + i p / overhang.
+    const double overhang = std::max(real_axis - 1, least_overhang);
+    const double gap =
+        2 * overhang * mass + kappa * (extra_gap + extra_gap_if_rough * (1 - plaquette));
+    shift_ = overhang + gap;
+    weight_ = pole_weight * overhang * (1 - mass);
+    focus_ = std::sqrt(real_axis * real_axis - imaginary_axis * imaginary_axis);
+    degree_ = static_cast<int>(
+        std::clamp(error_exponent * imaginary_axis / gap, least_degree, most_degree));
+  }
+
+  /// False if kappa is not beyond its critical value, so that D has no light modes to match.
+  bool is_useful() const { return useful_; }
+  int degree() const { return degree_; }
+
+  /// It takes so many of the first free slots in the workspace of each job.
+  static constexpr int slots = 3;
+  struct Job {
+    Vector out, in;
+    /// That of `in`, which is not zero. The result is divided by it.
+    double norm;
+    Workspace& workspace;
+  };
+  /// Chebyshev iteration for (M + shift) y = centre b: one kernel a step, and no inner products.
+  void apply(const std::vector<Job>& jobs) const {
+    const SinglePrecisionOperator& single = *q_.single_precision();
+    // Iterate k is in slot 1 + k % 2, but for the first, which is b itself.
+    const auto iterate = [&](const Job& job, int k) {
+      const int slot = k > 0 ? 1 + k % 2 : 0;
+      return job.workspace.vector<float>(System::first_free_slot + slot, single.size());
+    };
+    const double centre = 1 + shift_;
+    for (const Job& job : jobs) {
+      axpby(weight_ / (centre * job.norm), job.in, 0, job.out);
+      single.narrow(iterate(job, 0), job.out);
+      scale(centre / weight_, job.out);
+    }
+
+    const double quarter = focus_ * focus_ / (4 * centre * centre);
+    double omega = 2;
+    Batch<float> batch;
+    for (int k = 0; k < degree_; ++k) {
+      omega = 1 / (1 - quarter * omega);
+      batch.clear();
+      for (const Job& job : jobs) {
+        batch.push_back({iterate(job, k + 1),
+                         -omega / centre,
+                         iterate(job, k),
+                         {{omega / centre, iterate(job, k)},
+                          {k > 0 ? 1 - omega : 0, iterate(job, k - 1)},
+                          {omega, iterate(job, 0)}}});
+      }
+      q_.queue_dirac(batch);
+    }
+    for (const Job& job : jobs) single.widen_and_add(job.out, iterate(job, degree_));
+  }
+
+ private:
+  /// The least distance by which the spectrum of M must reach beyond zero.
+  static constexpr double least_overhang = 0.02;
+  /// How much further a clover term takes it, for each kappa csw (1 - plaquette).
+  static constexpr double clover_reach = 0.8;
+  /// The match is loose, the more so on rough fields, and a heavier Wilson mass does better than
+  /// the exact one. It is heavier by kappa times these; the second is for each 1 - plaquette. They
+  /// and error_exponent were tuned by the products of whole solves, above all on rough fields.
+  static constexpr double extra_gap = 0.27;
+  static constexpr double extra_gap_if_rough = 0.5;
+  /// The pole's weight, in overhangs. It is 2 in the free field.
+  static constexpr double pole_weight = 2.5;
+  /// The error of the polynomial falls about as exp(-degree gap / imaginary axis).
+  static constexpr double error_exponent = 3.5;
+  static constexpr double least_degree = 4;
+  static constexpr double most_degree = 100;
+
+  const WilsonOperator& q_;
+  bool useful_;
+  double shift_, weight_, focus_;
+  int degree_;
+};
 
 /// The generalised conjugate residual method, which takes its search directions from anywhere.
 /// Once `depth` of them are held, the oldest gives way.
@@ -71,24 +165,18 @@ class Gcr {
   std::vector<double> inverse_squares_ = std::vector<double>(depth_);
 };
 
-constexpr int inner_r_slot = System::first_free_slot;
-constexpr int preconditioner_slot = inner_r_slot + 1;
-constexpr int outer_slot = preconditioner_slot + WilsonPreconditioner::slots;
+constexpr int inner_r_slot = System::first_free_slot + WilsonPreconditioner::slots;
+constexpr int outer_slot = inner_r_slot + 1;
 int outer_depth(int depth) { return std::min(depth, most_outer_depth); }
 
 /// Both levels, for one system.
 struct NestedGcr {
-  NestedGcr(System& own, int depth)
-      : system(own),
-        outer(own, outer_slot, outer_depth(depth)),
-        inner(own, outer_slot + 2 * outer_depth(depth), depth),
-        inner_r(own.workspace.vector(inner_r_slot)),
-        residual(own.space.norm(own.r)) {}
-
   System& system;
-  Gcr outer, inner;
-  Vector inner_r;
-  double residual;
+  int depth;
+  Gcr outer{system, outer_slot, outer_depth(depth)};
+  Gcr inner{system, outer_slot + 2 * outer_depth(depth), depth};
+  Vector inner_r = system.workspace.vector(inner_r_slot);
+  double residual = system.space.norm(system.r);
   double inner_residual = 0;
   double inner_target = 0;
   bool going = true;
@@ -102,7 +190,7 @@ void multiply_and_drop(Solvers& solvers, const std::vector<Product>& products) {
 }
 
 /// Makes the outer level's next direction.
-void inner_solve(Solvers solvers, const WilsonPreconditioner& preconditioner, int depth) {
+void inner_solve(Solvers solvers, const WilsonPreconditioner& preconditioner) {
   for (NestedGcr* solver : solvers) {
     Kokkos::deep_copy(Queue(), solver->outer.direction(), 0.);
     Kokkos::deep_copy(Queue(), solver->inner_r, solver->system.r);
@@ -116,11 +204,8 @@ void inner_solve(Solvers solvers, const WilsonPreconditioner& preconditioner, in
     std::vector<Product> products;
     for (NestedGcr* solver : solvers) {
       System& system = solver->system;
-      const auto scratch = [&](int i) { return system.workspace.vector(preconditioner_slot + i); };
-      jobs.push_back({solver->inner.direction(),
-                      solver->inner_r,
-                      solver->inner_residual,
-                      {scratch(0), scratch(1), scratch(2)}});
+      jobs.push_back(
+          {solver->inner.direction(), solver->inner_r, solver->inner_residual, system.workspace});
       system.result.matvecs += preconditioner.degree();
       system.result.preconditioner_matvecs += preconditioner.degree();
       const double wanted = inner_sign_slack * solver->inner_target / solver->inner_residual;
@@ -133,7 +218,7 @@ void inner_solve(Solvers solvers, const WilsonPreconditioner& preconditioner, in
       solver->inner_residual = solver->inner.step(solver->outer.direction(), solver->inner_r);
       solver->going = solver->system.record(solver->inner_residual);
       return !solver->going || solver->inner_residual <= solver->inner_target ||
-             solver->inner.steps() == inner_steps_per_depth * depth;
+             solver->inner.steps() == inner_steps_per_depth * solver->depth;
     });
   }
 }
@@ -203,10 +288,10 @@ void gcr_pass(const Systems& systems, int depth) {
   std::deque<NestedGcr> all;
   Solvers solvers;
   for (System* system : systems) {
-    if (system->preconditioned) solvers.push_back(&all.emplace_back(*system, depth));
+    if (system->preconditioned) solvers.push_back(&all.emplace_back(NestedGcr{*system, depth}));
   }
   while (!solvers.empty()) {
-    inner_solve(solvers, preconditioner, depth);
+    inner_solve(solvers, preconditioner);
     outer_step(solvers);
   }
   for (System* system : systems) {

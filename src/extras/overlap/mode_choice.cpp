@@ -13,9 +13,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/agreement.hpp"
 #include "extras/modes/survey.hpp"
-#include "extras/toolbox/random_start.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 

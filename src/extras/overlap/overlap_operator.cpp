@@ -2,9 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
-#include "extras/overlap/product.hpp"
+#include "extras/overlap/system.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/overlap/identities.hpp"
 #include "minioverlap/sign/registry.hpp"

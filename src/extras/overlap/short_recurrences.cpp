@@ -1,5 +1,4 @@
-#include "core/agreement.hpp"
-#include "extras/overlap/passes.hpp"
+#include "extras/overlap/system.hpp"
 
 namespace minioverlap::detail {
 

@@ -7,10 +7,7 @@
 #include <algorithm>
 #include <climits>
 
-#include "core/agreement.hpp"
 #include "extras/modes/eigen_search.hpp"
-#include "extras/modes/mode_set.hpp"
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 

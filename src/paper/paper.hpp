@@ -59,8 +59,6 @@ struct Study {
   bool has_papers_ensemble() const;
   /// Such as "quenched 4x4x4x4 (beta 6.0, 20 sweeps)".
   std::string name() const;
-  /// Throws InputError if the lattice is too large.
-  void check_memory() const;
   /// Generated unless the folder has it whole.
   GaugeField field(int number, std::vector<std::string>& warnings) const;
 };

@@ -1,6 +1,4 @@
-#include <fmt/core.h>
-
-#include "cli/command.hpp"
+#include "cli/commands/commands.hpp"
 #include "minioverlap/approx/chebyshev.hpp"
 #include "minioverlap/approx/rational.hpp"
 
@@ -44,11 +42,8 @@ Report run_approx(Context& context) {
                      (rational ? " takes --poles, not --degree" : " takes --degree, not --poles"));
   }
   const std::string size_option = rational ? "poles" : "degree";
-  std::optional<int> size;
-  if (args.given(size_option)) {
-    if (args.given("tol")) throw InputError("give --tol or --" + size_option + ", not both");
-    size = args.count(size_option);
-  }
+  const std::optional<int> size = args.if_given<int>(size_option);
+  if (size && args.given("tol")) throw InputError("give --tol or --" + size_option + ", not both");
   const double tolerance = size ? 0 : args.number("tol");
 
   Report report{{{"method", method}}};

@@ -1,26 +1,9 @@
 // The program `minioverlap`: its commands, and how one is chosen.
 
-#include <fmt/core.h>
-
 #include "cli/bench.hpp"
-#include "cli/commands/operator_options.hpp"
-#include "minioverlap/core/names.hpp"
+#include "cli/commands/commands.hpp"
 
 namespace minioverlap::cli {
-
-// A new command's name also goes into sections_to_skip() in cli/program.cpp.
-Command sign_command();
-Command compare_command();
-Command approx_command();
-Command spectrum_command();
-Command solve_command();
-Command index_command();
-Command check_command();
-Command propagator_command();
-Command gauge_info_command();
-Command gauge_generate_command();
-Command gauge_convert_command();
-Command reproduce_command();
 
 namespace {
 

@@ -1,11 +1,4 @@
-#include "cli/commands/modes.hpp"
-
-#include <fmt/core.h>
-
-#include <algorithm>
-
-#include "cli/progress.hpp"
-#include "minioverlap/core/runtime.hpp"
+#include "cli/commands/problem.hpp"
 
 namespace minioverlap::cli {
 namespace {
@@ -30,38 +23,17 @@ Options deflation_options(bool may_choose) {
 }
 
 Modes::Modes(Context& context, const std::string& count_option, bool may_choose)
-    : load_(context.args.if_given<std::string>("load-modes")),
+    : context_(context),
+      load_(context.args.if_given<std::string>("load-modes")),
       save_(context.args.if_given<std::string>("save-modes")) {
   Arguments& args = context.args;
   const bool whole_file = load_ && !args.given(count_option);
   open_ = may_choose && !load_ && !args.given(count_option);
   if (!open_) count_ = whole_file ? count_modes(context.comm, *load_) : args.count(count_option);
   if (save_ && count_ == 0) throw InputError("--save-modes needs --" + count_option + " N");
-  if (load_ && !whole_file) check_loading(context, count_option);
   if (count_ > 0) options_.tolerance = args.number("mode-tol");
   if (open_) args.read_later("mode-tol");
-}
-
-void Modes::choose(Context& context, int count, const LowModeOptions& options) {
-  open_ = false;
-  count_ = count;
-  options_ = options;
-  context.args.note("deflate", count);
-  if (count == 0) return;
-  options_.tolerance = context.args.if_given<double>("mode-tol").value_or(options.tolerance);
-  context.args.note("mode-tol", options_.tolerance);
-}
-
-void Modes::resume(Context& context, const Block& saved) {
-  if (open_) {
-    LowModeOptions as_they_are;
-    as_they_are.tolerance = loosest_mode_tolerance;
-    choose(context, saved.columns(), as_they_are);
-  }
-  if (count_ <= saved.columns()) saved_ = saved.slice(0, count_);
-}
-
-void Modes::check_loading(Context& context, const std::string& count_option) {
+  if (!load_ || whole_file) return;
   const int held = count_modes(context.comm, *load_);
   if (count_ > held) {
     throw InputError(fmt::format("{}: it holds {} modes, not {}", *load_, held, count_));
@@ -73,6 +45,25 @@ void Modes::check_loading(Context& context, const std::string& count_option) {
   if (count_ == 0) context.warn("--load-modes had no effect, since --" + count_option + " is 0");
 }
 
+void Modes::choose(int count, const LowModeOptions& options) {
+  open_ = false;
+  count_ = count;
+  options_ = options;
+  context_.args.note("deflate", count);
+  if (count == 0) return;
+  options_.tolerance = context_.args.if_given<double>("mode-tol").value_or(options.tolerance);
+  context_.args.note("mode-tol", options_.tolerance);
+}
+
+void Modes::resume(const Block& saved) {
+  if (open_) {
+    LowModeOptions as_they_are;
+    as_they_are.tolerance = loosest_mode_tolerance;
+    choose(saved.columns(), as_they_are);
+  }
+  if (count_ <= saved.columns()) saved_ = saved.slice(0, count_);
+}
+
 Block Modes::load(const Problem& problem) const {
   if (!load_) return saved_;
   return read_mode_vectors(*load_, problem.q(), problem.part(), problem.identity(), count_);
@@ -82,10 +73,9 @@ void Modes::save(const Problem& problem, const LowModes& modes) const {
   if (save_) write_modes(*save_, problem.q(), problem.part(), problem.identity(), modes);
 }
 
-LowModes Modes::compute(Context& context, const Problem& problem, const Block& guesses,
-                        Index budget) {
+LowModes Modes::compute(const Problem& problem, const Block& guesses, Index budget) {
   const bool refining = guesses.columns() > 0;
-  Progress progress(context, refining ? "refining the low modes" : "low modes");
+  Progress progress(context_, refining ? "refining the low modes" : "low modes");
   LowModeOptions options = options_;
   options.max_matvecs = budget;
   options.progress = [&](Index matvecs, double done) {
@@ -99,8 +89,8 @@ LowModes Modes::compute(Context& context, const Problem& problem, const Block& g
   if (modes.converged) {
     save(problem, modes);
   } else {
-    context.warn(fmt::format("the low modes have not reached --mode-tol{}: {}",
-                             save_ ? ", and are not saved" : "", modes.message));
+    context_.warn(fmt::format("the low modes have not reached --mode-tol{}: {}",
+                              save_ ? ", and are not saved" : "", modes.message));
   }
   return modes;
 }
@@ -112,11 +102,12 @@ void Modes::measure(const Problem& problem, const Block& vectors) {
   matvecs_ += found_->modes().matvecs;
 }
 
-void Modes::obtain(Context& context, const Problem& problem, std::optional<Index> budget) {
+void Modes::obtain(const Problem& problem, std::optional<Index> budget) {
   if (count_ == 0) return;
   const Index limit = budget.value_or(usual_mode_budget(count_));
   if (limit < count_) {
-    context.warn("the low modes are left out: --max-matvecs allows less than one product for each");
+    context_.warn(
+        "the low modes are left out: --max-matvecs allows less than one product for each");
     return;
   }
   const HermitianOperator& q = problem.q();
@@ -131,15 +122,15 @@ void Modes::obtain(Context& context, const Problem& problem, std::optional<Index
     }
   }
   const Index left = limit - matvecs_ - count_;
-  if (left < 0) return context.warn("--max-matvecs leaves no room to refine the low modes");
-  const LowModes modes = compute(context, problem, loaded, left);
+  if (left < 0) return context_.warn("--max-matvecs leaves no room to refine the low modes");
+  const LowModes modes = compute(problem, loaded, left);
   // A search that was cut short may be worse than what it started from.
   if (modes.converged || !found_) measure(problem, modes.vectors);
 }
 
-LowModes Modes::lowest(Context& context, const Problem& problem) {
+LowModes Modes::lowest(const Problem& problem) {
   if (count_ == 0) return {};
-  return compute(context, problem, load(problem), usual_mode_budget(count_));
+  return compute(problem, load(problem), usual_mode_budget(count_));
 }
 
 }  // namespace minioverlap::cli

@@ -1,14 +1,10 @@
 // What the headers in cli/ declare, and the benchmark does not need.
 
-#include <fmt/core.h>
-
 #include <cmath>
 
-#include "cli/arguments.hpp"
-#include "cli/progress.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/report.hpp"
 #include "files/files.hpp"
-#include "minioverlap/core/names.hpp"
-#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 
@@ -50,6 +46,17 @@ Path* value::output_pattern() {
 
 double converged_fraction(double residual, double goal) {
   return residual < 1 ? std::min(std::log(residual) / std::log(goal), 1.) : 0;
+}
+
+std::string as_csv(const Json& table) {
+  const auto field = [](const std::string& /*key*/, const Json& value) -> std::string {
+    if (value.is_null()) return "";
+    const bool plain = value.is_string() && value.get<std::string>().find(',') == std::string::npos;
+    return plain ? value.get<std::string>() : value.dump();
+  };
+  std::string text;
+  for (const auto& row : cells_of(table, field)) text += fmt::format("{}\n", fmt::join(row, ","));
+  return text;
 }
 
 }  // namespace cli

@@ -1,7 +1,4 @@
-#include "cli/commands/overlap_problem.hpp"
-
-#include <fmt/format.h>
-
+#include "cli/commands/problem.hpp"
 #include "minioverlap/overlap/mode_choice.hpp"
 #include "minioverlap/sign/registry.hpp"
 
@@ -41,30 +38,22 @@ void OverlapProblem::check_memory(int vectors, int on_host) const {
   problem_.check_memory(least_overlap_vectors + modes_.vectors_needed() + vectors, on_host);
 }
 
-void OverlapProblem::choose_modes_for_solves() {
-  const double before = wall_seconds();
-  const ModeChoice choice =
-      choose_modes(problem_.q(), solves_->masses, solves_->sources, solves_->options);
-  own_seconds_ += wall_seconds() - before;
-  own_matvecs_ += choice.matvecs;
-  modes_.choose(context_, choice.count, choice.options);
-}
-
-OverlapOperator& OverlapProblem::build(Context& context, double mass) {
-  build_kernel(context);
-  return build_operator(context, mass);
-}
-
-OverlapOperator& OverlapProblem::build_operator(Context& context, double mass,
-                                                const Checkpoint* checkpoint) {
+OverlapOperator& OverlapProblem::build_operator(double mass, const Checkpoint* checkpoint) {
   d_.emplace(problem_.wilson(), mass, method_);
   // Modes from a file need no copy.
-  if (context.args.given("load-modes")) checkpoint = nullptr;
+  if (context_.args.given("load-modes")) checkpoint = nullptr;
   if (const auto saved = checkpoint != nullptr ? checkpoint->load_modes() : std::nullopt) {
-    modes_.resume(context, *saved);
+    modes_.resume(*saved);
   }
-  if (modes_.is_open()) choose_modes_for_solves();
-  modes_.obtain(context, problem_);
+  if (modes_.is_open()) {
+    const double before = wall_seconds();
+    const ModeChoice choice =
+        choose_modes(problem_.q(), solves_->masses, solves_->sources, solves_->options);
+    own_seconds_ += wall_seconds() - before;
+    own_matvecs_ += choice.matvecs;
+    modes_.choose(choice.count, choice.options);
+  }
+  modes_.obtain(problem_);
   // Modes that were only measured, with a product each, are there already.
   if (checkpoint != nullptr && modes_.matvecs() > modes_.count()) {
     checkpoint->save_modes(modes_.found()->modes());

@@ -1,9 +1,11 @@
 #pragma once
 
-#include "cli/commands/operator_options.hpp"
-#include "minioverlap/io/gauge_file.hpp"
+// What a command works on: Q, its sources, its low modes, and the overlap operator from them.
+
+#include "cli/commands/commands.hpp"
+#include "minioverlap/io/checkpoint.hpp"
 #include "minioverlap/io/mode_file.hpp"
-#include "minioverlap/lattice/heatbath.hpp"
+#include "minioverlap/sign/measured_modes.hpp"
 
 namespace minioverlap::cli {
 
@@ -11,6 +13,14 @@ namespace minioverlap::cli {
 Options wilson_options();
 Options matrix_options();
 Option output_option();
+/// --source and --sources
+Option source_option(const std::string& fallback = "point");
+Option source_count_option();
+/// --deflate, --load-modes, --save-modes and --mode-tol
+Options deflation_options(bool may_choose = false);
+/// The options of the Wilson operator, of its low modes, and --method. For solves, --deflate has no
+/// fixed default.
+Options overlap_options(bool for_solves = false);
 
 /// The operator Q that a command works on.
 class Problem {
@@ -25,10 +35,11 @@ class Problem {
   void report_charge() { reports_charge_ = true; }
   /// Generates the field if it must, smears it, and sets the operator up. It first warns of the
   /// options that have not been read.
-  void build(Context& context);
+  void build();
 
   /// Where this rank's components lie in a vector file.
   const ArrayPart& part() const { return part_; }
+  double bytes_per_vector() const { return 16. * static_cast<double>(part_.local_size()); }
   bool is_matrix() const { return !geometry_; }
   /// Unset for a matrix that is Q itself.
   std::optional<double> kappa() const { return kappa_; }
@@ -46,17 +57,15 @@ class Problem {
   Json description() const;
   /// That of sources and of output. The operator itself works in the paper's.
   GammaBasis basis() const { return basis_; }
-  /// These are in that basis.
-  std::vector<Complex> components(const Vector& x) const;
-  void write(const std::string& path, const Vector& x) const;
-  /// Several, along these axes in front.
+  /// In that basis, along these axes in front.
   void write(const std::string& path, const std::vector<Vector>& all,
              const std::vector<Index>& axes) const;
 
  private:
-  void read_matrix(Context& context);
-  void prepare_field(Context& context);
+  void read_matrix();
+  void prepare_field();
 
+  Context& context_;
   bool needs_identity_;
   bool reports_charge_ = false;
   std::optional<Geometry> geometry_;
@@ -74,6 +83,125 @@ class Problem {
   OperatorIdentity identity_;
   std::unique_ptr<HermitianOperator> q_;
   double seconds_ = 0;
+};
+
+/// The indices in "point:x,y,z,t,spin,colour", or in "point:row" for a matrix, in the order of the
+/// array's axes. Spin and colour may be left out; "point" alone is the first component.
+std::vector<Index> parse_point(const std::string& text, const ArrayPart& part);
+
+/// The vectors that --source describes. They are read and checked before there is an operator, so
+/// that a mistake does not wait for a field to be generated.
+class Source {
+ public:
+  /// A command that takes `several` has source_count_option().
+  Source(Arguments& args, const ArrayPart& part, bool several = false);
+
+  int count() const { return count_.value_or(1); }
+  /// The axis that the answers have in front, if the sources have one.
+  std::vector<Index> axes() const {
+    return count_ ? std::vector<Index>{*count_} : std::vector<Index>();
+  }
+  Vector vector(const HermitianOperator& q, int which = 0) const;
+
+ private:
+  GammaBasis basis_;
+  std::optional<int> count_;
+  std::optional<std::uint64_t> seed_;
+  std::vector<Complex> components_;
+};
+
+/// The low modes that a command is asked to compute or load, and perhaps to save.
+class Modes {
+ public:
+  /// Checks the options. `count_option` gives the number; without it, a file gives all it has.
+  /// Without either, a command that `may_choose` leaves the number open.
+  Modes(Context& context, const std::string& count_option, bool may_choose = false);
+
+  bool is_open() const { return open_; }
+  /// Settles the number. --mode-tol, if it is given, overrules the tolerance.
+  void choose(int count, const LowModeOptions& options);
+  /// Before obtain(), which then takes an earlier run's modes as if they were loaded, unless they
+  /// are too few. They settle a number that is open.
+  void resume(const Block& saved);
+
+  int count() const { return count_; }
+  /// The fewest vectors that they take.
+  int vectors_needed() const {
+    return load_ || count_ == 0 ? count_ : least_vectors_for_low_modes(count_);
+  }
+  /// For deflation, with at most `budget` applications of Q if there is one. Loaded modes that meet
+  /// --mode-tol take one each; others are refined.
+  void obtain(const Problem& problem, std::optional<Index> budget = std::nullopt);
+  /// For a report. Loaded modes are only guesses, since they may not be the lowest.
+  LowModes lowest(const Problem& problem);
+
+  /// What obtain() has found. Unset if there are none.
+  const std::optional<MeasuredModes>& found() const { return found_; }
+  Index matvecs() const { return matvecs_; }
+  /// Without reading and writing.
+  double seconds() const { return seconds_; }
+
+ private:
+  Block load(const Problem& problem) const;
+  LowModes compute(const Problem& problem, const Block& guesses, Index budget);
+  void measure(const Problem& problem, const Block& vectors);
+  void save(const Problem& problem, const LowModes& modes) const;
+
+  Context& context_;
+  std::optional<std::string> load_, save_;
+  Block saved_;
+  int count_ = 0;
+  bool open_ = false;
+  LowModeOptions options_;
+  std::optional<MeasuredModes> found_;
+  Index matvecs_ = 0;
+  double seconds_ = 0;
+};
+
+/// The solves that a command is asked for: each mass with each source.
+struct Solves {
+  std::vector<double> masses;
+  SolveOptions options{};
+  int sources = 1;
+};
+
+/// The overlap operator that a command works on.
+class OverlapProblem {
+ public:
+  /// Reads and checks files and options. Nothing slow happens before problem().build(). If there
+  /// are `solves` to do, and no option says otherwise, it will take as many modes as pay for them.
+  explicit OverlapProblem(Context& context, const Solves* solves = nullptr);
+  Problem& problem() { return problem_; }
+  /// Throws InputError unless so many more vectors will fit, and so many on the host.
+  void check_memory(int vectors, int on_host) const;
+
+  /// After problem().build(): obtains the low modes, and starts the clock. A checkpoint gives the
+  /// modes if it has them, and otherwise gets them.
+  OverlapOperator& build_operator(double mass, const Checkpoint* checkpoint = nullptr);
+
+  /// Stops the clock for work on a file.
+  template <class Work>
+  void untimed(const Work& work) {
+    const double before = wall_seconds();
+    work();
+    start_ += wall_seconds() - before;
+  }
+
+  /// The work so far, set-up included, and the modes in use; it warns of any that were left out.
+  /// `other_matvecs` are those outside sign functions.
+  Json costs(Index other_matvecs = 0) const;
+
+ private:
+  Context& context_;
+  const Solves* solves_;
+  std::string method_;
+  Modes modes_;
+  Problem problem_;
+  std::optional<OverlapOperator> d_;
+  double start_ = 0;
+  /// What the set-up took beside the work of `problem_` and `modes_`.
+  double own_seconds_ = 0;
+  Index own_matvecs_ = 0;
 };
 
 }  // namespace minioverlap::cli

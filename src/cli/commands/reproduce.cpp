@@ -1,5 +1,4 @@
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -7,9 +6,7 @@
 #include <filesystem>
 
 #include "cli/build_settings.hpp"
-#include "cli/commands/fields.hpp"
-#include "cli/commands/table_files.hpp"
-#include "cli/progress.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/report.hpp"
 #include "paper/paper.hpp"
 
@@ -61,10 +58,10 @@ paper::Study study_of(Context& context, const std::string& folder) {
       context.comm,
       args.if_given<Coordinates>("lattice").value_or(Coordinates{{side, side, side, side}}),
       args.if_given<Coordinates>("rank-grid"));
-  paper::Study study{geometry, quick ? 20 : HeatbathOptions().sweeps, folder,
-                     field_generator(context)};
-  study.check_memory();
-  return study;
+  constexpr int least_vectors = 64;
+  require_memory(context.comm, WilsonOperator::footprint(geometry, {}, least_vectors, true),
+                 "the lattice " + to_string(geometry.extents()));
+  return {geometry, quick ? 20 : HeatbathOptions().sweeps, folder, field_generator(context)};
 }
 
 std::vector<std::string> files_of(const std::string& folder, const std::string& name) {
@@ -72,6 +69,15 @@ std::vector<std::string> files_of(const std::string& folder, const std::string& 
   std::vector<std::string> files{stem + ".csv", stem + ".md", stem + ".png"};
   if (name == "table3") files.insert(files.end(), {stem + "_fields.csv", stem + ".state.json"});
   return files;
+}
+
+std::string as_markdown(const Json& table) {
+  Cells cells = cells_of(table, cell_text);
+  for (std::string& heading : cells[0]) std::replace(heading.begin(), heading.end(), '_', ' ');
+  cells.insert(cells.begin() + 1, std::vector<std::string>(cells[0].size(), "---"));
+  std::string text;
+  for (const auto& row : cells) text += fmt::format("| {} |\n", fmt::join(row, " | "));
+  return text;
 }
 
 /// Writes NAME.md and the CSV files, and NAME.png unless it is a table of poles.
@@ -107,10 +113,9 @@ Report run_reproduce(Context& context) {
       {"table3", [&] { return paper::table3(*study, Progress(context, "table3")); }},
       {"figure1", paper::figure1},
       {"figure2", [&] { return paper::figure2(*study, field, Progress(context, "figure2")); }}};
-  for (const auto& exhibit : exhibits) {
-    if (wanted(exhibit.first)) {
-      context.args.claim_outputs(context.comm, "output-dir", files_of(folder, exhibit.first));
-    }
+  for (const auto& [name, compute] : exhibits) {
+    if (wanted(name))
+      context.args.claim_outputs(context.comm, "output-dir", files_of(folder, name));
   }
   Report report{{{"output_dir", folder}}};
   for (const auto& [name, compute] : exhibits) {

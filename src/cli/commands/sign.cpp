@@ -1,17 +1,76 @@
-#include <fmt/format.h>
+// The commands `sign` and `compare`, which run the sign methods.
 
-#include "cli/commands/method_options.hpp"
-#include "cli/commands/modes.hpp"
-#include "cli/commands/source.hpp"
-#include "cli/progress.hpp"
-#include "minioverlap/core/memory.hpp"
-#include "minioverlap/core/runtime.hpp"
+#include "cli/commands/problem.hpp"
+#include "minioverlap/sign/comparison.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 
 namespace minioverlap::cli {
 namespace {
+
+StoppingRule stopping_rule_of(Arguments& args) {
+  const std::string rule = args.text("stopping");
+  const bool no_removal = args.flag("no-removal");
+  if (no_removal && args.given("stopping") && rule != "first-residual") {
+    throw InputError("--no-removal contradicts --stopping " + rule);
+  }
+  if (no_removal || rule == "first-residual") return StoppingRule::first_residual;
+  return rule == "removal" ? StoppingRule::removal : StoppingRule::bound;
+}
+
+void warn_of_idle_options(Context& context, const std::vector<std::string>& methods, int sources) {
+  const auto only_for = [&](const char* option, const std::vector<std::string>& users) {
+    const bool used = std::find_first_of(methods.begin(), methods.end(), users.begin(),
+                                         users.end()) != methods.end();
+    if (used || !context.args.given(option)) return;
+    context.warn(fmt::format("{} had no effect: it is for {}", context.args.origin(option),
+                             fmt::join(users, ", ")));
+  };
+  const std::vector<std::string> multishift{"zolotarev", "neuberger", "ehn"};
+  for (const char* option : {"shift-window", "stopping", "no-removal", "double-only"}) {
+    only_for(option, multishift);
+  }
+  only_for("reorthogonalise", {"borici", "van-der-vorst", "harmonic"});
+  if (context.args.given("matrix") || context.args.count("batch") <= 1) return;
+  only_for("batch", sources > 1 ? multishift : std::vector<std::string>{"several sources"});
+}
+
+/// The tolerance, and the options that steer a sign method. --max-matvecs is the command's own.
+Options method_options() {
+  return {
+      {"tol", value::tolerance("1e-10"), "for the error, relative to the norm of the source"},
+      {"interval", value::interval(),
+       "the least and greatest modulus of Q's eigenvalues, if known"},
+      {"shift-window", value::count({}, 1, 1024),
+       "iterations between updates of the shifts; 1 is the paper's (default: by free memory)"},
+      {"stopping", value::choice("stopping rule", {"bound", "first-residual", "removal"}, "bound"),
+       "for PFE/CG: bound, or the paper's first-residual or removal"},
+      {"no-removal", value::flag(), "keep converged shifts; the same as --stopping first-residual"},
+      {"double-only", value::flag(), "never go over to single precision"},
+      {"reorthogonalise", value::flag(),
+       "for borici, van-der-vorst and harmonic; stores the basis"},
+      {"check-singularity", value::flag(),
+       "also look for zero eigenvalues that the source misses; always on for a matrix"}};
+}
+
+/// Warns of each option that none of `methods` would obey, for so many sources.
+SignOptions sign_options_of(Context& context, const std::vector<std::string>& methods,
+                            int sources) {
+  Arguments& args = context.args;
+  SignOptions options;
+  options.tolerance = args.number("tol");
+  options.interval = args.if_given<Interval>("interval");
+  options.shift_window = args.if_given<int>("shift-window").value_or(0);
+  options.stopping = stopping_rule_of(args);
+  options.single_precision = !args.flag("double-only");
+  options.reorthogonalise = args.flag("reorthogonalise");
+  options.check_singularity = args.flag("check-singularity") || args.given("matrix");
+  options.max_matvecs = args.count("max-matvecs");
+  options.deflate_as_needed = !args.given("deflate") && !options.interval;
+  warn_of_idle_options(context, methods, sources);
+  return options;
+}
 
 Json describe_result(const SignResult& result, Index mode_matvecs) {
   Json facts{{"certified", result.certified()}, {"error_bound", or_null(result.error_bound())}};
@@ -104,11 +163,12 @@ Report run_sign(Context& context) {
   SignOptions options = sign_options_of(context, {method}, source.count());
   problem.check_memory(7 + source.count() + modes.vectors_needed(), output ? 1 : 0);
   check_result_memory(problem.part(), source.count(), history_path.has_value());
-  problem.build(context);
+  problem.build();
   // The default limit is meant for the sign function alone: many modes may well need more.
   const std::optional<Index> budget = context.args.if_given<int>("max-matvecs");
-  modes.obtain(context, problem, budget);
-  const std::vector<Vector> x = source.vectors(problem.q());
+  modes.obtain(problem, budget);
+  std::vector<Vector> x(source.count());
+  for (int i = 0; i < source.count(); ++i) x[i] = source.vector(problem.q(), i);
 
   Progress progress(context, "sign");
   std::vector<double> fractions(x.size());
@@ -158,6 +218,72 @@ Report run_sign(Context& context) {
   return report;
 }
 
+std::vector<std::string> parse_methods(const std::string& text) {
+  std::vector<std::string> known = strategy_names();
+  if (lower_case(text) == "all") return known;
+  std::vector<std::string> methods;
+  for (const std::string_view name : split(text, ",")) {
+    methods.push_back(known[index_of_name("method", std::string(name), known)]);
+  }
+  return methods;
+}
+
+std::string title_of(Arguments& args, const Problem& problem) {
+  const std::string q =
+      problem.is_matrix() ? args.text("matrix")
+      : args.given("gauge")
+          ? args.text("gauge")
+          : fmt::format("a quenched {} field of seed {}",
+                        to_string(args.get<Coordinates>("lattice")), args.get<Index>("seed"));
+  return fmt::format("{}, source {}", q, args.text("source"));
+}
+
+Json describe_run(const MethodRun& run) {
+  const SignResult& result = run.result;
+  return {{"method", run.method},
+          {"matvecs", result.matvecs},
+          {"seconds", run.seconds},
+          {"error_bound", run.error ? or_null(result.error_bound()) : Json()},
+          {"error", or_null(run.error)},
+          {"error_estimate", or_null(result.error_estimate)},
+          {"setup_matvecs", result.setup_matvecs},
+          {"check_matvecs", result.check_matvecs},
+          {"verified", result.certified() ? Json(!run.exceeds_claim) : Json()}};
+}
+
+Report run_compare(Context& context) {
+  Arguments& args = context.args;
+  const auto methods = args.get<std::vector<std::string>>("methods");
+  args.note("methods", fmt::format("{}", fmt::join(methods, ",")));
+  const auto output = args.if_given<std::string>("output");
+  ComparisonOptions options{methods, sign_options_of(context, methods, 1), output.has_value()};
+  // The source twice, the reference and an answer, beside what a sign needs.
+  Problem problem(context, 12);
+  const Source source(args, problem.part());
+  problem.build();
+
+  Progress progress(context, "compare");
+  std::pair<double, std::string> stage;
+  options.observer = [&](double done, const std::string& next) {
+    stage = {done, next};
+    progress(done, next);
+  };
+  options.sign.observer = [&](const SignProgress&) { progress(stage.first, stage.second); };
+  const Comparison comparison = compare_methods(problem.q(), source.vector(problem.q()), options);
+  for (const std::string& warning : comparison.warnings) context.warn(warning);
+
+  const std::string title = title_of(args, problem);
+  // The curves show where a bound is false, so they are written then too.
+  if (output && !comparison.runs.empty()) write_text(context.comm, *output, comparison.csv(title));
+  Report report{problem.description(), comparison.failure};
+  Json& facts = report.results;
+  facts["methods"] = Json::array();
+  for (const MethodRun& run : comparison.runs) facts["methods"].push_back(describe_run(run));
+  facts["methods_title"] = fmt::format("The methods to {:g} on {}", options.sign.tolerance, title);
+  facts["reference_bound"] = or_null(comparison.reference.error_bound());
+  return report;
+}
+
 }  // namespace
 
 Command sign_command() {
@@ -175,6 +301,20 @@ Command sign_command() {
           "sign --lattice 8 --source random --output answer.npy",
           wilson_options() + matrix_options() + own + method_options() + deflation_options(),
           run_sign};
+}
+
+Command compare_command() {
+  const Options own{source_option(),
+                    {"methods", new Parsed<std::vector<std::string>>("a,b,c", "all", parse_methods),
+                     fmt::format("any of {}", fmt::join(strategy_names(), ", "))},
+                    {"output", value::output_file("FILE.csv"),
+                     "write the error against the products, for 'plot.py compare'; it takes "
+                     "several times as long"},
+                    {"max-matvecs", value::count(static_cast<int>(SignOptions().max_matvecs), 1),
+                     "each method gives up after this many applications of Q"}};
+  return {"compare", "compare the methods' products, times and true errors on one problem",
+          "compare --lattice 6 --methods zolotarev,lanczos,chebyshev --output curves.csv",
+          wilson_options() + matrix_options() + own + method_options(), run_compare};
 }
 
 }  // namespace minioverlap::cli

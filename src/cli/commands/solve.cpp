@@ -1,11 +1,8 @@
-// The command `solve`, and what `propagator` shares with it.
+// The commands that solve with the overlap operator: `solve` and `propagator`.
 
-#include <fmt/format.h>
-
-#include "cli/commands/overlap_problem.hpp"
-#include "cli/commands/source.hpp"
-#include "minioverlap/core/names.hpp"
-#include "minioverlap/io/text.hpp"
+#include "cli/commands/problem.hpp"
+#include "minioverlap/io/propagator_file.hpp"
+#include "minioverlap/overlap/propagator.hpp"
 
 namespace minioverlap::cli {
 namespace {
@@ -35,51 +32,6 @@ std::vector<double> parse_masses(const std::string& text) {
   return masses;
 }
 
-Json bounds_of(const std::vector<SolveResult>& results) {
-  Json bounds = Json::array();
-  for (const SolveResult& one : results) bounds.push_back(or_null(one.residual_bound));
-  return bounds;
-}
-
-Report run_solve(Context& context) {
-  Solves solves(context.args);
-  const auto output = context.args.if_given<std::string>("output");
-  OverlapProblem overlap(context, &solves);
-  const Problem& problem = overlap.problem();
-  const Source source(context.args, problem.part(), true);
-  solves.sources = source.count();
-  const auto masses = static_cast<int>(solves.masses.size());
-  const double count = static_cast<double>(masses) * source.count();
-  const double bytes = 16. * static_cast<double>(problem.part().local_size());
-  about(fmt::format("{} solves", count), [&] {
-    const double room = count * (bytes_for_result / bytes + (output ? 1 : 0));
-    overlap.check_memory(static_cast<int>(std::min(room, 1e9)), output ? 1 : 0);
-  });
-  // The answers take their memory now, so that modes and batches are planned around them.
-  std::vector<Vector> x(output ? static_cast<std::size_t>(count) : 0);
-  overlap.build_kernel(context);
-  for (Vector& one : x) one = problem.q().space().zeros();
-  OverlapOperator& d = overlap.build_operator(context, solves.masses[0]);
-
-  Progress progress(context, "solve");
-  solves.show(progress);
-  const Sources sources{source.count(), [&](int i) { return source.vector(problem.q(), i); }};
-  const auto keep = [&](int mass, int i, const Vector& solution) {
-    if (output) x[static_cast<std::size_t>(mass) * source.count() + i] = solution;
-  };
-  const auto results = solve_all(d, solves.masses, sources, keep, solves.options);
-
-  Report report{problem.description()};
-  const SolveResult summary = report_solves(report, solves, results, !source.axes().empty());
-  report.results.update(overlap.costs(summary.preconditioner_matvecs));
-  std::vector<Index> axes = source.axes();
-  if (masses > 1) axes.insert(axes.begin(), masses);
-  if (output && summary.certified) problem.write(*output, x, axes);
-  return report;
-}
-
-}  // namespace
-
 Options solver_options() {
   return {{"mass", new Parsed<std::vector<double>>("MU[,MU...]", "0.1", parse_masses),
            "of the overlap operator, from 0 to below 1; several cost less than each alone"},
@@ -90,20 +42,23 @@ Options solver_options() {
            "give up a solve after this many"}};
 }
 
-Solves::Solves(Arguments& args) : masses(args.get<std::vector<double>>("mass")) {
-  if (masses.size() == 1) args.note("mass", masses[0]);
-  options.tolerance = args.number("tol");
-  options.solver = args.text("solver");
-  options.max_iterations = args.count("max-iterations");
+Solves solves_of(Arguments& args) {
+  Solves solves{args.get<std::vector<double>>("mass")};
+  if (solves.masses.size() == 1) args.note("mass", solves.masses[0]);
+  solves.options.tolerance = args.number("tol");
+  solves.options.solver = args.text("solver");
+  solves.options.max_iterations = args.count("max-iterations");
+  return solves;
 }
 
-void Solves::show(Progress& progress) {
-  options.observer = [this, &progress, fractions = std::vector<double>(masses.size() * sources),
-                      sum = 0.](const SolveProgress& now) mutable {
-    double& fraction = fractions[static_cast<std::size_t>(now.mass) * sources + now.source];
-    sum -= fraction;
-    fraction = converged_fraction(now.residual, options.tolerance);
-    sum += fraction;
+/// Has the solver report to `progress`, which must outlive the solves.
+void show_solves(Solves& solves, Progress& progress) {
+  std::vector<double> fractions(solves.masses.size() * solves.sources);
+  solves.options.observer = [&, fractions, sum = 0.](const SolveProgress& now) mutable {
+    const auto& [masses, options, sources] = solves;
+    const double fraction = converged_fraction(now.residual, options.tolerance);
+    const std::size_t solve = static_cast<std::size_t>(now.mass) * sources + now.source;
+    sum += fraction - std::exchange(fractions[solve], fraction);
     progress(
         sum / static_cast<double>(fractions.size()),
         fmt::format("{}{}iteration {}, {} applications of Q, residual {:.1e}",
@@ -113,6 +68,8 @@ void Solves::show(Progress& progress) {
   };
 }
 
+/// Adds the bounds, and the failure if there is one. With several masses, `masses` has a row for
+/// each. Returns the summary of all results.
 SolveResult report_solves(Report& report, const Solves& solves,
                           const std::vector<std::vector<SolveResult>>& results,
                           bool bound_for_each_source) {
@@ -135,7 +92,10 @@ SolveResult report_solves(Report& report, const Solves& solves,
                     {"residual_bound", or_null(summary.residual_bound)},
                     {"iterations", summary.iterations},
                     {"matvecs", summary.matvecs}});
-    if (bound_for_each_source) rows.back()["residual_bounds"] = bounds_of(results[mass]);
+    if (!bound_for_each_source) continue;
+    for (const SolveResult& one : results[mass]) {
+      rows.back()["residual_bounds"].push_back(or_null(one.residual_bound));
+    }
   }
 
   SolveResult summary = summarise(all);
@@ -158,11 +118,233 @@ SolveResult report_solves(Report& report, const Solves& solves,
   return summary;
 }
 
+Report run_solve(Context& context) {
+  Solves solves = solves_of(context.args);
+  const auto output = context.args.if_given<std::string>("output");
+  OverlapProblem overlap(context, &solves);
+  const Problem& problem = overlap.problem();
+  const Source source(context.args, problem.part(), true);
+  solves.sources = source.count();
+  const auto masses = static_cast<int>(solves.masses.size());
+  const double count = static_cast<double>(masses) * source.count();
+  about(fmt::format("{} solves", count), [&] {
+    const double room = count * (bytes_for_result / problem.bytes_per_vector() + (output ? 1 : 0));
+    overlap.check_memory(static_cast<int>(std::min(room, 1e9)), output ? 1 : 0);
+  });
+  // The answers take their memory now, so that modes and batches are planned around them.
+  std::vector<Vector> x(output ? static_cast<std::size_t>(count) : 0);
+  overlap.problem().build();
+  for (Vector& one : x) one = problem.q().space().zeros();
+  OverlapOperator& d = overlap.build_operator(solves.masses[0]);
+
+  Progress progress(context, "solve");
+  show_solves(solves, progress);
+  const Sources sources{source.count(), [&](int i) { return source.vector(problem.q(), i); }};
+  const auto keep = [&](int mass, int i, const Vector& solution) {
+    if (output) x[static_cast<std::size_t>(mass) * source.count() + i] = solution;
+  };
+  const auto results = solve_all(d, solves.masses, sources, keep, solves.options);
+
+  Report report{problem.description()};
+  const SolveResult summary = report_solves(report, solves, results, !source.axes().empty());
+  report.results.update(overlap.costs(summary.preconditioner_matvecs));
+  std::vector<Index> axes = source.axes();
+  if (masses > 1) axes.insert(axes.begin(), masses);
+  if (output && summary.certified) problem.write(*output, x, axes);
+  return report;
+}
+
+using Shape = PropagatorSource::Shape;
+constexpr int propagator_columns = 12;
+
+/// In the order of Shape.
+std::vector<std::string> shape_names() { return {"point", "wall", "z2"}; }
+
+PropagatorSource parse_source(const std::string& text, const ArrayPart& part) {
+  const std::size_t colon = text.find(':');
+  PropagatorSource source;
+  source.shape = static_cast<Shape>(index_of_name("source", text.substr(0, colon), shape_names()));
+  if (source.shape == Shape::point) {
+    const std::vector<Index> point = parse_point(text, part);
+    for (int mu = 0; mu < 4; ++mu) source.site[mu] = static_cast<int>(point[3 - mu]);
+  } else if (colon != std::string::npos) {
+    source.site[time_direction] =
+        static_cast<int>(parse_integer(text.substr(colon + 1), 0, part.shape[0] - 1));
+  }
+  return source;
+}
+
+PropagatorSource propagator_source_of(Context& context, const Problem& problem) {
+  const std::string text = context.args.text("source");
+  const std::string origin = context.args.origin("source");
+  PropagatorSource source = about(origin, [&] { return parse_source(text, problem.part()); });
+  if (std::count(text.begin(), text.end(), ',') > 3) {
+    context.warn(origin + ": its spin and colour had no effect, since all twelve are solved for");
+  }
+  source.seed = source.shape == Shape::z2 ? context.args.get<Index>("seed") : 0;
+  return source;
+}
+
+/// A checkpoint whose files do not count as work.
+class UntimedCheckpoint : public Checkpoint {
+ public:
+  UntimedCheckpoint(const std::string& folder, OverlapProblem& overlap, const Solves& solves,
+                    const PropagatorSource& source)
+      : Checkpoint(folder, overlap.problem().wilson(), overlap.problem().identity(),
+                   {{"MASS", fmt::format("{}", fmt::join(solves.masses, ","))},
+                    {"TOLERANCE", fmt::format("{}", solves.options.tolerance)},
+                    {"SOURCE", fmt::format("{}:{}", shape_names()[static_cast<int>(source.shape)],
+                                           fmt::join(source.site.values, ","))},
+                    {"SEED", std::to_string(source.seed)}}),
+        overlap_(overlap) {}
+
+  void save(int mass, int source, const Vector& x, const State& state) override {
+    overlap_.untimed([&] { Checkpoint::save(mass, source, x, state); });
+  }
+  std::optional<State> load(int mass, int source, const Vector& x) override {
+    std::optional<State> state;
+    overlap_.untimed([&] { state = Checkpoint::load(mass, source, x); });
+    return state;
+  }
+
+ private:
+  OverlapProblem& overlap_;
+};
+
+/// Empty unless it is certified.
+Json rows_of(const PionCorrelator& pion) {
+  Json rows = Json::array();
+  for (std::size_t t = 0; t < pion.values.size() && pion.certified(); ++t) {
+    rows.push_back({{"t", t}, {"correlator", pion.values[t]}, {"subtracted", pion.subtracted[t]}});
+  }
+  return rows;
+}
+
+/// One table, with a column for the mass if there are several.
+Json table_of(const std::vector<PionCorrelator>& pions, const std::vector<double>& masses) {
+  Json table = Json::array();
+  for (std::size_t mass = 0; mass < masses.size(); ++mass) {
+    for (Json& row : rows_of(pions[mass])) {
+      if (masses.size() > 1) row["mass"] = masses[mass];
+      table.push_back(row);
+    }
+  }
+  return table;
+}
+
+/// Guards the files that the options name by a pattern or a folder. Returns all outputs but the
+/// checkpoint's.
+std::vector<std::string> claim_files(Context& context, const std::vector<double>& masses) {
+  Arguments& args = context.args;
+  std::vector<std::string> outputs;
+  if (args.given("save-propagator")) {
+    outputs = propagator_files(args.text("save-propagator"), masses);
+    args.claim_outputs(context.comm, "save-propagator", outputs);
+  }
+  if (args.given("checkpoint")) {
+    args.claim_outputs(context.comm, "checkpoint",
+                       Checkpoint::files(args.text("checkpoint"), static_cast<int>(masses.size()),
+                                         !args.given("load-modes")));
+  }
+  for (const char* option : {"output", "save-modes"}) {
+    if (args.given(option)) outputs.push_back(args.text(option));
+  }
+  return outputs;
+}
+
+Report run_propagator(Context& context) {
+  Arguments& args = context.args;
+  Solves solves = solves_of(args);
+  solves.sources = propagator_columns;
+  const auto output = args.if_given<std::string>("output");
+  const auto saved = args.if_given<std::string>("save-propagator");
+  if (saved) about(args.origin("save-propagator"), [&] { check_propagator_name(*saved); });
+  const auto folder = args.if_given<std::string>("checkpoint");
+  OverlapProblem overlap(context, &solves);
+  const Problem& problem = overlap.problem();
+  const PropagatorSource source = propagator_source_of(context, problem);
+  if (saved) overlap.check_memory(0, propagator_columns * static_cast<int>(solves.masses.size()));
+  std::optional<CheckpointLock> lock;
+  if (folder && !lock.emplace(context.comm, *folder).held()) {
+    context.warn(*folder +
+                 ": its file system has no locks, so make sure that no other job uses it");
+  }
+  const std::vector<std::string> outputs = claim_files(context, solves.masses);
+  overlap.problem().build();
+
+  std::optional<UntimedCheckpoint> checkpoint;
+  if (folder) {
+    solves.options.store = &checkpoint.emplace(*folder, overlap, solves, source);
+    checkpoint->remove_leftovers_of(outputs);
+  }
+  std::optional<PropagatorWriter> writer;
+  if (saved) {
+    OperatorIdentity kernel = problem.identity();
+    kernel["SMEARING"] = problem.all_smearing();
+    writer.emplace(*saved, problem.wilson().geometry(),
+                   PropagatorDescription{solves.masses, kernel, source.shape, source.site,
+                                         source.seed, problem.basis()});
+  }
+  OverlapOperator& d =
+      overlap.build_operator(solves.masses[0], checkpoint ? &*checkpoint : nullptr);
+
+  Progress progress(context, "propagator");
+  show_solves(solves, progress);
+  const auto pions = pion_correlators(
+      d, solves.masses, source, solves.options, [&](int mass, int column, const Vector& x) {
+        if (writer) overlap.untimed([&] { writer->add(mass, column, d.wilson().components(x)); });
+      });
+
+  std::vector<std::vector<SolveResult>> results(pions.size());
+  std::transform(pions.begin(), pions.end(), results.begin(), std::mem_fn(&PionCorrelator::solves));
+  Report report{problem.description()};
+  const SolveResult summary = report_solves(report, solves, results, false);
+  Json table = table_of(pions, solves.masses);
+  report.results.update({{"source_site", to_list(source.site)},
+                         {"time_origin", fmt::format("t counts from the source, on time slice {}",
+                                                     source.site[time_direction])},
+                         {"pion", context.as_json ? rows_of(pions[0]) : table}});
+  for (std::size_t mass = 0; mass < pions.size() && pions.size() > 1 && context.as_json; ++mass) {
+    report.results["masses"][mass]["pion"] = rows_of(pions[mass]);
+  }
+  if (checkpoint) report.results["resumed_solves"] = checkpoint->loaded();
+  report.results.update(overlap.costs(summary.preconditioner_matvecs));
+  if (!summary.certified) return report;
+
+  if (writer) writer->commit();
+  // Scripts read t, correlator and mass by position, so this column comes last.
+  for (Json& row : table) {
+    const Json subtracted = row["subtracted"];
+    row.erase("subtracted");
+    row["subtracted"] = subtracted;
+  }
+  if (output) write_text(context.comm, *output, as_csv(table));
+  return report;
+}
+
+}  // namespace
+
 Command solve_command() {
   const Options own{source_option(), source_count_option(), output_option()};
   return {"solve", "solve D(mu) x = b for the overlap operator, with a residual bound",
           "solve --lattice 6 --mass 0.1 --output x.npy",
           overlap_options(true) + own + solver_options(), run_solve};
+}
+
+Command propagator_command() {
+  const Options own{
+      {"source", value::text("SOURCE", "point"),
+       "point, point:x,y,z,t, wall:t, or z2:t for noise from --seed on that time slice"},
+      {"output", value::output_file("FILE.csv"),
+       "where to write the correlator; its t counts from the source"},
+      {"save-propagator", value::output_pattern(),
+       "write D^-1 as FILE.npy, or as FILE.lime for Chroma; {mass} in the path gives each mass its "
+       "own file"},
+      {"checkpoint", new Path(Path::Use::folder, "DIR"),
+       "keep the modes and the solves' state there, and go on from what it holds"}};
+  return {"propagator", "solve for all twelve spins and colours, and form the pion correlator",
+          "propagator --lattice 4x4x4x8 --mass 0.1,0.2 --output pion.csv",
+          overlap_options(true) + own + solver_options(), run_propagator};
 }
 
 }  // namespace minioverlap::cli

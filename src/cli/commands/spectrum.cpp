@@ -1,53 +1,17 @@
-// The commands `spectrum` and `index`.
+// The commands that examine an operator: `spectrum`, `index` and `check`.
 
 #include "minioverlap/overlap/spectrum.hpp"
-
-#include <fmt/core.h>
 
 #include <filesystem>
 #include <utility>
 
-#include "cli/commands/overlap_problem.hpp"
+#include "cli/commands/problem.hpp"
 #include "extras/modes/eigen_search.hpp"
-#include "minioverlap/core/runtime.hpp"
 #include "minioverlap/krylov/extremes.hpp"
+#include "minioverlap/overlap/identities.hpp"
 
 namespace minioverlap::cli {
 namespace {
-
-Report wilson_spectrum(Context& context) {
-  const auto output = context.args.if_given<std::string>("output");
-  if (output && context.args.if_given<int>("modes") == 0) {
-    throw InputError("--output needs --modes N");
-  }
-  Modes modes(context, "modes");
-  Problem problem(context, 4 + modes.vectors_needed());
-  if (output) problem.check_memory(4 + modes.vectors_needed(), 1);
-  problem.build(context);
-  const LowModes found = modes.lowest(context, problem);
-  const bool has_modes = found.count() > 0;
-
-  const double start = wall_seconds();
-  ExtremesOptions options;
-  options.largest_only = has_modes;
-  const Extremes extremes = find_extremes(problem.q(), options);
-  const bool converged = extremes.converged && found.converged;
-  Report report{problem.description(), converged ? "" : "the eigenvalues have not converged"};
-  if (!found.converged) report.failure += ": " + found.message;
-  report.results.update(
-      {{"smallest", has_modes ? std::abs(found.eigenvalues[0]) : extremes.range.lower},
-       {"smallest_residual", has_modes ? found.residuals[0] : extremes.smallest_residual},
-       {"largest", extremes.range.upper},
-       {"largest_residual", extremes.largest_residual},
-       {"eigenvalues", found.eigenvalues},
-       {"residuals", found.residuals},
-       {"matvecs", modes.matvecs() + extremes.matvecs},
-       {"seconds", problem.seconds() + modes.seconds() + wall_seconds() - start}});
-  if (output && converged) {
-    problem.write(*output, detail::columns_of(found.vectors), {found.count()});
-  }
-  return report;
-}
 
 Option index_steps_option() {
   return {"max-iterations", value::count(IndexOptions().max_steps, 1),
@@ -93,7 +57,8 @@ Report run_index(Context& context) {
   IndexOptions options = index_options_of(context.args);
   OverlapProblem overlap(context);
   overlap.problem().report_charge();
-  OverlapOperator& d = overlap.build(context, 0);
+  overlap.problem().build();
+  OverlapOperator& d = overlap.build_operator(0);
 
   show_progress(options, d, Progress(context, "index"));
   const IndexResult result = find_index(d, options);
@@ -136,10 +101,10 @@ Report overlap_spectrum(Context& context) {
   OverlapSpectrumOptions options{index_options_of(args)};
   OverlapProblem overlap(context);
   check_overlap_modes(count, overlap.problem().part().global_size());
-  const double bytes = 16. * static_cast<double>(overlap.problem().part().local_size());
-  const int room = detail::EigenSearch::least_room(count, bytes);
+  const int room = detail::EigenSearch::least_room(count, overlap.problem().bytes_per_vector());
   about(args.origin("modes"), [&] { overlap.check_memory(room, 0); });
-  OverlapOperator& d = overlap.build(context, 0);
+  overlap.problem().build();
+  OverlapOperator& d = overlap.build_operator(0);
 
   Progress pairs(context, "moduli");
   show_progress(options.index, d, Progress(context, "zero modes"));
@@ -159,8 +124,66 @@ Report overlap_spectrum(Context& context) {
 }
 
 Report run_spectrum(Context& context) {
-  const bool of_overlap = context.args.text("operator") == "overlap";
-  return of_overlap ? overlap_spectrum(context) : wilson_spectrum(context);
+  if (context.args.text("operator") == "overlap") return overlap_spectrum(context);
+  const auto output = context.args.if_given<std::string>("output");
+  if (output && context.args.if_given<int>("modes") == 0) {
+    throw InputError("--output needs --modes N");
+  }
+  Modes modes(context, "modes");
+  Problem problem(context, 4 + modes.vectors_needed());
+  if (output) problem.check_memory(4 + modes.vectors_needed(), 1);
+  problem.build();
+  const LowModes found = modes.lowest(problem);
+  const bool has_modes = found.count() > 0;
+
+  const double start = wall_seconds();
+  ExtremesOptions options;
+  options.largest_only = has_modes;
+  const Extremes extremes = find_extremes(problem.q(), options);
+  const bool converged = extremes.converged && found.converged;
+  Report report{problem.description(), converged ? "" : "the eigenvalues have not converged"};
+  if (!found.converged) report.failure += ": " + found.message;
+  report.results.update(
+      {{"smallest", has_modes ? std::abs(found.eigenvalues[0]) : extremes.range.lower},
+       {"smallest_residual", has_modes ? found.residuals[0] : extremes.smallest_residual},
+       {"largest", extremes.range.upper},
+       {"largest_residual", extremes.largest_residual},
+       {"eigenvalues", found.eigenvalues},
+       {"residuals", found.residuals},
+       {"matvecs", modes.matvecs() + extremes.matvecs},
+       {"seconds", problem.seconds() + modes.seconds() + wall_seconds() - start}});
+  if (output && converged) {
+    problem.write(*output, detail::columns_of(found.vectors), {found.count()});
+  }
+  return report;
+}
+
+Report run_check(Context& context) {
+  const double tolerance = context.args.number("tol");
+  OverlapProblem overlap(context);
+  const Source source(context.args, overlap.problem().part());
+  overlap.problem().build();
+  OverlapOperator& d = overlap.build_operator(0);
+
+  Report report{overlap.problem().description()};
+  Json rows = Json::array();
+  try {
+    const Identities found = measure_identities(d, source.vector(d.wilson()), tolerance);
+    for (const auto& [name, violation] : {std::pair{"sign_squared", found.sign_squared},
+                                          {"ginsparg_wilson", found.ginsparg_wilson},
+                                          {"normality", found.normality}}) {
+      rows.push_back({{"identity", name},
+                      {"measured", violation.measured},
+                      {"allowed", violation.allowed},
+                      {"holds", violation.holds()}});
+      if (!violation.holds()) report.failure = std::string(name) + " exceeds what the bound allows";
+    }
+  } catch (const SignError& error) {
+    report.failure = error.what();
+  }
+  report.results.update({{"valid", report.failure.empty()}, {"identities", rows}});
+  report.results.update(overlap.costs());
+  return report;
 }
 
 }  // namespace
@@ -190,6 +213,14 @@ Command index_command() {
                     {"output", value::text()}};
   return {"index", "count the zero modes of D(0) by chirality", "index --lattice 4 --beta 5.8",
           overlap_options() + own, run_index};
+}
+
+Command check_command() {
+  return {"check", "measure sign^2 = 1, the Ginsparg-Wilson relation and normality",
+          "check --lattice 6 --tol 1e-8",
+          overlap_options() + Options{source_option("random"),
+                                      {"tol", value::tolerance("1e-10"), "of each sign function"}},
+          run_check};
 }
 
 }  // namespace minioverlap::cli

@@ -1,14 +1,5 @@
-#include "minioverlap/io/gauge_file.hpp"
-
-#include <fmt/core.h>
-
-#include <charconv>
-
-#include "extras/formats/file_names.hpp"
 #include "extras/formats/gauge_formats.hpp"
-#include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -44,18 +35,17 @@ struct Reading {
 
 void compare_with_header(const GaugeHeader& header, const Checksums& sums, Reading& reading) {
   GaugeFile& file = reading.file;
-  if (header.checksum) {
-    file.checksum = Check::passed;
-    const bool milc = header.links.checksum_kind == ChecksumKind::milc;
-    if (sums.value != *header.checksum && milc && sums.signed_variant == *header.checksum) {
+  if (header.checksum) file.checksum = Check::passed;
+  if (header.checksum && sums.value != *header.checksum) {
+    const ChecksumKind kind = header.links.checksum_kind;
+    if (kind == ChecksumKind::milc && sums.signed_variant == *header.checksum) {
       file.warnings.emplace_back(
           "its checksum is of the old variant with signed shifts, and matches as such");
-    } else if (sums.value != *header.checksum) {
+    } else {
       file.checksum = Check::failed;
-      const int digits = header.links.checksum_kind == ChecksumKind::nersc ? 8 : 16;
       reading.failures.push_back(
           fmt::format("the checksum is {0:0{2}x}, but the file states {1:0{2}x}", sums.value,
-                      *header.checksum, digits));
+                      *header.checksum, kind == ChecksumKind::nersc ? 8 : 16));
     }
   }
   const auto agrees = [&](const char* what, double found, double stated) {
@@ -130,14 +120,12 @@ GaugeFile read_checked(const InputFile& input, const GaugeReadOptions& options) 
   std::vector<GaugeHeader> headers;
   input.comm().share_errors([&] { headers = recognise(input, options); });
   Reading reading = read_as(input, headers[0], options);
-  if (headers.size() > 1) {
-    const auto distance = [&](const Reading& r) {
-      return std::abs(r.file.plaquette - *headers[0].plaquette);
-    };
-    if (distance(reading) > 1e-12) {
-      Reading other = read_as(input, headers[1], options);
-      if (distance(other) < distance(reading)) reading = std::move(other);
-    }
+  const auto distance = [&](const Reading& r) {
+    return std::abs(r.file.plaquette - *headers[0].plaquette);
+  };
+  if (headers.size() > 1 && distance(reading) > 1e-12) {
+    Reading other = read_as(input, headers[1], options);
+    if (distance(other) < distance(reading)) reading = std::move(other);
   }
 
   const Coordinates& extents = reading.file.field.geometry().extents();
@@ -153,17 +141,46 @@ GaugeFile read_checked(const InputFile& input, const GaugeReadOptions& options) 
   return reading.file;
 }
 
+bool describes_storage(const std::string& key) {
+  const std::string name = lower_case(key);
+  for (const char* own :
+       {"hdr_version", "datatype", "storage_format", "floating_point", "plaquette", "link_trace"}) {
+    if (name == own) return true;
+  }
+  return name.rfind("dimension_", 0) == 0 || name.find("checksum") != std::string::npos;
+}
+
+std::string on_one_line(std::string_view text) {
+  std::string line(text);
+  std::replace_if(
+      line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
+  return std::string(trim(line));
+}
+
 }  // namespace
 
-std::uint64_t parse_checksum(std::string_view text) {
-  if (text.substr(0, 2) == "0x") text.remove_prefix(2);
-  std::uint32_t value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, 16);
-  if (error != std::errc() || end != text.data() + text.size()) {
-    throw InputError("the checksum '" + printable(std::string(text)) +
-                     "' is not a hexadecimal number");
+void add_key(GaugeMetadata& metadata, std::string_view key, std::string_view value) {
+  const std::string name = on_one_line(key.substr(0, key.find('=')));
+  const std::string text = on_one_line(value);
+  if (!name.empty() && !text.empty() && !describes_storage(name)) metadata.keys.emplace(name, text);
+}
+
+std::string key_or(const GaugeMetadata& metadata, const std::string& key,
+                   const std::string& otherwise) {
+  const auto found = metadata.keys.find(key);
+  return found == metadata.keys.end() ? otherwise : on_one_line(found->second);
+}
+
+std::string key_lines(const GaugeMetadata& metadata) {
+  GaugeMetadata clean;
+  for (const auto& [key, value] : metadata.keys) add_key(clean, key, value);
+  std::string lines;
+  for (const auto& [key, value] : clean.keys) {
+    // Escaped for XML, the lines must still fit in a header that can be read back.
+    if (lines.size() + key.size() + value.size() > max_header_bytes / 8) continue;
+    lines.append(key).append(" = ").append(value).append("\n");
   }
-  return value;
+  return lines;
 }
 
 }  // namespace detail

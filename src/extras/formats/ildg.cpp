@@ -1,13 +1,10 @@
 // ILDG and SciDAC, which differ only in the records that describe the links.
 
-#include <fmt/core.h>
-
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
+#include <boost/locale/utf.hpp>
 
 #include "extras/formats/gauge_formats.hpp"
-#include "extras/formats/scidac.hpp"
-#include "minioverlap/core/names.hpp"
-#include "minioverlap/io/text.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -20,6 +17,65 @@ constexpr std::array text_records{
 // What is written where nothing is known.
 constexpr const char* no_date = "unknown";
 constexpr const char* no_lfn = "lfn://minioverlap";
+
+/// Any line of text as the content of an element. A byte that is not UTF-8 is taken for Latin-1.
+std::string xml_escaped(const std::string& text) {
+  using Utf8 = boost::locale::utf::utf_traits<char>;
+  std::string xml;
+  for (auto at = text.begin(), next = at; at != text.end(); at = next) {
+    auto code = Utf8::decode(next, text.end());
+    if (!boost::locale::utf::is_valid_codepoint(code) || code == 0xfffe || code == 0xffff) {
+      code = static_cast<unsigned char>(*at);
+      next = at + 1;
+    }
+    Utf8::encode(code, std::back_inserter(xml));
+  }
+  boost::replace_all(xml, "&", "&amp;");
+  boost::replace_all(xml, "<", "&lt;");
+  boost::replace_all(xml, ">", "&gt;");
+  return xml;
+}
+
+std::string xml_unescaped(std::string text) {
+  for (const auto& [entity, character] :
+       {std::pair{"&lt;", "<"}, {"&gt;", ">"}, {"&quot;", "\""}, {"&apos;", "'"}, {"&amp;", "&"}}) {
+    boost::replace_all(text, entity, character);
+  }
+  return text;
+}
+
+struct LimeRecord {
+  std::string type;
+  Index offset;  // of the payload
+  Index length;
+};
+
+/// The message flags are ignored: real writers set them at will.
+std::vector<LimeRecord> list_lime_records(const InputFile& file) {
+  constexpr std::size_t most_lime_records = 10000;
+  std::vector<LimeRecord> records;
+  for (Index at = 0; at < file.size();) {
+    const Index left = file.size() - at;
+    // One writer leaves a line feed after the last record.
+    if (left < lime_header_bytes && trim(file.read(at, left)).empty()) break;
+    const std::string header = file.read(at, lime_header_bytes);
+    if (Encoding{4, true}.bits(header.data()) != lime_magic) {
+      throw InputError(fmt::format("the file is damaged: there is no LIME record at byte {}", at));
+    }
+    const std::string type = header.substr(16, header.find('\0', 16) - 16);
+    const std::uint64_t length = Encoding{8, true}.bits(&header[8]);
+    if (length > static_cast<std::uint64_t>(left - lime_header_bytes)) {
+      throw InputError(fmt::format("the file is cut short in its record '{}' of {} bytes",
+                                   printable(type), length));
+    }
+    if (records.size() == most_lime_records) {
+      throw InputError(fmt::format("it has more than the limit of {} records", most_lime_records));
+    }
+    records.push_back({type, at + lime_header_bytes, static_cast<Index>(length)});
+    at += lime_header_bytes + padded_to_eight(records.back().length);
+  }
+  return records;
+}
 
 /// The text records that belong to the file's first field. Real files break XML's rules, so tags
 /// are searched for, not parsed.
@@ -154,10 +210,10 @@ GaugeHeader parse_lime(const InputFile& file, const std::optional<Coordinates>& 
 
 void write_ildg(const OutputFile& file, const GaugeField& field, const GaugeMetadata& metadata) {
   const Coordinates& n = field.geometry().extents();
+  const auto& records = metadata.lime_records;
   const auto kept_or = [&](const char* type, const std::string& body, LimeFlags flags) {
-    const auto kept = metadata.lime_records.find(type);
-    return kept == metadata.lime_records.end() ? xml_record(type, body, flags)
-                                               : lime_text_record(type, kept->second, flags);
+    return records.count(type) > 0 ? lime_text_record(type, records.at(type), flags)
+                                   : xml_record(type, body, flags);
   };
   const std::string keys = xml_escaped(key_lines(metadata));
   std::string head = scidac_file_record(n);
@@ -180,9 +236,8 @@ void write_ildg(const OutputFile& file, const GaugeField& field, const GaugeMeta
   file.write_once(0, head + lime_header("ildg-binary-data", stored.bytes(), LimeFlags::none));
   std::string tail = scidac_checksum_record(write_links(file, stored, field).value);
   // QIO expects its own records first, while tmLQCD looks for this one anywhere.
-  if (const auto note = metadata.lime_records.find("xlf-info");
-      note != metadata.lime_records.end()) {
-    tail += lime_text_record(note->first, note->second, LimeFlags::whole_message);
+  if (records.count("xlf-info") > 0) {
+    tail += lime_text_record("xlf-info", records.at("xlf-info"), LimeFlags::whole_message);
   }
   file.write_once(stored.end(), tail);
 }

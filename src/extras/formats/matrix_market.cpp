@@ -2,22 +2,21 @@
 
 #include <fmt/core.h>
 
-#include "extras/formats/input_file.hpp"
+#include "extras/formats/shared_file.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
-namespace detail {
 namespace {
 
-std::string matrix_text(const InputFile& file, double limit) {
+std::string matrix_text(const detail::InputFile& file, double limit) {
   if (lower_case(decode_text(file.head(4096))).find("%matrixmarket") == std::string::npos) {
     throw InputError("it is not a Matrix Market file: it does not begin with %%MatrixMarket");
   }
   if (static_cast<double>(file.size()) > limit) {
-    throw InputError("it is too large for the memory that is free" + memory_limits());
+    throw InputError("it is too large for the memory that is free" + detail::memory_limits());
   }
   return decode_text(file.head(file.size()));
 }
@@ -95,7 +94,7 @@ class MatrixMarketParser {
     if (bytes > free_bytes) {
       throw InputError(fmt::format(
           "a matrix of this size needs about {:.3g} GB of memory per rank, but {:.3g} GB is free{}",
-          bytes / 1e9, free_bytes / 1e9, memory_limits()));
+          bytes / 1e9, free_bytes / 1e9, detail::memory_limits()));
     }
     matrix_.rows = static_cast<int>(rows);
     return count;
@@ -152,7 +151,6 @@ class MatrixMarketParser {
 };
 
 }  // namespace
-}  // namespace detail
 
 SparseMatrix read_matrix_market(const Communicator& comm, const std::string& path) {
   const PhaseRegion region(Phase::io);
@@ -160,8 +158,8 @@ SparseMatrix read_matrix_market(const Communicator& comm, const std::string& pat
   SparseMatrix matrix;
   comm.share_errors([&] {
     about(path, [&] {
-      const std::string text = detail::matrix_text({Communicator(), path}, free_bytes / 4);
-      matrix = detail::MatrixMarketParser(text).parse(free_bytes);
+      const std::string text = matrix_text({Communicator(), path}, free_bytes / 4);
+      matrix = MatrixMarketParser(text).parse(free_bytes);
     });
   });
   return matrix;

@@ -1,9 +1,4 @@
-#include <fmt/core.h>
-
 #include "extras/formats/gauge_formats.hpp"
-#include "extras/formats/key_value_header.hpp"
-#include "minioverlap/core/names.hpp"
-#include "minioverlap/io/text.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -52,15 +47,6 @@ double printed_precision(const std::string& text) {
   return std::clamp(std::pow(10., -static_cast<double>(text.size() - point - 1)), 1e-6, 1e-4);
 }
 
-/// Some readers insist on these.
-GaugeMetadata with_required_keys(GaugeMetadata metadata) {
-  for (int mu = 1; mu <= 4; ++mu) add_key(metadata, fmt::format("BOUNDARY_{}", mu), "PERIODIC");
-  add_key(metadata, "ENSEMBLE_ID", "minioverlap");
-  add_key(metadata, "SEQUENCE_NUMBER", "1");
-  add_key(metadata, "CREATOR", "minioverlap");
-  return metadata;
-}
-
 }  // namespace
 
 GaugeHeader parse_nersc(const InputFile& file) {
@@ -99,7 +85,12 @@ void write_nersc(const OutputFile& file, const GaugeField& field, const GaugeMet
   for (int mu = 0; mu < 4; ++mu) keys += fmt::format("DIMENSION_{} = {}\n", mu + 1, n[mu]);
   keys += fmt::format("LINK_TRACE = {:.12f}\n", link_trace(field));
   keys += fmt::format("PLAQUETTE = {:.12f}\n", plaquette(field));
-  keys += key_lines(with_required_keys(metadata)) + "FLOATING_POINT = IEEE64BIG\n";
+  GaugeMetadata all = metadata;  // with the keys that some readers insist on
+  for (int mu = 1; mu <= 4; ++mu) add_key(all, fmt::format("BOUNDARY_{}", mu), "PERIODIC");
+  add_key(all, "ENSEMBLE_ID", "minioverlap");
+  add_key(all, "SEQUENCE_NUMBER", "1");
+  add_key(all, "CREATOR", "minioverlap");
+  keys += key_lines(all) + "FLOATING_POINT = IEEE64BIG\n";
   file.comm().broadcast(keys);
   const auto header = [&](std::uint64_t sum) {
     return fmt::format("{}CHECKSUM = {:08x}\nEND_HEADER\n", keys, sum);

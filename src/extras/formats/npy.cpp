@@ -4,8 +4,7 @@
 
 #include <numeric>
 
-#include "extras/formats/gauge_formats.hpp"
-#include "extras/formats/npy_header.hpp"
+#include "extras/formats/file_headers.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
@@ -113,13 +112,6 @@ std::string npy_header(const std::vector<Index>& shape) {
   return header;
 }
 
-static void write_array(const OutputFile& file, Index offset, const ArrayPart& part,
-                        const std::vector<Complex>& values) {
-  const RecordMap map(part.local_size(), [&](Index i) { return part.place_of(i); });
-  map.write(file, offset, 16,
-            [&](char* at, Index /*place*/, Index i) { Encoding{}.put_complex(at, values[i]); });
-}
-
 void write_npy_stack(const std::string& path, const ArrayPart& part, std::vector<Index> axes,
                      const std::function<std::vector<Complex>(Index)>& array) {
   const PhaseRegion region(Phase::io);
@@ -127,7 +119,8 @@ void write_npy_stack(const std::string& path, const ArrayPart& part, std::vector
   axes.insert(axes.end(), part.shape.begin(), part.shape.end());
   const std::string header = npy_header(axes);
   // Small arrays go together, about 1 MiB a rank, since each write is a collective call.
-  const Index group = std::max<Index>((Index{1} << 16) * part.comm.size() / part.global_size(), 1);
+  const Index each = std::max<Index>(part.global_size(), 1);
+  const Index group = std::max<Index>((Index{1} << 16) * part.comm.size() / each, 1);
   about(path, [&] {
     OutputFile file(part.comm, path);
     file.write_once(0, header);
@@ -138,8 +131,10 @@ void write_npy_stack(const std::string& path, const ArrayPart& part, std::vector
         const std::vector<Complex> next = array(i);
         values.insert(values.end(), next.begin(), next.end());
       }
-      write_array(file, static_cast<Index>(header.size()) + 16 * first * part.global_size(),
-                  part.stacked(end - first), values);
+      const ArrayPart stack = part.stacked(end - first);
+      const RecordMap map(stack.local_size(), [&](Index i) { return stack.place_of(i); });
+      map.write(file, static_cast<Index>(header.size()) + 16 * first * each, 16,
+                [&](char* at, Index /*place*/, Index i) { Encoding{}.put_complex(at, values[i]); });
     }
     file.commit();
   });
@@ -215,18 +210,10 @@ std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part) {
 }
 
 void write_npy(const std::string& path, const ArrayPart& part, const std::vector<Complex>& values) {
-  const PhaseRegion region(Phase::io);
   if (part.comm.any(static_cast<Index>(values.size()) != part.local_size())) {
     throw InputError(path + ": the values do not fill this rank's part of the array");
   }
-  const std::string header = detail::npy_header(part.shape);
-
-  about(path, [&] {
-    detail::OutputFile file(part.comm, path);
-    file.write_once(0, header);
-    detail::write_array(file, static_cast<Index>(header.size()), part, values);
-    file.commit();
-  });
+  detail::write_npy_stack(path, part, {}, [&](Index /*only*/) { return values; });
 }
 
 }  // namespace minioverlap

@@ -2,11 +2,9 @@
 
 // Arrays of equal records in a file, of which each rank holds some.
 
-#include <algorithm>
 #include <cstring>
-#include <vector>
 
-#include "extras/formats/input_file.hpp"
+#include "extras/formats/shared_file.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
@@ -74,52 +72,50 @@ class RecordMap {
   /// Collective.
   template <class Use>
   void read(const InputFile& file, Index offset, Index record_bytes, const Use& use) const {
-    file.in_parallel([&](const InputFile::ReadAll& read_all) {
-      for_each_round(file.comm(), record_bytes, [&](Index first, Index end) {
-        const std::string bytes = read_all(stretches(first, end, offset, record_bytes));
-        file.comm().share_errors([&] { visit(first, end, bytes.data(), record_bytes, use); });
-      });
-    });
+    const Index bytes = records_in_file(file.comm()) * record_bytes;
+    file.comm().share_errors([&] { file.expect_inside(offset, bytes); });
+    transfer_in_rounds(file, offset, record_bytes, use);
   }
 
   /// As read(), but fill() sets the bytes.
   template <class Fill>
   void write(const OutputFile& file, Index offset, Index record_bytes, const Fill& fill) const {
-    const double last = places_.empty() ? -1 : static_cast<double>(places_.back().first);
-    reserve(file.handle(), offset, static_cast<Index>(file.comm().max(last) + 1) * record_bytes);
-    Transfers::run(file.handle(), [&](const Transfers& transfers) {
-      for_each_round(file.comm(), record_bytes, [&](Index first, Index end) {
-        std::string bytes((end - first) * record_bytes, '\0');
-        file.comm().share_errors([&] { visit(first, end, bytes.data(), record_bytes, fill); });
-        transfers.write(stretches(first, end, offset, record_bytes), bytes.data());
-      });
-    });
+    file.reserve(offset, records_in_file(file.comm()) * record_bytes);
+    transfer_in_rounds(file, offset, record_bytes, fill);
   }
 
   /// What a rank moves in one collective call. It bounds the buffers, here and in MPI.
   Index round_bytes = Index{1} << 24;
 
  private:
+  Index records_in_file(const Communicator& comm) const {
+    const Index own = places_.empty() ? 0 : places_.back().first + 1;
+    return static_cast<Index>(comm.max(static_cast<double>(own)));
+  }
+
   /// A rank that has run out of records still takes part.
-  template <class Move>
-  void for_each_round(const Communicator& comm, Index record_bytes, const Move& move) const {
+  template <class Visit>
+  void transfer_in_rounds(const SharedFile& file, Index offset, Index record_bytes,
+                          const Visit& visit) const {
     const auto size = static_cast<Index>(places_.size());
-    const auto most = static_cast<Index>(comm.max(static_cast<double>(size)));
+    const auto most = static_cast<Index>(file.comm().max(static_cast<double>(size)));
     const Index step = std::max<Index>(round_bytes / record_bytes, 1);
-    for (Index first = 0; first < most; first += step) {
-      move(std::min(first, size), std::min(first + step, size));
-    }
+    file.in_parallel([&](const Transfer& transfer) {
+      for (Index first = 0; first < most; first += step) {
+        const Index end = std::max(first, std::min(first + step, size));
+        std::string bytes((end - first) * record_bytes, '\0');
+        if (!file.writing()) transfer(stretches(first, end, offset, record_bytes), bytes.data());
+        file.comm().share_errors([&] {
+          for (Index i = first; i < end; ++i)
+            visit(&bytes[(i - first) * record_bytes], places_[i].first, places_[i].second);
+        });
+        if (file.writing()) transfer(stretches(first, end, offset, record_bytes), bytes.data());
+      }
+    });
   }
 
-  template <class Byte, class Visit>
-  void visit(Index first, Index end, Byte* at, Index record_bytes, const Visit& record) const {
-    for (Index i = first; i < end; ++i, at += record_bytes) {
-      record(at, places_[i].first, places_[i].second);
-    }
-  }
-
-  Stretches stretches(Index first, Index end, Index offset, Index record_bytes) const {
-    Stretches all;
+  std::vector<Stretch> stretches(Index first, Index end, Index offset, Index record_bytes) const {
+    std::vector<Stretch> all;
     for (Index i = first; i < end; ++i) {
       if (i == first || places_[i].first != places_[i - 1].first + 1) {
         all.push_back({offset + places_[i].first * record_bytes, 0});

@@ -1,9 +1,4 @@
-#include "extras/formats/stored_links.hpp"
-
-#include <fmt/core.h>
-#include <zlib.h>
-
-#include "extras/formats/scidac.hpp"
+#include "extras/formats/gauge_formats.hpp"
 #include "minioverlap/core/memory.hpp"
 
 namespace minioverlap::detail {
@@ -59,11 +54,8 @@ class ChecksumOfLinks {
 
   void add_rotated(std::uint64_t word, Index number) {
     const std::uint64_t with_sign = word >> 31U != 0 ? word | ~low_half : word;
-    for (const auto& [period, half] : {std::pair{29, 32U}, {31, 0U}}) {
-      const auto by = static_cast<unsigned>(number % period);
-      rotated_.value ^= ((word << by | word >> (32 - by)) & low_half) << half;
-      rotated_.signed_variant ^= ((word << by | with_sign >> (32 - by)) & low_half) << half;
-    }
+    rotated_.value ^= scidac_checksum_term(word, number);
+    rotated_.signed_variant ^= scidac_checksum_term(with_sign, number);
   }
 
   ChecksumKind kind_;

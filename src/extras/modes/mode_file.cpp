@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "extras/formats/gauge_formats.hpp"
 #include "extras/modes/vector_records.hpp"
 #include "minioverlap/core/phases.hpp"
 

@@ -4,8 +4,7 @@
 
 #include <zlib.h>
 
-#include "extras/formats/key_value_header.hpp"
-#include "extras/formats/records.hpp"
+#include "extras/formats/file_headers.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
 

@@ -6,7 +6,6 @@
 #include <cerrno>
 #include <filesystem>
 
-#include "extras/formats/file_names.hpp"
 #include "extras/modes/vector_records.hpp"
 #include "minioverlap/core/phases.hpp"
 

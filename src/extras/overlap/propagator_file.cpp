@@ -7,9 +7,6 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <set>
 
-#include "extras/formats/file_names.hpp"
-#include "extras/formats/npy_header.hpp"
-#include "extras/formats/scidac.hpp"
 #include "extras/modes/vector_records.hpp"
 #include "minioverlap/core/phases.hpp"
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
@@ -46,12 +47,9 @@ void add_method(Comparison& comparison, const ReferenceAnswer& reference, const 
       *wrong->result.error_bound(), *wrong->error);
 }
 
-std::string csv_field(std::string text) {
+std::string csv_field(const std::string& text) {
   if (text.find_first_of(",\"\n") == std::string::npos) return text;
-  for (auto at = text.find('"'); at != std::string::npos; at = text.find('"', at + 2)) {
-    text.insert(at, 1, '"');
-  }
-  return '"' + text + '"';
+  return '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
 }
 
 }  // namespace

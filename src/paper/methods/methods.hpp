@@ -1,16 +1,18 @@
 #pragma once
 
-#include <memory>
+// The methods beside the mini-app's two.
+
+#include <fmt/core.h>
 
 #include "minioverlap/approx/rational.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/dense.hpp"
+#include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
-// The methods beside the mini-app's two.
 namespace minioverlap::detail {
 
-std::unique_ptr<SignStrategy> make_chebyshev();
-std::unique_ptr<SignStrategy> make_lanczos_stored();
+SignResult chebyshev_method(const SignProblem& problem);
 
 /// The weights of v_1, v_2, ... in an approximation from Lanczos on Q. T is not singular, and its
 /// last off-diagonal entry is beta_k.
@@ -30,14 +32,6 @@ PartialFractions exact_sign(const Interval& range);
 
 /// The methods of Lanczos on Q. No bound is proven for them. Their estimate is the residual of CG
 /// for Q x = v, which the paper's figure 1 shows above their errors.
-class PlainLanczos : public SignStrategy {
- public:
-  explicit PlainLanczos(LanczosWeights weights) : weights_(weights) {}
-  SignResult evaluate(const SignProblem& problem) const override;
-  bool has_bound() const override { return false; }
-
- private:
-  LanczosWeights weights_;
-};
+SignResult plain_lanczos(const SignProblem& problem, LanczosWeights weights_of);
 
 }  // namespace minioverlap::detail

@@ -1,10 +1,6 @@
-#include <fmt/core.h>
-
 #include "core/agreement.hpp"
 #include "extras/modes/lanczos_basis.hpp"
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
-#include "minioverlap/sign/monitor.hpp"
 #include "paper/methods/methods.hpp"
 
 namespace minioverlap::detail {
@@ -139,7 +135,7 @@ std::vector<double> harmonic_weights(const Tridiagonal& t) {
   return weights;
 }
 
-SignResult PlainLanczos::evaluate(const SignProblem& problem) const {
+SignResult plain_lanczos(const SignProblem& problem, LanczosWeights weights_of) {
   const bool stored = problem.options.reorthogonalise;
   const int capacity = stored ? basis_capacity(problem) : -1;
   using Kind = LanczosBasis::Kind;
@@ -154,7 +150,7 @@ SignResult PlainLanczos::evaluate(const SignProblem& problem) const {
 
   // Without a stored basis, a second pass makes the vectors again.
   const std::vector<double> weights =
-      from_rank_zero(problem.q.space().comm, [&] { return weights_(first_pass.tridiagonal()); });
+      from_rank_zero(problem.q.space().comm, [&] { return weights_of(first_pass.tridiagonal()); });
   std::optional<LanczosBasis> second_pass;
   if (!stored) {
     second_pass.emplace(problem.q, problem.source, Kind::discarded, 0, first_pass.tridiagonal());

@@ -1,9 +1,52 @@
-#include "cli/commands/operator_options.hpp"
+// Gauge fields, their smearing and the gamma basis, as the options describe them.
 
-#include "minioverlap/core/names.hpp"
-#include "minioverlap/io/text.hpp"
+#include "cli/commands/commands.hpp"
 
 namespace minioverlap::cli {
+
+Option ignore_checks_option() {
+  return {"ignore-checks", value::flag(), "read a gauge file that fails its checksum or plaquette"};
+}
+
+Options heatbath_options() {
+  const auto parse_seed = [](const std::string& text) {
+    return parse_integer(text, 0, std::numeric_limits<Index>::max());
+  };
+  return {{"beta", value::number("B", "6.0"), "the coupling of a generated field"},
+          {"seed", new Parsed<Index>("N", "1", parse_seed),
+           "of a generated field and of a random source"},
+          {"sweeps", value::count(HeatbathOptions().sweeps, 0),
+           "heatbath sweeps, each with three overrelaxations"},
+          {"generator", value::choice("generator", {"classic", "portable"}, "classic"),
+           "classic, or portable: faster, and its fields are the same on every machine"}};
+}
+
+HeatbathOptions heatbath_of(Arguments& args) {
+  HeatbathOptions options;
+  options.beta = args.number("beta");
+  options.seed = args.get<Index>("seed");
+  options.sweeps = args.count("sweeps");
+  options.portable = args.text("generator") == "portable";
+  return options;
+}
+
+Geometry geometry_of(Context& context) {
+  return {context.comm, context.args.get<Coordinates>("lattice"),
+          context.args.if_given<Coordinates>("rank-grid")};
+}
+
+GaugeFile read_field(Context& context, const std::string& option) {
+  Arguments& args = context.args;
+  const std::string path = args.text(option);
+  GaugeFile file =
+      read_gauge(context.comm, path,
+                 {args.if_given<Coordinates>("lattice"), args.if_given<Coordinates>("rank-grid"),
+                  args.flag("ignore-checks")});
+  for (const std::string& warning : file.warnings) {
+    context.warn(fmt::format("{}: {}", path, warning));
+  }
+  return file;
+}
 
 Options smearing_options() {
   return {{"smear", value::choice("smearing", smearing_names(), "none"),
@@ -18,10 +61,6 @@ Options gamma_basis_options() {
                                        to_string(GammaBasis::degrand_rossi)};
   return Options{{"gamma-basis", value::choice("gamma basis", bases, bases[0]),
                   "of sources and of .npy output: paper or degrand-rossi"}};
-}
-
-Options kernel_options() {
-  return mass_and_clover_options() + smearing_options() + gamma_basis_options();
 }
 
 Smearing smearing_of(Arguments& args) {

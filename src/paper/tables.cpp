@@ -3,7 +3,7 @@
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/machine.hpp"
-#include "minioverlap/io/files.hpp"
+#include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/krylov/extremes.hpp"
 #include "minioverlap/lattice/wilson.hpp"
 #include "minioverlap/sign/comparison.hpp"
@@ -51,9 +51,8 @@ class SavedTable {
         fmt::format("{}, {} sweeps, {}, ranks {}, threads {}", to_string(study.geometry.extents()),
                     study.sweeps, machine.cpu, comm_.size(), machine.binding.threads);
     comm_.broadcast(setting);
-    const Json fresh{
+    state_ = {
         {"version", 2}, {"setting", setting}, {"fields", Json::array()}, {"runs", Json::array()}};
-    state_ = fresh;
     if (!file_exists(comm_, file_)) return;
     state_ = Json::parse(read_text(comm_, file_, 1 << 20), nullptr, false);
     if (!state_.is_object() || (state_["version"] != 1 && state_["version"] != 2) ||
@@ -188,6 +187,86 @@ Json side_by_side(const Json& runs) {
 }
 
 }  // namespace
+
+bool Study::has_papers_ensemble() const {
+  return to_string(geometry.extents()) == "16x16x16x16" && sweeps == HeatbathOptions().sweeps;
+}
+
+std::string Study::name() const {
+  return fmt::format("quenched {} (beta 6.0, {} sweeps)", to_string(geometry.extents()), sweeps);
+}
+
+GaugeField Study::field(int number, std::vector<std::string>& warnings) const {
+  const int seed = number == hard_field ? hard_seed : number;
+  const std::string file =
+      fmt::format("{}/quenched_b6.0_{}_sweeps{}_seed{}{}.nersc", folder,
+                  to_string(geometry.extents()), sweeps, seed, portable ? "_portable" : "");
+  if (file_exists(geometry.comm(), file)) {
+    try {
+      return read_gauge(geometry.comm(), file, {geometry.extents(), geometry.grid()}).field;
+    } catch (const InputError& error) {
+      warnings.push_back(std::string(error.what()) + "; it is generated again");
+    }
+  }
+  HeatbathOptions options;
+  options.seed = seed;
+  options.sweeps = sweeps;
+  options.portable = portable;
+  GaugeField made = generate(geometry, options);
+  write_gauge(file, made);
+  return made;
+}
+
+Exhibit table1() {
+  struct Printed {
+    int ratio, neuberger, ehn, zolotarev;
+  };
+  Json rows = Json::array();
+  for (const Printed& paper : {Printed{200, 19, 7, 5}, Printed{1000, 42, 12, 6}}) {
+    const auto fewest = [&](RationalFamily family) {
+      return fewest_poles(family, {1. / paper.ratio, 1}, 0.01);
+    };
+    rows.push_back({{"b/a", paper.ratio},
+                    {"neuberger", fewest(neuberger).poles()},
+                    {"neuberger_paper", paper.neuberger},
+                    {"ehn", fewest(ehn).poles()},
+                    {"ehn_relative", fewest(ehn_relative).poles()},
+                    {"ehn_paper", paper.ehn},
+                    {"zolotarev", fewest(zolotarev).poles()},
+                    {"zolotarev_paper", paper.zolotarev},
+                    {"zolotarev_error", fewest(zolotarev).max_error}});
+  }
+  return {
+      "Table 1: poles for an error of 0.01",
+      rows,
+      "Each count is the least at which the sign function's error is at most 0.01. `ehn` minimises "
+      "the absolute error of the inverse square root, and `ehn relative` its relative error. The "
+      "paper quotes its EHN column from another paper; both measures need fewer poles than that.",
+      {{"table1", rows}}};
+}
+
+Exhibit table2() {
+  constexpr std::array printed_neuberger{143, 82, 89, 65, 56};
+  constexpr std::array printed_zolotarev{21, 18, 19, 17, 16};
+  Json rows = Json::array();
+  for (const Interval& interval : printed_intervals) {
+    const PartialFractions best = fewest_poles(zolotarev, interval, paper_tolerance / 2);
+    rows.push_back({{"field", rows.size() + 1},
+                    {"a", interval.lower},
+                    {"b", interval.upper},
+                    {"neuberger", fewest_poles(neuberger, interval, paper_tolerance / 2).poles()},
+                    {"neuberger_paper", printed_neuberger.at(rows.size())},
+                    {"zolotarev", best.poles()},
+                    {"zolotarev_paper", printed_zolotarev.at(rows.size())},
+                    {"zolotarev_error", best.max_error}});
+  }
+  return {"Table 2: poles for a tolerance of 1e-10 on the paper's five intervals",
+          rows,
+          "Each count is the least at which the error "
+          "is at most 5e-11, half the tolerance. The paper prints one Zolotarev pole "
+          "more than that needs.",
+          {{"table2", rows}}};
+}
 
 Exhibit table3(Study study, const Observer& observer) {
   constexpr int per_field = table_rows.size();

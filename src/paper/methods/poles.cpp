@@ -1,4 +1,5 @@
-// A Remez iteration for the inverse square root, in a form without cancellation.
+// The poles of Neuberger, and of Edwards, Heller and Narayanan. The latter come from a Remez
+// iteration for the inverse square root, in a form without cancellation.
 //
 // The function s of type (m, m) that equals 1 / t at t^2 for the 2m + 1 nodes t = x_j is
 //
@@ -21,8 +22,9 @@ extern "C" void dgesv_(const int*, const int*, double*, const int*, int*, double
                        int*);
 
 namespace minioverlap {
-namespace detail {
 namespace {
+
+using detail::Extended;
 
 /// Replaces `rhs` by the solution. The matrix is stored by columns.
 void solve_linear(std::vector<double>& matrix, std::vector<double>& rhs) {
@@ -38,7 +40,7 @@ class Remez {
  public:
   /// Minimises the largest |1 - t s(t^2)| / t^power on [1, ratio].
   Remez(Extended ratio, int poles, int power) : ratio_(ratio), power_(power) {
-    const std::vector<Extended> points = elliptic_points(ratio, 4 * poles + 3);
+    const std::vector<Extended> points = detail::elliptic_points(ratio, 4 * poles + 3);
     for (std::size_t i = 0; i < points.size(); ++i) {
       (i % 2 == 0 ? reference_ : nodes_).push_back(points[i]);
     }
@@ -72,14 +74,14 @@ class Remez {
           phase += std::atan(y / x);
           slope += x / (x * x + y * y);
         }
-        step = ((pole + 0.5L) * extended_pi - phase) / slope;
+        step = ((pole + 0.5L) * detail::extended_pi - phase) / slope;
       }
       weights.push_back(2 / slope);
       shifts.push_back(y * y);
     }
     Extended node_sum = 0;
     for (const Extended x : nodes_) node_sum += x;
-    return rescaled(interval, 1 / node_sum, weights, shifts, extrema(0));
+    return detail::rescaled(interval, 1 / node_sum, weights, shifts, extrema(0));
   }
 
  private:
@@ -149,7 +151,7 @@ class Remez {
 
 PartialFractions best_inverse_square_root(const Interval& interval, int poles, int power) {
   constexpr int most_remez_poles = 128;
-  const Extended ratio = checked_ratio(interval, poles);
+  const Extended ratio = detail::checked_ratio(interval, poles);
   if (poles > most_remez_poles) {
     throw InputError(fmt::format("the Remez iteration takes at most {} poles", most_remez_poles));
   }
@@ -162,14 +164,27 @@ PartialFractions best_inverse_square_root(const Interval& interval, int poles, i
 }
 
 }  // namespace
-}  // namespace detail
+
+PartialFractions neuberger(const Interval& interval, int poles) {
+  const Extended ratio = detail::checked_ratio(interval, poles);
+  const Extended centre = std::sqrt(ratio);
+  std::vector<Extended> weights;
+  std::vector<Extended> shifts;
+  for (int i = 0; i < poles; ++i) {
+    const Extended tangent = std::tan(detail::extended_pi * (i + 0.5L) / (2 * poles));
+    weights.push_back(centre * (1 + tangent * tangent) / poles);
+    shifts.push_back(ratio * tangent * tangent);
+  }
+  // The error is largest at the ends; at the centre there is only that of rounding.
+  return detail::rescaled(interval, 0, weights, shifts, {1, centre, ratio});
+}
 
 PartialFractions ehn(const Interval& interval, int poles) {
-  return detail::best_inverse_square_root(interval, poles, 1);
+  return best_inverse_square_root(interval, poles, 1);
 }
 
 PartialFractions ehn_relative(const Interval& interval, int poles) {
-  return detail::best_inverse_square_root(interval, poles, 0);
+  return best_inverse_square_root(interval, poles, 0);
 }
 
 }  // namespace minioverlap

@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(minioverlap VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Certified sign(Q)v for chiral lattice QCD")
 
-set(MINIOVERLAP_BACKEND "" CACHE STRING "Back end that Kokkos must have: OPENMP, CUDA or HIP")
+set(MINIOVERLAP_BACKEND "" CACHE STRING "Back end that Kokkos must have: OPENMP, CUDA, HIP or SYCL")
 set(MINIOVERLAP_DATA_DIR "" CACHE PATH "Reference data for the tests; they skip it if empty")
 set(MINIOVERLAP_TEST_LAUNCHER "" CACHE STRING "A command that runs each test program, such as an emulator")
 set(MINIOVERLAP_SVE_BITS native CACHE STRING "The length of SVE to compile for: native, 0, 256 or 512")

@@ -33,7 +33,7 @@ elseif(Kokkos_DEVICES MATCHES "CUDA|HIP")
 endif()
 
 set(MINIOVERLAP_FLAGS -Wall -Wextra -Wshadow ${value_safe} -ffp-contract=fast -fno-math-errno)
-if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)
+if(Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   set(MINIOVERLAP_NATIVE OFF) # the host runs no kernels
   list(REMOVE_ITEM MINIOVERLAP_FLAGS -Wshadow) # nvcc's generated code trips it
 endif()
@@ -41,6 +41,12 @@ endif()
 if("CUDA" IN_LIST Kokkos_DEVICES)
   # Kokkos 5 brings C++20. There fmt 9 fails under nvcc, and GCC 12 sees overlaps in std::string.
   list(APPEND MINIOVERLAP_FLAGS -DFMT_USE_CONSTEXPR=1 -Wno-restrict)
+endif()
+
+# Left alone, Intel's compiler takes sub-groups of 32, which halves the registers of a work-item.
+# Kokkos 4.6 cannot ask for a size. icpx allows each kernel the large register file by default.
+if("SYCL" IN_LIST Kokkos_DEVICES AND NOT Kokkos_ARCH MATCHES "AMD_GFX|VEGA|VOLTA|AMPERE|ADA|HOPPER|BLACKWELL")
+  list(APPEND MINIOVERLAP_FLAGS -fsycl-default-sub-group-size=16)
 endif()
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "Clang|IntelLLVM")
@@ -113,6 +119,14 @@ add_compile_options(${MINIOVERLAP_FLAGS})
 set(MINIOVERLAP_EXACT_ARITHMETIC -ffp-contract=off)
 if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   list(APPEND MINIOVERLAP_EXACT_ARITHMETIC --fmad=false)
+endif()
+
+# The stencil must keep its registers. That is known to hold on an A100, so there a spill is an error.
+if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  set(MINIOVERLAP_NO_SPILLS -Xptxas=--warn-on-spills)
+  if(MINIOVERLAP_WERROR AND "AMPERE80" IN_LIST Kokkos_ARCH)
+    list(APPEND MINIOVERLAP_NO_SPILLS -Xptxas=--warning-as-error)
+  endif()
 endif()
 
 # For code whose speed does not matter. The linker may pick its copy of an inline function for the

@@ -12,7 +12,7 @@ install(TARGETS minioverlap minioverlap_bench EXPORT minioverlapTargets)
 install(DIRECTORY include/minioverlap ${PROJECT_BINARY_DIR}/include/minioverlap TYPE INCLUDE)
 install(DIRECTORY docs examples inputs tools DESTINATION ${share_dir} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE
-        REGEX "tools/(build|matrix|quickstart|setup|sysroot|test)$" EXCLUDE) # these need the source tree
+        REGEX "tools/(build|matrix|quickstart|setup|simgrid|simulate|sysroot|test)$" EXCLUDE) # these need the source tree
 install(FILES README.md CITATION.cff DESTINATION ${share_dir})
 
 install(EXPORT minioverlapTargets NAMESPACE minioverlap:: DESTINATION ${package_dir})

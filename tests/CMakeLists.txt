@@ -138,13 +138,13 @@ foreach(script IN LISTS scripts)
   minioverlap_add_test(cli_${topic} ${slow} COMMAND ${python} ${script})
 endforeach()
 
-# A few minutes' worth for a device that is emulated; elsewhere the groups above have it all.
-if(MINIOVERLAP_TEST_LAUNCHER)
+# A few minutes' worth for a device, even an emulated one.
+if(MINIOVERLAP_TEST_LAUNCHER OR Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   minioverlap_add_test(device_one_rank COMMAND ${catch} "[device]")
   if(MINIOVERLAP_HAS_MPI)
     minioverlap_add_test(device_two_ranks RANKS 2 COMMAND ${catch} "[device]")
   endif()
-  minioverlap_add_test(device_waits COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_device.py)
+  minioverlap_add_test(device_program COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/test_device.py)
 endif()
 minioverlap_add_test(install SLOW COMMAND
   ${CMAKE_CURRENT_SOURCE_DIR}/install/check ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER}

@@ -87,7 +87,7 @@ SparseBaseline::SparseBaseline(const GaugeField& field, const WilsonOptions& opt
       detail::allocate<int>("minioverlap::bench::columns", rows * per_row),
       detail::allocate<Kokkos::complex<double>>("minioverlap::bench::values", rows * per_row)};
   Kokkos::parallel_for(
-      "minioverlap::bench::assemble", detail::Range(0, rows),
+      "minioverlap::bench::assemble", detail::set_up_range(0, rows),
       WilsonRow{matrix_, u, local, origin, extents, options.kappa, options.csw,
                 options.time_boundary == TimeBoundary::periodic ? 1. : -1., per_row});
 

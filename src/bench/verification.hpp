@@ -5,6 +5,7 @@
 
 #include <array>
 
+#include "kernels/target.hpp"
 #include "lattice/su3_update.hpp"
 #include "minioverlap/lattice/wilson.hpp"
 #include "minioverlap/sign/strategy.hpp"
@@ -27,7 +28,7 @@ GaugeField in_random_gauge(const Geometry& geometry, const Link& link) {
   const Coordinates origin = geometry.origin();
   const Coordinates extents = geometry.extents();
   Kokkos::parallel_for(
-      "minioverlap::bench::random_gauge", detail::Range(0, local.volume()),
+      "minioverlap::bench::random_gauge", detail::set_up_range(0, local.volume()),
       KOKKOS_LAMBDA(Index site) {
         const Coordinates x = local.site_at(site);
         const Coordinates n = origin + x;

@@ -47,6 +47,7 @@ Json machine_record(const Communicator& comm) {
   const Machine machine = inspect_machine(comm);
   return {{"cpu", machine.cpu},
           {"device", or_null(machine.device)},
+          {"devices", machine.devices},
           {"system", machine.system},
           {"nodes", machine.nodes},
           {"ranks", comm.size()},
@@ -56,12 +57,17 @@ Json machine_record(const Communicator& comm) {
             {"oversubscribed", machine.binding.oversubscribed},
             {"cpus_of_rank_0", machine.binding.cpus}}},
           {"gpu_aware_mpi", or_null(machine.gpu_aware_mpi)},
+          {"halos_through_host", or_null(machine.halos_through_host)},
           {"peak_memory_bytes", static_cast<Index>(comm.sum(peak_resident_bytes()))}};
 }
 
 std::string machine_line(const Json& machine, const std::string& arithmetic) {
-  return fmt::format("{}, ranks {}, threads {}, peak memory {:.2f} GB, arithmetic {}\n",
-                     machine[machine["device"].is_null() ? "cpu" : "device"].get<std::string>(),
+  std::string name = machine[machine["device"].is_null() ? "cpu" : "device"].get<std::string>();
+  if (machine["devices"] > 0) name += ", devices " + machine["devices"].dump();
+  if (machine["ranks"] > 1 && machine["halos_through_host"].is_string()) {
+    name += ", halos through the host (" + machine["halos_through_host"].get<std::string>() + ")";
+  }
+  return fmt::format("{}, ranks {}, threads {}, peak memory {:.2f} GB, arithmetic {}\n", name,
                      machine["ranks"].get<int>(), machine["threads"].get<int>(),
                      machine["peak_memory_bytes"].get<double>() / 1e9, arithmetic);
 }
@@ -74,12 +80,6 @@ void warn_about_timing(Context& context) {
     context.warn(
         "threads are unbound, so timings may vary: use mpirun --bind-to core, or "
         "OMP_PROC_BIND=spread OMP_PLACES=cores");
-  }
-  if (machine.asynchronous_allocator && context.comm.size() > 1 && machine.gpu_aware_mpi == false) {
-    context.warn(
-        "halos pass through the host, since this Kokkos allocates asynchronously: build it with "
-        "Kokkos_ENABLE_IMPL_CUDA_MALLOC_ASYNC=OFF or its HIP twin, or set "
-        "MINIOVERLAP_GPU_AWARE_MPI=1");
   }
   const std::string type = build_settings::build_type;
   if (type != "Release" && type != "RelWithDebInfo") {

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "cli/report.hpp"
+#include "core/device.hpp"
 #include "core/environment.hpp"
 #include "minioverlap/core/job.hpp"
 #include "minioverlap/core/names.hpp"
@@ -58,6 +59,9 @@ int execute(const Command& command, Context& context) {
   context.as_json = args.flag("json");
   context.quiet = args.flag("quiet");
   args.check_files(context.comm);
+  if constexpr (detail::on_device) {
+    for (const std::string& text : detail::device_warnings(context.comm)) context.warn(text);
+  }
 
   const Report report = command.run(context);
   for (const std::string& origin : args.unused()) context.warn(origin + " had no effect");

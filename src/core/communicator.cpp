@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/device.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
 
@@ -80,6 +81,7 @@ Communicator::Communicator(MPI_Comm original) {
   MPI_Comm_size(handle(), &size_);
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  if constexpr (detail::on_device) ranks_on_device_ = detail::count_ranks_on_device(node);
   MPI_Comm_size(node, &ranks_on_node_);
   MPI_Comm_free(&node);
   if (any(level < MPI_THREAD_FUNNELED && Kokkos::is_initialized() &&

@@ -2,14 +2,10 @@
 
 #include <cstdlib>
 
-#include "kernels/target.hpp"
+#include "core/device.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"
-
-#if MINIOVERLAP_HAS_MPI && defined(OPEN_MPI)
-#include <mpi-ext.h>
-#endif
 
 namespace minioverlap::detail {
 namespace {
@@ -33,16 +29,13 @@ std::optional<double> memory_cap() {
   return from_environment("MINIOVERLAP_MEMORY_GB", parse_gigabytes);
 }
 
-bool mpi_takes_device_buffers() {
-  if (const auto told = from_environment("MINIOVERLAP_GPU_AWARE_MPI", parse_truth)) return *told;
-  if (allocates_asynchronously) return false;
-#if defined(KOKKOS_ENABLE_CUDA) && defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-  return MPIX_Query_cuda_support() != 0;
-#elif defined(KOKKOS_ENABLE_HIP) && defined(MPIX_ROCM_AWARE_SUPPORT) && MPIX_ROCM_AWARE_SUPPORT
-  return MPIX_Query_rocm_support() != 0;
-#else
-  return !on_device || from_environment("MPICH_GPU_SUPPORT_ENABLED", parse_truth).value_or(false);
-#endif
+std::optional<std::string> why_halos_are_staged() {
+  const auto told = from_environment("MINIOVERLAP_GPU_AWARE_MPI", parse_truth);
+  if (told && !*told) return "MINIOVERLAP_GPU_AWARE_MPI is off";
+  if constexpr (on_device) {
+    if (!told) return doubt_about_mpi();
+  }
+  return std::nullopt;
 }
 
 void check_environment() {

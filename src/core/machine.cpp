@@ -11,8 +11,7 @@
 #include <set>
 #include <thread>
 
-#include "core/environment.hpp"
-#include "kernels/target.hpp"
+#include "core/device.hpp"
 
 namespace minioverlap {
 namespace {
@@ -76,16 +75,6 @@ std::string processor_name(const utsname& system) {
                      facts["model"]);
 }
 
-std::string device_name() {
-#if defined(KOKKOS_ENABLE_CUDA)
-  return Kokkos::Cuda().cuda_device_prop().name;
-#elif defined(KOKKOS_ENABLE_HIP)
-  return Kokkos::HIP::hip_device_prop().name;
-#else
-  return Kokkos::DefaultExecutionSpace::name();
-#endif
-}
-
 }  // namespace
 
 Machine inspect_machine(const Communicator& comm) {
@@ -95,11 +84,7 @@ Machine inspect_machine(const Communicator& comm) {
                   fmt::format("{} {} {}", system.sysname, system.release, system.machine),
                   static_cast<int>(std::lround(comm.sum(1. / comm.ranks_on_node()))),
                   inspect_binding(comm)};
-  if (detail::on_device) {
-    machine.device = device_name();
-    machine.gpu_aware_mpi = detail::mpi_takes_device_buffers();
-    machine.asynchronous_allocator = detail::allocates_asynchronously;
-  }
+  if constexpr (detail::on_device) detail::describe_devices(comm, machine);
   return machine;
 }
 

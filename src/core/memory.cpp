@@ -10,8 +10,8 @@
 #include <fstream>
 #include <optional>
 
+#include "core/device.hpp"
 #include "core/environment.hpp"
-#include "kernels/target.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap {
@@ -52,9 +52,6 @@ double free_on_node() {
   return std::min(kilobytes ? *kilobytes * 1024 : physical, free_in_control_group());
 }
 
-/// What MINIOVERLAP_MEMORY_GB leaves beside the bytes in use.
-double free_under_cap(double used) { return detail::memory_cap().value_or(unlimited) - used; }
-
 /// What `ulimit -v` and `ulimit -d` leave. They count addresses, whether used or not.
 double free_under_ulimit() {
   // OpenBLAS maps 128 MiB at its first large call, and retries for ever if it cannot.
@@ -67,18 +64,6 @@ double free_under_ulimit() {
     least = std::min(least, static_cast<double>(limit.rlim_cur) - used - for_blas);
   }
   return least;
-}
-
-std::optional<double> free_on_device() {
-  std::size_t free = 0;
-  std::size_t total = 0;
-#if defined(KOKKOS_ENABLE_CUDA)
-  if (cudaMemGetInfo(&free, &total) != cudaSuccess) total = 0;
-#elif defined(KOKKOS_ENABLE_HIP)
-  if (hipMemGetInfo(&free, &total) != hipSuccess) total = 0;
-#endif
-  if (total == 0) return std::nullopt;
-  return std::min(static_cast<double>(free), free_under_cap(static_cast<double>(total - free)));
 }
 
 void require_room(double needed, double available, const char* kind, const std::string& purpose) {
@@ -101,23 +86,27 @@ std::string detail::memory_limits() {
 double available_host_bytes(const Communicator& comm) {
   const double used = number_in("/proc/self/status", "RssAnon:").value_or(0) * 1024;
   double bytes = std::min(free_on_node() / comm.ranks_on_node(), free_under_ulimit());
-  comm.share_errors([&] { bytes = std::min(bytes, free_under_cap(used)); });
+  comm.share_errors(
+      [&] { bytes = std::min(bytes, detail::memory_cap().value_or(unlimited) - used); });
   return comm.min(std::max(bytes, 0.));
 }
 
 double available_bytes(const Communicator& comm) {
-  const std::optional<double> on_device = free_on_device();
-  return on_device ? comm.min(std::max(*on_device, 0.)) : available_host_bytes(comm);
+  if constexpr (detail::on_device) {
+    return detail::available_device_bytes(comm);
+  } else {
+    return available_host_bytes(comm);
+  }
 }
 
 void require_memory(const Communicator& comm, const Footprint& bytes, const std::string& purpose) {
-  if (detail::on_device) {
-    const double fields = comm.max(bytes.fields);
-    require_room(fields, available_bytes(comm), "device memory", purpose);
+  bool apart = false;
+  if constexpr (detail::on_device) {
+    require_room(comm.max(bytes.fields), available_bytes(comm), "device memory", purpose);
+    apart = !detail::device_shares_host_memory(comm);
   }
-  const double host = comm.max(bytes.host + (detail::on_device ? 0 : bytes.fields));
-  require_room(host, available_host_bytes(comm), detail::on_device ? "host memory" : "memory",
-               purpose);
+  const double host = comm.max(bytes.host + (apart ? 0 : bytes.fields));
+  require_room(host, available_host_bytes(comm), apart ? "host memory" : "memory", purpose);
 }
 
 void require_memory(const Communicator& comm, double bytes, const std::string& purpose) {

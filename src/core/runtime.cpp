@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <exception>
 
+#include "core/device.hpp"
 #include "kernels/simd.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
@@ -74,7 +75,8 @@ void check_kokkos_count(const std::string& name, const char* value) {
   about(name + "=N", [&] { return parse_integer(value, threads ? 1 : 0, 999999); });
 }
 
-void check_before_start() {
+void prepare_start() {
+  if constexpr (detail::on_device) detail::prepare_for_devices();
   check_vector_length();
   for (const char* name : {"KOKKOS_NUM_THREADS", "KOKKOS_DEVICE_ID"}) {
     check_kokkos_count(name, std::getenv(name));
@@ -94,14 +96,14 @@ std::vector<std::string> start_kokkos(std::vector<std::string> words) {
 }  // namespace
 
 Runtime::Runtime() : earlier_exceptions_(std::uncaught_exceptions()) {
-  check_before_start();
+  prepare_start();
   owns_mpi_ = start_mpi();
   owns_kokkos_ = !Kokkos::is_initialized();
   if (owns_kokkos_) Kokkos::initialize();
 }
 
 Runtime::Runtime(int& argc, char** argv) : earlier_exceptions_(std::uncaught_exceptions()) {
-  check_before_start();
+  prepare_start();
   std::vector<std::string> words{argc > 0 ? argv[0] : "minioverlap"};
   for (int i = 1; i < argc; ++i) {
     const std::string word = argv[i];

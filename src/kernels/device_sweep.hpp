@@ -2,6 +2,7 @@
 
 // The tuned stencil on a GPU: one site a thread. The interior runs while the halo travels.
 
+#include "kernels/block_sum.hpp"
 #include "kernels/pack.hpp"
 #include "kernels/sweep.hpp"
 

@@ -17,7 +17,7 @@ KOKKOS_FORCEINLINE_FUNCTION void pack_cell(const Site<Real, Lanes, Rows>& site, 
   using C = Cells<Real, Lanes>;
   const LinkFor<Real, Lanes, Rows> u(site.link(cell, Hop / 2));
   const int run = site.face_run(Hop);
-  Real* half = site.faces[Hop].to_send + site.in_face(Hop, place, column);
+  Real* half = settled(site.faces[Hop].to_send) + site.in_face(Hop, place, column);
   const auto pack_spin = [&](typename C::Colours h, Real* to) MINIOVERLAP_INLINED {
     if constexpr (Hop % 2 == 1) h = u.template times<true>(h);
     if constexpr (Lanes > 1 && Hop / 2 != time_direction) site.permute(h, Hop, into_face);
@@ -42,7 +42,7 @@ struct PackKernel {
   KOKKOS_FUNCTION void operator()(Index i) const {
     const int hop = face_sources[i] % hop_count;
     for (int c = 0; c < site.column_count; ++c) {
-      pack_cell(site, hop, results ? site.columns[c].out : site.columns[c].in,
+      pack_cell(site, hop, results ? settled(site.columns[c].out) : settled(site.columns[c].in),
                 face_sources[i] / hop_count, i - face_start[hop], c);
     }
   }

@@ -19,8 +19,9 @@ static_assert(
     MINIOVERLAP_ON_DEVICE ||
         std::is_same_v<Kokkos::DefaultExecutionSpace, Kokkos::DefaultHostExecutionSpace>,
     "miniOverlap does not know this device back end. In src/kernels/target.hpp, add it to "
-    "MINIOVERLAP_ON_DEVICE and choose its block_sizes and ManyRegisters; in src/core, "
-    "add the queries for its name and its memory. See docs/porting.md.");
+    "MINIOVERLAP_ON_DEVICE and choose its block_sizes and ManyRegisters; in "
+    "src/core/device/device.cpp, add the queries for its name and its memory, and let "
+    "src/CMakeLists.txt compile them. See docs/porting.md.");
 
 // The width of SIMD. A device has threads instead.
 
@@ -92,10 +93,18 @@ auto without_waiting(const Policy& policy) {
                                        Kokkos::Experimental::WorkItemProperty::HintLightWeight);
 }
 
-/// For a kernel with many arguments and many registers.
-inline auto large_kernel_range(const Queue& queue, Index begin, Index end) {
-  return without_waiting(
-      Kokkos::RangePolicy<Kokkos::IndexType<Index>, ManyRegisters>(queue, begin, end));
+/// For a kernel with many arguments and many registers. SYCL ignores launch bounds, and takes the
+/// size of a work-group from the chunks. CompilerFlags.cmake asks for its sub-groups.
+template <class Bounds = ManyRegisters>
+auto large_kernel_range(const Queue& queue, Index begin, Index end) {
+  Kokkos::RangePolicy<Kokkos::IndexType<Index>, Bounds> range(queue, begin, end);
+  if (on_device) range.set_chunk_size(block_sizes[0]);
+  return without_waiting(range);
+}
+
+/// For products of many links, which get all the registers there are: 512 on AMD's devices.
+inline auto set_up_range(Index begin, Index end) {
+  return large_kernel_range<Kokkos::LaunchBounds<256, 1>>(Queue(), begin, end);
 }
 
 /// Host memory that a device copies to and from without stopping the host.
@@ -138,7 +147,7 @@ KOKKOS_FORCEINLINE_FUNCTION T* opaque(T* address) {
 }
 
 /// The value is computed by now. hipcc otherwise puts sums off, and runs out of registers for their
-/// terms.
+/// terms. It also puts loads off until branches join, and then copies all of a kernel's arguments.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T settled(T value) {
 #if defined(__HIP_DEVICE_COMPILE__)

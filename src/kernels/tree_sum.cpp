@@ -4,6 +4,10 @@
 
 #include "minioverlap/core/phases.hpp"
 
+#if MINIOVERLAP_ON_DEVICE
+#include "kernels/block_sum.hpp"
+#endif
+
 namespace minioverlap::detail {
 
 /// Adds each column's terms, and writes the sum, or its root, to the column's target.

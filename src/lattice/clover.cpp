@@ -109,7 +109,7 @@ CloverTerm clover_term(const GaugeField& field, double coefficient) {
   const Coordinates local = field.geometry().local();
   CloverTerm term{allocate<double>("minioverlap::lattice::clover", clover_reals * local.volume())};
   double largest = 0;
-  Kokkos::parallel_reduce("minioverlap::lattice::build_clover", Range(0, local.volume()),
+  Kokkos::parallel_reduce("minioverlap::lattice::build_clover", set_up_range(0, local.volume()),
                           BuildClover{field.view(), local, coefficient, term.blocks},
                           Kokkos::Max<double>(largest));
   term.norm_bound = field.geometry().comm().max(largest);

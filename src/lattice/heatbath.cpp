@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "kernels/target.hpp"
 #include "lattice/portable_heatbath.hpp"
 #include "lattice/su3_update.hpp"
 #include "minioverlap/core/error.hpp"
@@ -85,9 +86,10 @@ void detail::run_sweeps(const GaugeField& field, const HeatbathOptions& options)
       for (int mu = 0; mu < 4; ++mu) {
         for (int colour = 0; colour < colouring.count; ++colour) {
           pass = {options.first_sweep + done, round == 0, mu, colour};
-          portable ? (*portable)(pass)
-                   : Kokkos::parallel_for("minioverlap::lattice::heatbath",
-                                          detail::Range(0, geometry.local().volume()), classic);
+          portable
+              ? (*portable)(pass)
+              : Kokkos::parallel_for("minioverlap::lattice::heatbath",
+                                     detail::set_up_range(0, geometry.local().volume()), classic);
           field.update_border(mu);
         }
       }

@@ -124,7 +124,9 @@ struct LinkPacks {
   /// How many links ahead to prefetch. A CPU does not foresee so long a stride.
   Index foresight;
 
-  Range range() const { return {0, (static_cast<Index>(sites.size()) + lanes - 1) / lanes}; }
+  auto range() const {
+    return set_up_range(0, (static_cast<Index>(sites.size()) + lanes - 1) / lanes);
+  }
 
   /// Spare lanes repeat the last site.
   KOKKOS_FUNCTION const Coordinates& site(Index pack, int lane) const {

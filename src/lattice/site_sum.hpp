@@ -15,7 +15,7 @@ double sum_over_sites(const char* label, const Geometry& geometry, const SiteVal
   for (Index first = 0; first < local.volume(); first += slice) {
     double part = 0;
     Kokkos::parallel_reduce(
-        label, Range(first, first + slice),
+        label, set_up_range(first, first + slice),
         KOKKOS_LAMBDA(Index i, double& sum) { sum += value(local.site_at(i)); }, part);
     total += part;
   }

@@ -31,10 +31,14 @@ class Answers(ProgramTest):
         self.assert_close(sums, self.stored(key, sums.tolist()), allowed)
 
     def test_fields_are_the_same_to_the_last_bit(self):
+        # Intel's OpenCL device for CPUs reorders sums when it optimises, whatever it is told.
+        machine = self.report("gauge", "generate", FIELD[0], *CHAINS["hot start"])["machine"]
+        on_cpu = machine["device"] and machine["device"].strip() in machine["cpu"]
+        env = {"SYCL_PROGRAM_COMPILE_OPTIONS": "-cl-opt-disable"} if on_cpu else {}
         for name, words in CHAINS.items():
             for ranks in (1, 2):
                 found = self.report("gauge", "generate", FIELD[0], *words,
-                                    ranks=ranks)["fingerprint"]
+                                    ranks=ranks, env=env)["fingerprint"]
                 self.assertEqual(found, self.stored("fingerprint: " + name, found), name)
 
     def test_signs(self):

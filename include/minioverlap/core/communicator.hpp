@@ -36,6 +36,8 @@ class Communicator {
   int size() const { return size_; }
   /// How many of the ranks share this rank's memory.
   int ranks_on_node() const { return ranks_on_node_; }
+  /// How many share its device; 1 without one, or if Kokkos was started after this was made.
+  int ranks_on_device() const { return ranks_on_device_; }
 
   double sum(double value) const;
   void sum(double* values, Index count) const;
@@ -60,6 +62,7 @@ class Communicator {
   int rank_ = 0;
   int size_ = 1;
   int ranks_on_node_ = 1;
+  int ranks_on_device_ = 1;
 };
 
 }  // namespace minioverlap

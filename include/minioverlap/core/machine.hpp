@@ -33,6 +33,10 @@ struct Machine {
   std::optional<bool> gpu_aware_mpi{};
   /// Kokkos takes device memory from a pool that many MPI libraries cannot share.
   bool asynchronous_allocator = false;
+  /// How many the ranks use together.
+  int devices = 0;
+  /// Why halos pass through the host on their way between devices, if they do.
+  std::optional<std::string> halos_through_host{};
 };
 
 /// Collective.

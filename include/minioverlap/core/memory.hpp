@@ -22,7 +22,7 @@ struct Footprint {
 /// Bytes that each rank can still allocate on the host: its share of the node's or the control
 /// group's free memory. MINIOVERLAP_MEMORY_GB and ulimit cap it. Collective.
 double available_host_bytes(const Communicator& comm);
-/// The same for fields: what the device has free, if there is one.
+/// The same for fields: its share of what the device has free, if there is one.
 double available_bytes(const Communicator& comm);
 
 /// Throws InputError, with both figures, if so much on each rank would not fit. Collective.

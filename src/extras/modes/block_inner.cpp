@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "extras/modes/block_products.hpp"
+#include "kernels/block_sum.hpp"
 #include "linalg/complex_layout.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code

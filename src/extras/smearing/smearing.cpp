@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "extras/smearing/smearing_pass.hpp"
+#include "kernels/target.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"
@@ -92,8 +93,8 @@ class Smearer {
   void run(const GaugeField& out, SmearingPass kernel) const {
     kernel.out = out.view().links.data();
     Index failed = -1;
-    Kokkos::parallel_reduce("minioverlap::lattice::smear", Range(0, kernel.local.volume()), kernel,
-                            Kokkos::Max<Index>(failed));
+    Kokkos::parallel_reduce("minioverlap::lattice::smear", set_up_range(0, kernel.local.volume()),
+                            kernel, Kokkos::Max<Index>(failed));
     if (kernel.mixing == Mixing::postponed) return;
     geometry_.comm().share_errors([&] {
       if (failed < 0) return;

@@ -1,8 +1,8 @@
 // The vector algebra that a sign does without: complex coefficients, and linear combinations that
 // are a pass of their own, as in a SimpleOperator and the steps of Lanczos in its plain form.
 
+#include "kernels/block_sum.hpp"
 #include "kernels/operands.hpp"
-#include "kernels/tree_sum.hpp"
 #include "linalg/complex_layout.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 

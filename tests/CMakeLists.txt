@@ -104,6 +104,13 @@ minioverlap_launched(program minioverlap_program)
 minioverlap_launched(catch minioverlap_tests)
 list(APPEND environment MINIOVERLAP=${program} MINIOVERLAP_PROFILER=$<TARGET_FILE:minioverlap_profiler>)
 
+if(MINIOVERLAP_HAS_MPI AND NOT MINIOVERLAP_TEST_LAUNCHER AND NOT MINIOVERLAP_SANITIZE)
+  add_library(minioverlap_pretend_nodes MODULE scaling/pretend_nodes.cpp)
+  set_target_properties(minioverlap_pretend_nodes PROPERTIES UNITY_BUILD OFF)
+  target_link_libraries(minioverlap_pretend_nodes PRIVATE MPI::MPI_CXX)
+  list(APPEND environment MINIOVERLAP_PRETEND_NODES=$<TARGET_FILE:minioverlap_pretend_nodes>)
+endif()
+
 foreach(layer core approx linalg krylov sign lattice overlap io)
   minioverlap_add_test(${layer} COMMAND ${catch} "[${layer}]~[slow]")
 endforeach()

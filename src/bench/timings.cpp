@@ -11,12 +11,13 @@
 namespace minioverlap::bench {
 namespace {
 
-/// Drops the first call, then times 5 to 200 more, for about half a second.
+/// Drops the first call, then times 5 to 200 more, for about half a second, which simulated ranks
+/// share.
 Timing repeat(const Communicator& comm, Timing timing, const std::function<void()>& work) {
   work();
-  const double start = wall_seconds();
+  const double end = wall_seconds() + 0.5 / std::max(detail::simulated_ranks(), 1);
   while (timing.seconds.size() < 5 ||
-         (timing.seconds.size() < 200 && comm.max(wall_seconds() - start) < 0.5)) {
+         (timing.seconds.size() < 200 && comm.max(wall_seconds() - end) < 0)) {
     timing.add(comm, work);
   }
   return timing;
@@ -53,9 +54,9 @@ double Timing::add(const Communicator& comm, const std::function<void()>& work) 
 }
 
 Timing time_triad(const Communicator& comm, bool& shrunk) {
-  // 1.6 GB on each node or device is beyond the caches.
+  // 1.6 GB on each node or device is beyond the caches, and beyond a simulation of many nodes.
   const double wanted = std::max(0x1p26 / (detail::on_device ? 1 : comm.ranks_on_node()), 0x1p21);
-  const double room = available_bytes(comm) / 48;
+  const double room = detail::simulated_ranks() > 0 ? 0x1p14 : available_bytes(comm) / 48;
   shrunk = comm.any(room < wanted);
   const Index size = static_cast<Index>(comm.min(std::min(wanted, room))) / 8 * 8;
   std::array<Vector, 3> arrays;

@@ -60,6 +60,7 @@ std::vector<std::string> broken_rules(const Communicator& comm, const bench::Set
        fmt::format("the timed evaluations number {}, below {}", result.seconds.size(),
                    defined.repeats));
   rule(wilson.self_halo.empty(), "--self-halo adds messages");
+  rule(detail::simulated_ranks() == 0, "the cluster is simulated");
   rule(settings.fault == Fault::none, "--break-kernel puts in a fault");
   rule(!arithmetic.voids_bounds(), "the arithmetic is unsound: " + arithmetic.name());
   rule(build == "Release" || build == "RelWithDebInfo", "this is a debug build");

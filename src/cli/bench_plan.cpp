@@ -3,12 +3,14 @@
 #include "bench/tile.hpp"
 #include "cli/bench.hpp"
 #include "cli/lattice_options.hpp"
+#include "lattice/placement.hpp"
 #include "minioverlap/core/names.hpp"
 
 namespace minioverlap::cli {
 namespace {
 
 constexpr int tile_extent = bench::Tile::extent;
+constexpr int half_spinor_bytes = 96;
 
 std::vector<std::string> size_names() { return {"tiny", "small", "medium", "large"}; }
 
@@ -102,6 +104,32 @@ Geometry choose_lattice(Arguments& args, int ranks, const bench::Settings& setti
   return local ? weak_scaling(ranks, *local, grid) : Geometry::planned(ranks, extents, grid);
 }
 
+/// Each rank's mean, for one product. A running job counts on its own nodes, however uneven.
+Json describe_off_node(const Geometry& geometry, int ranks_per_node) {
+  const Communicator& comm = geometry.comm();
+  const detail::Placement placement(geometry.extents(), geometry.grid(), ranks_per_node);
+  double faces = 0;
+  double bytes = 0;
+  const auto add_node = [&](Index start, Index end) {
+    for (int mu = 0; mu < 4; ++mu) {
+      const auto leaving = static_cast<double>(placement.faces_leaving(start, end, mu));
+      faces += leaving;
+      bytes += leaving * half_spinor_bytes * geometry.local().with(mu, 1).volume();
+    }
+  };
+  Index ranks = geometry.grid().volume();
+  if (ranks > comm.size()) {
+    if (ranks % ranks_per_node == 0) ranks = ranks_per_node;  // equal nodes are all alike
+    for (Index start = 0; start < ranks; start += ranks_per_node)
+      add_node(start, std::min(start + ranks_per_node, ranks));
+  } else if (comm.place_by_node() == comm.start_of_node()) {
+    add_node(comm.start_of_node(), comm.start_of_node() + comm.ranks_on_node());
+  }
+  return {{"node_block", to_list(placement.block)},
+          {"off_node_faces", comm.sum(faces) / ranks},
+          {"off_node_bytes", comm.sum(bytes) / ranks}};
+}
+
 void check_gigabytes(double gigabytes) {
   if (!(gigabytes > 0 && gigabytes <= 1e5))
     throw InputError("it must be above 0, and at most 1e5 GB");
@@ -142,13 +170,15 @@ Geometry bench_geometry(Context& context, const bench::Settings& settings) {
 Json describe_sizes(const Geometry& geometry, const bench::Settings& settings, int ranks_per_node,
                     std::optional<double> memory) {
   const double bytes = bytes_per_rank(geometry, settings);
-  return {{"dims", to_list(geometry.extents())},
-          {"rank_grid", to_list(geometry.grid())},
-          {"local_dims", to_list(geometry.local())},
-          {"ranks_per_node", ranks_per_node},
-          {"bytes_per_rank", static_cast<Index>(bytes)},
-          {"memory_per_rank", memory ? Json(static_cast<Index>(*memory)) : Json()},
-          {"memory_share", memory ? Json(bytes / *memory) : Json()}};
+  Json sizes{{"dims", to_list(geometry.extents())},
+             {"rank_grid", to_list(geometry.grid())},
+             {"local_dims", to_list(geometry.local())},
+             {"ranks_per_node", ranks_per_node},
+             {"bytes_per_rank", static_cast<Index>(bytes)},
+             {"memory_per_rank", memory ? Json(static_cast<Index>(*memory)) : Json()},
+             {"memory_share", memory ? Json(bytes / *memory) : Json()}};
+  sizes.update(describe_off_node(geometry, ranks_per_node));
+  return sizes;
 }
 
 Json plan_bench(Context& context, const bench::Settings& settings) {
@@ -169,7 +199,6 @@ Json plan_bench(Context& context, const bench::Settings& settings) {
     messages += 2;
     face_sites += geometry.local().with(mu, 2).volume();
   }
-  constexpr int half_spinor_bytes = 96;
   Json plan = describe_sizes(geometry, settings, per_node, memory);
   plan.update(
       {{"plan", true},

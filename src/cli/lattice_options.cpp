@@ -37,7 +37,8 @@ std::string parse_directions(const std::string& typed) {
 }  // namespace
 
 Option rank_grid_option() {
-  return {"rank-grid", value::extents(), "ranks in each direction (default: the least halo)"};
+  return {"rank-grid", value::extents(),
+          "ranks in each direction (default: little halo, full lanes)"};
 }
 
 std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(

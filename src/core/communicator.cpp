@@ -35,10 +35,17 @@ bool mpi_is_running() {
 
 using SharedComm = std::shared_ptr<const MPI_Comm>;
 
+SharedComm owning(MPI_Comm made) {
+  return {new MPI_Comm(made), [](MPI_Comm* last) {
+            if (mpi_is_running()) MPI_Comm_free(last);
+            delete last;
+          }};
+}
+
 /// One for each of the caller's communicators, which keeps it as an attribute: MPI has few to give.
 SharedComm duplicate_of(MPI_Comm original) {
   static const int key = [] {
-    const auto release = [](MPI_Comm, int, void* kept, void*) {
+    const auto release = [](MPI_Comm, int, void* kept, void*) -> int {
       delete static_cast<SharedComm*>(kept);
       return MPI_SUCCESS;
     };
@@ -51,13 +58,10 @@ SharedComm duplicate_of(MPI_Comm original) {
   MPI_Comm_get_attr(original, key, &kept, &found);
   if (found != 0) return *kept;
 
-  auto* duplicate = new MPI_Comm;
-  MPI_Comm_dup(original, duplicate);
-  MPI_Comm_set_errhandler(*duplicate, MPI_ERRORS_ARE_FATAL);  // no call looks at the code returned
-  kept = new SharedComm(duplicate, [](MPI_Comm* last) {
-    if (mpi_is_running()) MPI_Comm_free(last);
-    delete last;
-  });
+  MPI_Comm duplicate = MPI_COMM_NULL;
+  MPI_Comm_dup(original, &duplicate);
+  MPI_Comm_set_errhandler(duplicate, MPI_ERRORS_ARE_FATAL);  // no call looks at the code returned
+  kept = new SharedComm(owning(duplicate));
   MPI_Comm_set_attr(original, key, kept);
   return *kept;
 }
@@ -83,6 +87,10 @@ Communicator::Communicator(MPI_Comm original) {
   MPI_Comm_split_type(handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   if constexpr (detail::on_device) ranks_on_device_ = detail::count_ranks_on_device(node);
   MPI_Comm_size(node, &ranks_on_node_);
+  MPI_Comm_rank(node, &place_by_node_);
+  start_of_node_ = static_cast<int>(sum_before(place_by_node_ == 0 ? ranks_on_node_ : 0));
+  MPI_Bcast(&start_of_node_, 1, MPI_INT, 0, node);
+  place_by_node_ += start_of_node_;
   MPI_Comm_free(&node);
   if (any(level < MPI_THREAD_FUNNELED && Kokkos::is_initialized() &&
           Kokkos::DefaultHostExecutionSpace().concurrency() > 1)) {
@@ -142,6 +150,34 @@ void Communicator::broadcast(std::string& /*text*/, int /*root*/) const {}
 double Communicator::sum(double value) const {
   sum(&value, 1);
   return value;
+}
+
+Index Communicator::sum_before(Index value) const {
+  Index with_own = value;
+#if MINIOVERLAP_HAS_MPI
+  if (size_ > 1) MPI_Scan(&value, &with_own, 1, MPI_INT64_T, MPI_SUM, handle());
+#endif
+  return with_own - value;
+}
+
+Communicator Communicator::renumbered(int rank) const {
+  Communicator result = *this;
+  if (!any(rank != rank_)) return result;
+#if MINIOVERLAP_HAS_MPI
+  MPI_Comm made = MPI_COMM_NULL;
+  MPI_Comm_split(handle(), 0, rank, &made);
+  MPI_Comm_rank(made, &result.rank_);
+  result.duplicate_ = owning(made);
+#endif
+  return result;
+}
+
+int detail::simulated_ranks() {
+  int ranks = 0;
+#ifdef SMPI_H
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+#endif
+  return ranks;
 }
 
 void Communicator::share_errors(const std::function<void()>& work) const {

@@ -88,7 +88,7 @@ double available_host_bytes(const Communicator& comm) {
   double bytes = std::min(free_on_node() / comm.ranks_on_node(), free_under_ulimit());
   comm.share_errors(
       [&] { bytes = std::min(bytes, detail::memory_cap().value_or(unlimited) - used); });
-  return comm.min(std::max(bytes, 0.));
+  return comm.min(std::max(bytes, 0.)) / std::max(detail::simulated_ranks(), 1);
 }
 
 double available_bytes(const Communicator& comm) {
@@ -116,7 +116,7 @@ void require_memory(const Communicator& comm, double bytes, const std::string& p
 double peak_resident_bytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  return 1024. * static_cast<double>(usage.ru_maxrss);
+  return 1024. * static_cast<double>(usage.ru_maxrss) / std::max(detail::simulated_ranks(), 1);
 }
 
 void detail::advise_huge_pages([[maybe_unused]] void* address, [[maybe_unused]] std::size_t bytes) {

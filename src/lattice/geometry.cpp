@@ -5,7 +5,10 @@
 #include <array>
 #include <numeric>
 
+#include "kernels/layout.hpp"
+#include "lattice/placement.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/runtime.hpp"
 
 namespace minioverlap {
 namespace {
@@ -17,35 +20,69 @@ bool divides(const Coordinates& grid, const Coordinates& extents) {
   return true;
 }
 
-Index halo_sites(const Coordinates& extents, const Coordinates& grid) {
+/// The sites on those faces of a box that the grid cuts.
+Index surface_of(const Coordinates& box, const Coordinates& grid) {
   Index sites = 0;
   for (int mu = 0; mu < 4; ++mu) {
-    if (grid[mu] > 1) sites += (extents / grid).with(mu, 2).volume();
+    if (grid[mu] > 1) sites += box.with(mu, 2).volume();
   }
   return sites;
 }
 
-/// Visits every grid that divides the lattice, those with the fewest cuts in x, then y, first.
-template <class Visit>
-void for_each_grid(const Coordinates& extents, const Visit& visit) {
+using Grids = std::vector<Coordinates>;
+
+/// Those that divide `extents` into `fewest` to `most` boxes. Grids with the fewest cuts in x, then
+/// y, come first and win among equals: cuts in t, then z, leave x and y to the SIMD lanes.
+Grids grids_of(const Coordinates& extents, Index fewest, Index most) {
   std::array<std::vector<int>, 4> divisors;
   for (int mu = 0; mu < 4; ++mu) {
     for (int cuts = 1; cuts <= extents[mu]; ++cuts) {
       if (extents[mu] % cuts == 0) divisors.at(mu).push_back(cuts);
     }
   }
+  Grids grids;
   for (const int x : divisors[0]) {
     for (const int y : divisors[1]) {
       for (const int z : divisors[2]) {
-        for (const int t : divisors[3]) visit(Coordinates{{x, y, z, t}});
+        for (const int t : divisors[3]) {
+          const Coordinates grid{{x, y, z, t}};
+          if (grid.volume() >= fewest && grid.volume() <= most) grids.push_back(grid);
+        }
       }
     }
   }
+  return grids;
+}
+
+/// Keeps the grids whose cost is at most `slack` times the least.
+template <class Cost>
+void keep_cheapest(Grids& grids, const Cost& cost, double slack = 1) {
+  double least = INFINITY;
+  for (const Coordinates& grid : grids) least = std::min(least, 1. * cost(grid));
+  const auto dear = [&](const Coordinates& grid) { return 1. * cost(grid) > slack * least; };
+  grids.erase(std::remove_if(grids.begin(), grids.end(), dear), grids.end());
+}
+
+/// The stencil works on cells of one site for each SIMD lane, and an odd extent takes no lanes.
+std::optional<Coordinates> default_grid(const Coordinates& extents, int ranks) {
+  const auto cells_of = [&](const Coordinates& grid) {
+    Coordinates cuts;
+    for (int mu = 0; mu < 4; ++mu) cuts[mu] = int{grid[mu] > 1};
+    return extents / grid / detail::choose_lane_grid(extents / grid, cuts, simd_lanes());
+  };
+  const auto halo = [&](const Coordinates& grid) { return surface_of(extents / grid, grid); };
+  Grids grids = grids_of(extents, ranks, ranks);
+  keep_cheapest(grids, halo, 2);
+  keep_cheapest(grids, [&](const Coordinates& grid) { return cells_of(grid).volume(); });
+  keep_cheapest(grids, halo, 1.1);
+  keep_cheapest(grids, [&](const Coordinates& grid) { return surface_of(cells_of(grid), grid); });
+  keep_cheapest(grids, halo);
+  return grids.empty() ? std::nullopt : std::optional(grids[0]);
 }
 
 Coordinates checked_grid(const Coordinates& extents, int ranks, std::optional<Coordinates> grid) {
   check_extents(extents);
-  if (!grid) grid = best_grid(extents, ranks);
+  if (!grid) grid = default_grid(extents, ranks);
   if (!grid) {
     throw InputError(fmt::format("{} ranks do not divide the lattice {}{}", ranks,
                                  to_string(extents), detail::nearest_fits(extents, ranks, 2)));
@@ -76,24 +113,51 @@ void check_extents(const Coordinates& extents) {
 }
 
 std::optional<Coordinates> best_grid(const Coordinates& extents, int ranks) {
-  std::optional<Coordinates> best;
-  // Among equals the first wins: cuts in t, then z, leave x and y to the SIMD lanes.
-  for_each_grid(extents, [&](const Coordinates& grid) {
-    if (grid.volume() != ranks) return;
-    if (!best || halo_sites(extents, grid) < halo_sites(extents, *best)) best = grid;
-  });
-  return best;
+  Grids grids = grids_of(extents, ranks, ranks);
+  keep_cheapest(grids, [&](const Coordinates& grid) { return surface_of(extents / grid, grid); });
+  return grids.empty() ? std::nullopt : std::optional(grids[0]);
+}
+
+detail::Placement::Placement(const Coordinates& extents, const Coordinates& rank_grid,
+                             int ranks_per_node)
+    : grid(rank_grid) {
+  Grids blocks = grids_of(grid, 1, ranks_per_node);
+  keep_cheapest(blocks, [&](const Coordinates& one) { return (grid / one).volume(); });
+  keep_cheapest(
+      blocks, [&](const Coordinates& one) { return surface_of(extents / grid * one, grid / one); });
+  block = blocks.back();  // the longest in x, as ranks are numbered
+}
+
+Coordinates detail::Placement::position_at(Index place) const {
+  return (grid / block).site_at(place / block.volume()) * block + block.site_at(place);
+}
+
+Index detail::Placement::place_of(const Coordinates& position) const {
+  Coordinates within;
+  for (int mu = 0; mu < 4; ++mu) within[mu] = position[mu] % block[mu];
+  return (grid / block).index_of(position / block) * block.volume() + block.index_of(within);
+}
+
+Index detail::Placement::faces_leaving(Index start, Index end, int mu) const {
+  Index faces = 0;
+  for (Index place = start; place < end; ++place) {
+    for (const int step : {1, -1}) {
+      const Index next = place_of(grid.neighbour(position_at(place), mu, step));
+      faces += int{next < start || next >= end};
+    }
+  }
+  return faces;
 }
 
 std::string detail::nearest_fits(const Coordinates& extents, int ranks, int multiple) {
   Index fewer = 1;
   Index more = extents.volume();
   Coordinates cuts{{1, 1, 1, 1}};
-  for_each_grid(extents, [&](const Coordinates& grid) {
+  for (const Coordinates& grid : grids_of(extents, fewer, more)) {
     const Index count = grid.volume();
     if (count <= ranks) fewer = std::max(fewer, count);
     if (count >= ranks) more = std::min(more, count);
-  });
+  }
   // Each prime factor of the ranks, the greatest first, cuts the longest side of the box.
   std::vector<int> primes;
   for (int left = ranks, prime = 2; left > 1; left /= prime) {
@@ -123,7 +187,13 @@ std::string detail::nearest_fits(const Coordinates& extents, int ranks, int mult
 
 Geometry::Geometry(const Communicator& comm, const Coordinates& extents,
                    const std::optional<Coordinates>& grid)
-    : comm_(comm), extents_(extents), grid_(checked_grid(extents, comm.size(), grid)) {}
+    : comm_(comm), extents_(extents), grid_(checked_grid(extents, comm.size(), grid)) {
+  if (comm.ranks_on_node() == comm.size()) return;
+  const detail::Placement placement(extents, grid_,
+                                    static_cast<int>(comm.max(comm.ranks_on_node())));
+  comm_ = comm.renumbered(
+      static_cast<int>(grid_.index_of(placement.position_at(comm.place_by_node()))));
+}
 
 Geometry Geometry::planned(int ranks, const Coordinates& extents,
                            const std::optional<Coordinates>& grid) {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/random.hpp"
 #include "minioverlap/core/error.hpp"
@@ -40,12 +39,7 @@ void HermitianOperator::queue(const Batch<double>& batch) const { apply_each(*th
 void SinglePrecisionOperator::queue(const Batch<float>& batch) const { apply_each(*this, batch); }
 
 void HermitianOperator::fill_random(const Vector& x, std::uint64_t seed) const {
-  const Communicator& comm = space().comm;
-  std::vector<double> sizes(comm.size(), 0.);
-  sizes[comm.rank()] = static_cast<double>(space().size);
-  comm.sum(sizes.data(), comm.size());
-  const auto first =
-      static_cast<Index>(std::accumulate(sizes.begin(), sizes.begin() + comm.rank(), 0.));
+  const Index first = space().comm.sum_before(space().size);
   Kokkos::parallel_for(
       "minioverlap::linalg::fill_random", detail::Range(0, x.size()), KOKKOS_LAMBDA(Index i) {
         x(i) = detail::RandomStream(seed, first + i, detail::Purpose::vector).gaussian();

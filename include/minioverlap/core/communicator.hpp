@@ -15,7 +15,7 @@
 namespace minioverlap {
 
 /// The processes that share a problem. Without MPI there is one.
-/// Every member but rank() and size() is collective.
+/// Every member that combines values or makes a communicator is collective.
 class Communicator {
  public:
   /// This process alone.
@@ -38,9 +38,16 @@ class Communicator {
   int ranks_on_node() const { return ranks_on_node_; }
   /// How many share its device; 1 without one, or if Kokkos was started after this was made.
   int ranks_on_device() const { return ranks_on_device_; }
+  /// With the ranks lined up node after node: this rank's place, and where its node begins.
+  int place_by_node() const { return place_by_node_; }
+  int start_of_node() const { return start_of_node_; }
+  /// The same processes, of which this one has the rank given.
+  Communicator renumbered(int rank) const;
 
   double sum(double value) const;
   void sum(double* values, Index count) const;
+  /// Over the lower ranks.
+  Index sum_before(Index value) const;
   /// NaN if any rank has NaN.
   double max(double value) const;
   double min(double value) const { return -max(-value); }
@@ -63,6 +70,13 @@ class Communicator {
   int size_ = 1;
   int ranks_on_node_ = 1;
   int ranks_on_device_ = 1;
+  int place_by_node_ = 0;
+  int start_of_node_ = 0;
 };
+
+namespace detail {
+/// SimGrid runs all ranks in one process, whose memory and time they share. Without it, 0.
+int simulated_ranks();
+}  // namespace detail
 
 }  // namespace minioverlap

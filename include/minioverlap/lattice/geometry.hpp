@@ -72,7 +72,9 @@ void check_extents(const Coordinates& extents);
 /// A periodic lattice, cut into equal boxes, one for each rank.
 class Geometry {
  public:
-  /// `grid` gives the ranks in each direction; by default, the grid with the least halo.
+  /// `grid` gives the ranks in each direction; by default, one with little halo whose boxes fill
+  /// the SIMD lanes. Collective. On several nodes, comm() numbers the ranks anew, so that each node
+  /// holds a compact block of the grid; rank 0 keeps its number.
   /// Throws InputError if the ranks do not divide the lattice.
   Geometry(const Communicator& comm, const Coordinates& extents,
            const std::optional<Coordinates>& grid = std::nullopt);

@@ -70,11 +70,7 @@ class ModeSet {
 
     // Components are numbered rank after rank.
     const auto own = static_cast<int>(layout.components(modes_[0]).size());
-    std::vector<double> sizes(comm.size());
-    sizes[comm.rank()] = own;
-    comm.sum(sizes.data(), comm.size());
-    const auto first =
-        static_cast<int>(std::accumulate(sizes.begin(), sizes.begin() + comm.rank(), 0.));
+    const auto first = static_cast<int>(comm.sum_before(own));
 
     DenseMatrix matrix(n, n);
     for (int j = 0; j < n; ++j) {

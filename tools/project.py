@@ -1,91 +1,188 @@
 #!/usr/bin/env python3
-"""Project weak scaling from one benchmark report. The result is a model, not a measurement.
+"""Project weak and strong scaling from one benchmark report. It is a model, not a measurement.
 
-One application of Q takes compute + halo + sum. The halo is two messages for each distributed
-direction, each costing latency + bytes / bandwidth; the sum costs latency x log2(ranks). With
-overlap, only the larger of compute and halo counts. Contention, noise and the growth of the
-iteration count with the volume are left out.
+Give the report of one full node, or of a few. Only its phases `iteration` and `shift_update` count
+as computing. Left out are contention in switches, noise that grows with the job, caches that a
+smaller box fits in, and the growth of the quenched problem's products with the volume.
 """
 import argparse
 import math
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Dict, List
+from typing import Dict, List, Optional, Tuple
 
-from common import Report, fail, kernels, load_report, new_figure, print_table, save_figure
+import reports
+from common import (Report, fail, lattice, load_report, new_figure, plot_label, print_table,
+                    save_figure, say)
+from scaling_model import Job, Link, Model, Seconds, has_phases, measured_link, measured_seconds
 
-HALF_SPINOR_BYTES = 96
-
-
-@dataclass
-class Network:
-    latency: float
-    bandwidth: float
-
-    def halo_seconds(self, local: List[int], grid: List[int]) -> float:
-        face_bytes = (HALF_SPINOR_BYTES * math.prod(local) / extent
-                      for extent, ranks in zip(local, grid) if ranks > 1)
-        return sum(2 * (self.latency + size / self.bandwidth) for size in face_bytes)
-
-    def sum_seconds(self, grid: List[int]) -> float:
-        return self.latency * math.ceil(math.log2(math.prod(grid)))
+# Assumed for shared memory, where a report has not measured it.
+USUAL_WITHIN = Link(0.5e-6, 10e9)
+PHASE = {"mean_seconds": float}
+NEEDED = {"build": {"simd_lanes?": int, "mpi?": str},
+          "phases?": {name: PHASE for name in ("setup", "iteration", "halo", "sums",
+                                               "shift_update", "modes", "io", "other")}}
 
 
-def network_of(report: Report, args: argparse.Namespace) -> Network:
-    ranks, rows = report["machine"]["ranks"], kernels(report)
-    if ranks == 1 and not (args.latency_us and args.bandwidth_gb):
-        fail("a run on one rank measures no network: give --latency-us and --bandwidth-gb")
-    latency = (args.latency_us * 1e-6 if args.latency_us
-               else rows["global_sum"]["median_seconds"] / math.ceil(math.log2(ranks)))
-    bandwidth = 1e9 * (args.bandwidth_gb or rows["halo"]["gb_per_second"] / ranks)
-    if latency <= 0 or bandwidth <= 0:
-        fail("latency and bandwidth must be positive")
-    return Network(latency, bandwidth)
+def positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError("latency and bandwidth must be positive")
+    return float(text)
+
+
+def load(path: Path) -> Report:
+    try:
+        report: Report = reports.shaped(load_report(path), NEEDED, "")
+    except reports.Misstated as error:
+        fail(f"{path}: {error}")
+    job = Job.of(report)
+    if (math.prod(job.grid) != report["machine"]["ranks"] or job.nodes > math.prod(job.grid)
+            or any(extent % cuts for extent, cuts in zip(job.dims, job.grid))):
+        fail(f"{path}: its rank grid does not suit its lattice, ranks and nodes")
+    try:
+        sound = 0 < measured_seconds(report)[0].computing < math.inf
+    except ZeroDivisionError:
+        sound = False
+    if not sound:
+        fail(f"{path}: its times must be positive")
+    return report
+
+
+def with_options(link: Link, latency_us: Optional[float], bandwidth_gb: Optional[float]) -> Link:
+    return Link(latency_us * 1e-6 if latency_us else link.latency,
+                bandwidth_gb * 1e9 if bandwidth_gb else link.bandwidth)
+
+
+def calibrate(report: Report, args: argparse.Namespace) -> Tuple[Model, Link, Link]:
+    """The model, and the links within and between the nodes of the jobs to come."""
+    within = with_options(USUAL_WITHIN, args.local_latency_us, args.local_bandwidth_gb)
+    own = measured_link(report, within)
+    if not own and not (args.latency_us and args.bandwidth_gb):
+        fail("a run on one rank, or without a halo, measures no network: "
+             "give --latency-us and --bandwidth-gb")
+    between = with_options(own or within, args.latency_us, args.bandwidth_gb)
+    if own and report["machine"]["nodes"] == 1:
+        within = own
+    return (Model(report, within, own or between),
+            with_options(within, args.local_latency_us, args.local_bandwidth_gb), between)
+
+
+def project(report: Report, model: Model, within: Link, between: Link,
+            args: argparse.Namespace) -> None:
+    figure, panels = new_figure(2)
+    sources_per_product = report["sources"] / report["matvecs"]
+    ideal = model.measured.computing / math.prod(model.base.local)
+    for axes, name, double in zip(panels, ("Weak", "Strong"),
+                                  (Job.weakly_doubled, Job.strongly_doubled)):
+        table: List[Dict[str, object]] = []
+        job: Optional[Job] = model.base
+        while job and (not table or job.nodes <= args.max_nodes):
+            time = model.seconds(job, within, between)
+            table.append({"nodes": job.nodes,
+                          "sites/s": math.prod(job.dims) * sources_per_product / sum(time),
+                          "efficiency": ideal * math.prod(job.local) / sum(time),
+                          "waiting": time.waiting / sum(time),
+                          "local lattice": "x".join(map(str, job.local))})
+            job = double(job)
+        print(f"\n{name} scaling\n")
+        print_table(table)
+        for key, label in (("efficiency", "efficiency"), ("waiting", "share of waiting")):
+            axes.plot([row["nodes"] for row in table], [row[key] for row in table], "o--",
+                      label=label)
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.set(xlabel="nodes", ylim=(0, 1.05),
+                 title=f"{name} scaling: a MODEL, not a measurement")
+        axes.legend()
+    save_figure(figure, args.output)
+
+
+def describe(name: str, link: Link) -> None:
+    say(f"{name}: latency {link.latency * 1e6:.3g} us, "
+        f"{link.bandwidth / 1e9:.3g} GB/s for each rank")
+
+
+def kind_of(report: Report) -> str:
+    return "simulated" if "SMPI" in report["build"].get("mpi", "") else "measured"
+
+
+def compare(names: List[str], runs: List[Report], modelled: List[Seconds], informed: List[Seconds],
+            output: Path) -> None:
+    """`informed` is the model when it is told each run's computing."""
+    found = [measured_seconds(run)[0] for run in runs]
+    errors = [f"{sum(ours) / sum(theirs) - 1:+.0%}" for ours, theirs in zip(modelled, found)]
+    print()
+    print_table([{"nodes": run["machine"]["nodes"], "ranks": run["machine"]["ranks"],
+                  "lattice": lattice(run), "run": kind_of(run),
+                  "ms a product": 1e3 * sum(theirs), "model": 1e3 * sum(ours), "error": error,
+                  "given its computing": f"{sum(told) / sum(theirs) - 1:+.0%}"}
+                 for run, ours, theirs, error, told
+                 in zip(runs, modelled, found, errors, informed)])
+
+    figure, (axes,) = new_figure()
+    figure.set_size_inches(8.5, 1.9 + 0.55 * len(runs))
+    kinds = " or ".join(sorted(set(map(kind_of, runs))))
+    for shift, name, colour, times in ((-0.2, kinds, "C0", found), (0.2, "model", "C1", modelled)):
+        places = [row + shift for row in range(len(runs))]
+        computing = [1e3 * time.computing for time in times]
+        axes.barh(places, computing, 0.36, color=colour, label=f"{name}: computing")
+        bars = axes.barh(places, [1e3 * time.waiting for time in times], 0.36, computing,
+                         color=colour, alpha=0.4, label=f"{name}: waiting")
+    axes.bar_label(bars, errors, padding=3)
+    axes.set_yticks(range(len(runs)), [
+        f"{plot_label(name)}\n{lattice(run)}" for name, run in zip(names, runs)])
+    axes.invert_yaxis()
+    axes.set(xlabel="milliseconds for each product", title=f"The model against {kinds} runs",
+             xlim=(0, 1.12e3 * max(sum(time) for time in modelled + found)))
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    save_figure(figure, output)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("report", type=Path)
-    parser.add_argument("--latency-us", type=float, help="default: from the global sum")
-    parser.add_argument("--bandwidth-gb", type=float, help="of each rank; default: from the halo")
+    parser.add_argument("--latency-us", type=positive,
+                        help="between nodes; default: from the global sum")
+    parser.add_argument("--bandwidth-gb", type=positive,
+                        help="between nodes, each rank's share each way; default: from the halo")
+    parser.add_argument("--local-latency-us", type=positive,
+                        help="within a node; default: measured if the run had one node, or 0.5")
+    parser.add_argument("--local-bandwidth-gb", type=positive, help="likewise, or 10")
     parser.add_argument("--max-nodes", type=int, default=4096)
+    parser.add_argument("--against", type=Path, nargs="+", metavar="REPORT",
+                        help="instead, compare the model with these runs")
     parser.add_argument("--output", type=Path, default=Path("projection.png"))
     args = parser.parse_args()
-    report = load_report(args.report)
-    network, rows = network_of(report, args), kernels(report)
-    grid, nodes = report["rank_grid"], report["machine"]["nodes"]
-    local = [extent // ranks for extent, ranks in zip(report["dims"], grid)]
-    measured = rows["sign"]["median_seconds"] / report["matvecs"]
-    compute = max(measured - rows["halo"]["median_seconds"] - rows["global_sum"]["median_seconds"],
-                  measured / 2)
+    report = load(args.report)
+    runs = list(map(load, args.against or []))
+    model, within, between = calibrate(report, args)
 
-    print(f"MODEL, not a measurement: latency {network.latency * 1e6:.3g} us, "
-          f"{network.bandwidth / 1e9:.3g} GB/s for each rank, local lattice {local}")
-    if nodes == 1 and not (args.latency_us and args.bandwidth_gb):
-        print("These were measured inside one node; a network is slower.")
-    table: List[Dict[str, object]] = []
-    while not table or nodes <= args.max_nodes:
-        halo, total = network.halo_seconds(local, grid), network.sum_seconds(grid)
-        table.append({"nodes": nodes,
-                      "sites/s": math.prod(local + grid) / report["matvecs"]
-                      / (compute + halo + total),
-                      "efficiency": compute / (compute + halo + total),
-                      "with overlap": compute / (max(compute, halo) + total)})
-        extents = [ranks * extent for ranks, extent in zip(grid, local)]
-        grid[extents.index(min(extents))] *= 2
-        nodes *= 2
-    print()
-    print_table(table)
+    print(f"MODEL, not a measurement, from a {kind_of(report)} run.")
+    describe("Within a node", within)
+    print(f"Waiting that the links do not explain: {model.unexplained:.0%} of the computing.")
+    if not has_phases(report):
+        print("This report's phases do not tell its computing, so that is taken from its stencil.")
 
-    figure, (axes,) = new_figure()
-    for key, label in (("with overlap", "halo fully overlapped"), ("efficiency", "no overlap")):
-        axes.semilogx([row["nodes"] for row in table], [row[key] for row in table], "o--",
-                      label=label)
-    axes.set(xlabel="nodes", ylabel="efficiency", ylim=(0, 1.05),
-             title="Weak scaling: a MODEL, not a measurement")
-    axes.legend(loc="lower left")
-    save_figure(figure, args.output)
+    if not runs:
+        describe("Between nodes", between)
+        if model.base.nodes == 1 and not (args.latency_us and args.bandwidth_gb):
+            print("These were measured inside one node; a network is slower.")
+        return project(report, model, within, between, args)
+
+    modelled, informed = [], []
+    for path, run in zip(args.against, runs):
+        job = Job.of(run)
+        # A node's ranks share its link. A report of one node knows no network, but the run does.
+        link = Link(between.latency,
+                    between.bandwidth * model.base.ranks_per_node / job.ranks_per_node)
+        if model.base.nodes == 1:
+            link = with_options(measured_link(run, within) or link, args.latency_us,
+                                args.bandwidth_gb)
+        describe(f"Between the nodes of {path.name}", link)
+        modelled.append(model.seconds(job, within, link))
+        own, stencil = measured_seconds(run)
+        informed.append(model.with_waiting(job, own.computing, stencil, within, link))
+    compare([path.stem for path in args.against], runs, modelled, informed, args.output)
 
 
 if __name__ == "__main__":

@@ -56,8 +56,9 @@ std::unique_ptr<Stencil<double>> make_tuned_stencil(const StencilShape& shape,
 
 // Settings that differ between machines are chosen by timing a few products.
 
-/// Fills in those that are left open, but for the batch, and sets the stencil to them.
-void choose_sweep(Stencil<double>& stencil, const VectorSpace& space, StencilTuning& tuning);
+/// Fills in those that are left open, but for the batch, and sets the stencil to them. Returns
+/// whether it measured any.
+bool choose_sweep(Stencil<double>& stencil, const VectorSpace& space, StencilTuning& tuning);
 /// The number of columns at which a product costs least for each.
 int choose_batch(Stencil<double>& stencil, const VectorSpace& space);
 

@@ -14,6 +14,8 @@ namespace {
 constexpr std::array<int, 3> slices_kb{256, 768, 3072};
 /// With shorter vectors, a whole time slice is about as small as the first of those.
 constexpr double large_vector_bytes = 2e6;
+/// With shorter ones still, all is in the second-level cache.
+constexpr double small_vector_bytes = 2e5;
 constexpr std::array<int, 4> batches{1, 2, 4, max_batch};
 constexpr double clear_gain = 0.97;
 /// It must be so in each of so many rounds, since one timing may be spoilt by another process.
@@ -69,7 +71,7 @@ auto fastest(const Candidates& candidates, const Timer& seconds) {
 
 }  // namespace
 
-void choose_sweep(Stencil<double>& stencil, const VectorSpace& space, StencilTuning& tuning) {
+bool choose_sweep(Stencil<double>& stencil, const VectorSpace& space, StencilTuning& tuning) {
   const StencilTuning given = tuning;
   if (tuning.slice_kb == 0) tuning.slice_kb = slices_kb[0];
   const bool is_large = space.bytes_per_vector() > large_vector_bytes;
@@ -90,12 +92,14 @@ void choose_sweep(Stencil<double>& stencil, const VectorSpace& space, StencilTun
     });
     stencil.set_tuning(tuning);
   };
-  if (on_device) {
-    if (given.block == 0) choose(tuning.block, block_sizes);
-    return;
+  if (on_device && given.block == 0) choose(tuning.block, block_sizes);
+  // Whoever fixes the slice wants no measurement.
+  if (!on_device && given.slice_kb == 0) {
+    if (is_large) choose(tuning.slice_kb, slices_kb);
+    if (given.prefetch == Prefetch::measure && space.bytes_per_vector() > small_vector_bytes)
+      choose(tuning.prefetch, prefetches);
   }
-  if (given.slice_kb == 0 && is_large) choose(tuning.slice_kb, slices_kb);
-  if (given.prefetch == Prefetch::measure) choose(tuning.prefetch, prefetches);
+  return trial.has_value();
 }
 
 int choose_batch(Stencil<double>& stencil, const VectorSpace& space) {

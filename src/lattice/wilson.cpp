@@ -159,16 +159,15 @@ struct WilsonOperator::Implementation {
     if (plain) {
       tuning = {0, std::max(tuning.batch, 1)};
     } else {
-      tune([&] { detail::choose_sweep(*stencil, space, tuning); });
+      tune([&] { return detail::choose_sweep(*stencil, space, tuning); });
     }
     stencil->prepare(1);
   }
 
-  void tune(const std::function<void()>& choose) {
+  void tune(const std::function<bool()>& choose) {
     const PhaseRegion region(Phase::setup);
     const double start = wall_seconds();
-    choose();
-    tuning_seconds += wall_seconds() - start;
+    if (choose()) tuning_seconds += wall_seconds() - start;
   }
 
   Geometry geometry;
@@ -232,7 +231,8 @@ double WilsonOperator::tuning_seconds() const { return self_->tuning_seconds; }
 
 int WilsonOperator::best_batch() const {
   int& batch = self_->tuning.batch;
-  if (batch == 0) self_->tune([&] { batch = detail::choose_batch(*self_->stencil, space()); });
+  if (batch == 0)
+    self_->tune([&] { return (batch = detail::choose_batch(*self_->stencil, space())) > 0; });
   return batch;
 }
 

@@ -7,7 +7,6 @@
 
 #include "cli/build_settings.hpp"
 #include "cli/lattice_options.hpp"
-#include "cli/progress.hpp"
 #include "cli/report.hpp"
 #include "core/arithmetic.hpp"
 #include "minioverlap/core/names.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "cli/progress.hpp"
+#include "cli/report.hpp"
 #include "kernels/target.hpp"
 #include "minioverlap/core/names.hpp"
 

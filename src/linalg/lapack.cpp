@@ -1,4 +1,4 @@
-#include "linalg/lapack.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
 
 #include <stdexcept>
 

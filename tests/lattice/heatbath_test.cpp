@@ -1,6 +1,6 @@
 #include "minioverlap/lattice/heatbath.hpp"
 
-#include "lattice/portable_math.hpp"
+#include "lattice/portable_heatbath.hpp"
 #include "minioverlap/lattice/observables.hpp"
 #include "support/catch.hpp"
 #include "support/dense.hpp"

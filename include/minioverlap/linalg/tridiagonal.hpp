@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "minioverlap/core/types.hpp"
@@ -29,3 +30,15 @@ struct Tridiagonal {
 };
 
 }  // namespace minioverlap
+
+namespace minioverlap::detail {
+
+// The one call of LAPACK that a sign needs. The others are in extras/modes/dense_problems.cpp.
+
+void check_lapack(const std::string& routine, int info);
+
+/// Bisection and inverse iteration, which cope with the clusters that Lanczos produces. The first
+/// `count` values are those asked for. `vectors`, unless null, gets theirs as columns.
+std::vector<double> by_bisection(Tridiagonal t, int index, int count, double* vectors);
+
+}  // namespace minioverlap::detail

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "cli/lattice_options.hpp"
-#include "cli/progress.hpp"
+#include "cli/report.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/runtime.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "extras/modes/block_products.hpp"
-#include "linalg/complex_layout.hpp"
+#include "kernels/simd.hpp"
 #include "minioverlap/core/memory.hpp"
 
 namespace minioverlap {

@@ -2,7 +2,7 @@
 
 #include "extras/modes/block_products.hpp"
 #include "kernels/block_sum.hpp"
-#include "linalg/complex_layout.hpp"
+#include "kernels/simd.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
 namespace minioverlap::detail {

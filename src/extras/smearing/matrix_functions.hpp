@@ -3,7 +3,7 @@
 // By the Cayley-Hamilton theorem a function of a 3x3 matrix is a short polynomial, whose
 // coefficients come from a few invariants. T is double, or a SIMD pack with a matrix in each lane.
 
-#include "lattice/su3_functions.hpp"
+#include "lattice/su3_update.hpp"
 
 namespace minioverlap::detail {
 

@@ -3,7 +3,8 @@
 
 #include "kernels/block_sum.hpp"
 #include "kernels/operands.hpp"
-#include "linalg/complex_layout.hpp"
+#include "kernels/simd.hpp"
+#include "kernels/tree_sum.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 
 namespace minioverlap {

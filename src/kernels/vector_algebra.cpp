@@ -55,6 +55,8 @@ double VectorSpace::max_abs(const Vector& x) const {
         if (!(modulus <= maximum)) maximum = modulus < infinity ? modulus : infinity;
       },
       Kokkos::Max<double>(largest));
+  // The host may flush what a device keeps.
+  if (largest == 0 && !detail::is_exact_zero(largest)) largest = 0x1p-1022;
   return comm.max(std::max(largest, 0.));
 }
 

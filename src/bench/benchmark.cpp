@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "bench/tile.hpp"
+#include "bench/verification.hpp"
 #include "core/random.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 

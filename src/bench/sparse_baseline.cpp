@@ -1,6 +1,6 @@
 #include "bench/timings.hpp"
 
-#include "kernels/gamma.hpp"
+#include "kernels/reference_stencil.hpp"
 #include "kernels/target.hpp"
 #include "lattice/clover.hpp"
 #include "minioverlap/core/memory.hpp"

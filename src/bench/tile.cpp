@@ -1,4 +1,3 @@
-#include "bench/tile.hpp"
 
 #include "bench/verification.hpp"
 #include "minioverlap/lattice/heatbath.hpp"

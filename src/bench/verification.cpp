@@ -1,6 +1,6 @@
 #include "bench/verification.hpp"
 
-#include "kernels/gamma.hpp"
+#include "kernels/reference_stencil.hpp"
 #include "lattice/clover.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/pfe_cg.hpp"

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "bench/tile.hpp"
+#include "bench/verification.hpp"
 #include "cli/bench.hpp"
 #include "cli/lattice_options.hpp"
 #include "lattice/placement.hpp"

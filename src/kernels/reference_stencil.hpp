@@ -8,9 +8,30 @@
 // A is the clover term of lattice/clover.hpp. `psi` and `u` have a layer of ghost sites all round
 // the rank's box, which reference_operator.cpp fills. One thread takes one site.
 
-#include "kernels/gamma.hpp"
 #include "lattice/clover.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
 #include "minioverlap/linalg/batch.hpp"
+
+namespace minioverlap::detail {
+
+/// The one non-zero entry in a row of a gamma matrix of the paper's appendix. The tuned stencil
+/// does not use this table, so it serves to check that.
+template <class Real = double>
+struct GammaEntry {
+  KOKKOS_FUNCTION GammaEntry(int mu, int row) {
+    // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
+    constexpr int columns[4][4] = {{3, 2, 1, 0}, {3, 2, 1, 0}, {2, 3, 0, 1}, {0, 1, 2, 3}};
+    constexpr int signs[4][4] = {{-1, -1, 1, 1}, {-1, 1, 1, -1}, {-1, 1, 1, -1}, {-1, -1, 1, 1}};
+    // NOLINTEND(modernize-avoid-c-arrays)
+    column = columns[mu][row];
+    (mu % 2 == 0 ? value.im : value.re) = signs[mu][row];
+  }
+
+  int column;
+  ComplexOf<Real> value{};
+};
+
+}  // namespace minioverlap::detail
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
 namespace minioverlap::detail {

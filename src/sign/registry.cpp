@@ -2,8 +2,8 @@
 
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
-#include "sign/extension.hpp"
 #include "sign/pfe_cg.hpp"
+#include "sign/task.hpp"
 
 namespace minioverlap {
 namespace {

@@ -13,7 +13,6 @@
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"
-#include "sign/extension.hpp"
 #include "sign/task.hpp"
 #include "sign/work.hpp"
 

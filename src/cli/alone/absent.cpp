@@ -1,9 +1,9 @@
-// What stands in for the parts that the mini-app lacks: see sign/extension.hpp.
+// What stands in for the parts that the mini-app lacks: see sign/task.hpp.
 
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 #include "minioverlap/sign/sign_function.hpp"
-#include "sign/extension.hpp"
+#include "sign/task.hpp"
 
 namespace minioverlap {
 

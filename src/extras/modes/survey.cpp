@@ -3,7 +3,7 @@
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/krylov/extremes.hpp"
 #include "minioverlap/sign/monitor.hpp"
-#include "sign/extension.hpp"
+#include "sign/task.hpp"
 
 namespace minioverlap {
 namespace detail {

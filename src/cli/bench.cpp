@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "cli/build_settings.hpp"
-#include "cli/lattice_options.hpp"
+#include "cli/command.hpp"
 #include "cli/report.hpp"
 #include "core/arithmetic.hpp"
 #include "minioverlap/core/names.hpp"

@@ -1,4 +1,4 @@
-#include "cli/lattice_options.hpp"
+#include "cli/command.hpp"
 
 #include <fmt/core.h>
 

@@ -4,7 +4,6 @@
 #include <sstream>
 
 #include "cli/report.hpp"
-#include "core/device.hpp"
 #include "core/environment.hpp"
 #include "minioverlap/core/job.hpp"
 #include "minioverlap/core/names.hpp"

@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/device.hpp"
+#include "core/environment.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
 

@@ -2,7 +2,6 @@
 
 #include <cstdlib>
 
-#include "core/device.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"

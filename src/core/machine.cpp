@@ -11,7 +11,7 @@
 #include <set>
 #include <thread>
 
-#include "core/device.hpp"
+#include "core/environment.hpp"
 
 namespace minioverlap {
 namespace {

@@ -10,7 +10,6 @@
 #include <fstream>
 #include <optional>
 
-#include "core/device.hpp"
 #include "core/environment.hpp"
 #include "minioverlap/core/error.hpp"
 

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <exception>
 
-#include "core/device.hpp"
+#include "core/environment.hpp"
 #include "kernels/simd.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
@@ -90,6 +90,7 @@ std::vector<std::string> start_kokkos(std::vector<std::string> words) {
   for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
   int count = static_cast<int>(words.size());
   Kokkos::initialize(count, pointers.data());
+  if constexpr (detail::on_device) detail::reserve_team_scratch();
   return {pointers.begin() + 1, pointers.begin() + count};
 }
 
@@ -99,7 +100,7 @@ Runtime::Runtime() : earlier_exceptions_(std::uncaught_exceptions()) {
   prepare_start();
   owns_mpi_ = start_mpi();
   owns_kokkos_ = !Kokkos::is_initialized();
-  if (owns_kokkos_) Kokkos::initialize();
+  if (owns_kokkos_) start_kokkos({"minioverlap"});
 }
 
 Runtime::Runtime(int& argc, char** argv) : earlier_exceptions_(std::uncaught_exceptions()) {

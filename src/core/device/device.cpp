@@ -1,4 +1,3 @@
-#include "core/device.hpp"
 
 #include <fmt/core.h>
 
@@ -98,6 +97,12 @@ void prepare_for_devices() {
   for (const char* name : {"FLUX_TASK_LOCAL_ID", "PALS_LOCAL_RANKID"}) {
     if (const char* rank = std::getenv(name)) setenv("MPI_LOCALRANKID", rank, 0);
   }
+}
+
+void reserve_team_scratch() {
+  using Teams = Kokkos::TeamPolicy<>;
+  Kokkos::parallel_for("reserve_team_scratch", Teams(1, 1).set_scratch_size(1, Kokkos::PerTeam(8)),
+                       KOKKOS_LAMBDA(const Teams::member_type&){});
 }
 
 std::optional<std::string> doubt_about_mpi() {

@@ -35,7 +35,7 @@ class ComponentMajorWilson : public mo::SimpleOperator {
     Kokkos::parallel_for(
         "own_stencil", sites, KOKKOS_LAMBDA(mo::Index site) {
           const mo::Coordinates x = extents.site_at(site);
-          Number hops[12] = {};
+          Kokkos::Array<Number, 12> hops{};
           for (int hop = 0; hop < 8; ++hop) {
             const int mu = hop / 2;
             const int step = hop % 2 == 0 ? 1 : -1;
@@ -49,7 +49,7 @@ class ComponentMajorWilson : public mo::SimpleOperator {
               const double sign =
                   (mu == 0 || mu == 3 ? spin >= 2 : spin == 1 || spin == 2) ? 1 : -1;
               const Number gamma = mu % 2 == 0 ? Number{0, sign} : Number{sign, 0};
-              Number projected[3];  // (1 - step g_mu) psi(y)
+              Kokkos::Array<Number, 3> projected;  // (1 - step g_mu) psi(y)
               for (int c = 0; c < 3; ++c) {
                 projected[c] = there[(3 * spin + c) * sites] -
                                gamma.scaled(step) * there[(3 * other + c) * sites];

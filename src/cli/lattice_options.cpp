@@ -24,7 +24,7 @@ void check_rho(double rho) {
 std::vector<std::string> prefetch_names() { return {"measure", "all", "streams"}; }
 
 std::string parse_directions(const std::string& typed) {
-  const std::string letters = lower_case(typed);
+  std::string letters = lower_case(typed);
   if (letters == "none") return letters;
   std::string named;
   for (const char direction : std::string("xyzt")) {

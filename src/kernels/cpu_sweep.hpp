@@ -126,9 +126,10 @@ struct StencilKernel {
       const Index coming = order[ahead].cell;
       for (int column = 0; column < site.column_count; ++column) {
         const Prefetcher<Real, Lanes, Rows> next(site, coming, column, prefetches_all);
-        const double squared = site.apply(cell, column, [&](auto pause) MINIOVERLAP_INLINED {
+        const auto request = [&]([[maybe_unused]] auto pause) MINIOVERLAP_INLINED {
           if constexpr (Lanes > 1) opaque(&next)->template request<pause()>();
-        });
+        };
+        const double squared = site.apply(cell, column, request);
         // Even if it is not wanted: under a condition, compilers put off all squares until here.
         squared_norms[column * cells + cell] = squared;
         if (packs_results && order[i].needs != 0) pack_result(cell, column);

@@ -147,7 +147,7 @@ std::string find_moduli(OverlapOperator& d, int chirality, int zero_modes, int c
   }
 
   std::vector<std::pair<double, double>> pairs;
-  const Vector image = vectors[total];
+  const Vector& image = vectors[total];
   for (int j = 0; j < total; ++j) {
     a.multiply(image, vectors[j]);
     const auto [square, residual] = detail::rayleigh_quotient(space, vectors[j], image);

@@ -240,7 +240,8 @@ Vector Source::vector(const HermitianOperator& q, int which) const {
     const auto is_zero = [](Complex z) {
       return detail::is_exact_zero(z.real()) && detail::is_exact_zero(z.imag());
     };
-    if (q.space().max_abs(x) == 0 &&
+    if (q.space().max_abs(x) <= std::numeric_limits<double>::min() &&
+        (detail::inspect_arithmetic(q.space().comm).faults & detail::Arithmetic::flushes) != 0 &&
         q.space().comm.any(!std::all_of(first, first + each, is_zero))) {
       throw InputError("the source is lost, since the arithmetic flushes subnormals: scale it up");
     }

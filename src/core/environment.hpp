@@ -1,6 +1,7 @@
 #pragma once
 
-// What a process finds around it: variables and devices.
+// What a process finds around it: variables and devices. An empty variable counts as unset, and a
+// malformed one throws InputError.
 
 #include <optional>
 #include <string>
@@ -9,8 +10,6 @@
 #include "minioverlap/core/machine.hpp"
 
 namespace minioverlap::detail {
-
-// An empty variable counts as unset, and a malformed one throws InputError.
 
 /// MINIOVERLAP_MEMORY_GB, in bytes.
 std::optional<double> memory_cap();
@@ -24,7 +23,6 @@ inline bool mpi_takes_device_buffers() { return !why_halos_are_staged(); }
 void check_environment();
 
 // What only a build for a device has, in the folder device/. Call it under `if constexpr`.
-
 /// Sets what Kokkos and the drivers need to find, unless the user has. Call before they start.
 void prepare_for_devices();
 /// Until teams have had scratch memory once, Kokkos calls CUDA's allocator at each launch of them.

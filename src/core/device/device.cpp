@@ -100,9 +100,11 @@ void prepare_for_devices() {
 }
 
 void reserve_team_scratch() {
+#if defined(KOKKOS_ENABLE_CUDA)
   using Teams = Kokkos::TeamPolicy<>;
   Kokkos::parallel_for("reserve_team_scratch", Teams(1, 1).set_scratch_size(1, Kokkos::PerTeam(8)),
                        KOKKOS_LAMBDA(const Teams::member_type&){});
+#endif
 }
 
 std::optional<std::string> doubt_about_mpi() {

@@ -50,7 +50,8 @@ class Harnesses(ProgramTest):
         (case,) = json.loads(Path("report.json").read_text())["runs"][0]["testcases"]
         figures = {name.split(":")[-1]: row[0] for name, row in case["perfvalues"].items()}
         printed = next(Path("output").rglob("rfm_job.out")).read_text()
-        rows = {line.split()[0]: line.split() for line in printed.splitlines() if line}
+        # The table of kernels comes before the settings, which name the stencil too.
+        rows = {line.split()[0]: line.split() for line in reversed(printed.splitlines()) if line}
         self.assertEqual(figures, {"fom": float(rows["FOM:"][1]), "triad": float(rows["triad"][5]),
                                    "stencil": float(rows["stencil"][5])})
         broken = script("broken", f'exec "{PROGRAM}" "$@" --break-kernel=scale')

@@ -5,86 +5,19 @@
 #include <boost/program_options/parsers.hpp>
 #include <filesystem>
 
-#include "cli/command.hpp"
 #include "files/files.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/deck.hpp"
 #include "minioverlap/io/text.hpp"
 
-namespace minioverlap {
-
-void validate(boost::any& value, const std::vector<std::string>& words, Coordinates*, int) {
-  value = parse_extents(words.at(0));
-}
-
-namespace cli {
+namespace minioverlap::cli {
 namespace {
 
 std::string not_empty(const std::string& text) {
   if (text.empty()) throw InputError("the value is empty");
   return text;
 }
-
-}  // namespace
-
-Options operator+(Options first, const Options& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
-Path::Path(Use how, const std::string& placeholder, const std::string& fallback)
-    : Parsed(placeholder, fallback, not_empty), use(how) {}
-
-const Path* as_path(const po::option_description& option, const std::string& value) {
-  const auto* path = dynamic_cast<const Path*>(option.semantic().get());
-  return path != nullptr && path->names_file(value) ? path : nullptr;
-}
-
-namespace value {
-
-po::typed_value<bool>* flag() { return (new Parsed<bool>("", "no", parse_truth))->zero_tokens(); }
-
-po::typed_value<std::string>* text(const std::string& placeholder, const std::string& fallback) {
-  return new Parsed<std::string>(placeholder, fallback, not_empty);
-}
-
-po::typed_value<std::string>* choice(const std::string& kind, const std::vector<std::string>& names,
-                                     const std::string& fallback) {
-  return new Parsed<std::string>("NAME", fallback, [=](const std::string& typed) {
-    return names[index_of_name(kind, typed, names)];
-  });
-}
-
-po::typed_value<double>* number(const std::string& placeholder, const std::string& fallback,
-                                void (*check)(double)) {
-  return new Parsed<double>(placeholder, fallback, [=](const std::string& typed) {
-    const double parsed = parse_number(typed);
-    if (check != nullptr) check(parsed);
-    return parsed;
-  });
-}
-
-po::typed_value<int>* count(std::optional<int> fallback, int least, int most) {
-  return new Parsed<int>("N", fallback ? std::to_string(*fallback) : "",
-                         [=](const std::string& typed) {
-                           return static_cast<int>(parse_integer(typed, least, most));
-                         });
-}
-
-po::typed_value<Coordinates>* extents() { return po::value<Coordinates>()->value_name("XxYxZxT"); }
-
-Path* input_file(const std::string& placeholder) { return new Path(Path::Use::read, placeholder); }
-
-Path* output_file(const std::string& placeholder, const std::string& may_replace) {
-  auto* path = new Path(Path::Use::written, placeholder);
-  path->may_replace = may_replace;
-  return path;
-}
-
-}  // namespace value
-
-namespace {
 
 std::vector<po::option> split_words(const po::options_description& options,
                                     const std::vector<std::string>& words) {
@@ -99,6 +32,66 @@ std::vector<po::option> split_words(const po::options_description& options,
 }
 
 }  // namespace
+
+Options operator+(Options first, const Options& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Value::Value(const std::string& placeholder, std::string default_text, Parser parser)
+    : typed_value(nullptr), fallback(std::move(default_text)), from_text(std::move(parser)) {
+  value_name(placeholder);
+  if (!fallback.empty()) default_value(fallback, fallback);
+}
+
+Path::Path(Use how, const std::string& placeholder, const std::string& default_text)
+    : Value(placeholder, default_text, not_empty), use(how) {}
+
+const Path* as_path(const po::option_description& option, const std::string& value) {
+  const auto* path = dynamic_cast<const Path*>(option.semantic().get());
+  return path != nullptr && path->names_file(value) ? path : nullptr;
+}
+
+namespace value {
+
+Value* flag() { return static_cast<Value*>((new Value("", "no", parse_truth))->zero_tokens()); }
+
+Value* text(const std::string& placeholder, const std::string& fallback) {
+  return new Value(placeholder, fallback, not_empty);
+}
+
+Value* choice(const std::string& kind, const std::vector<std::string>& names,
+              const std::string& fallback) {
+  return new Value("NAME", fallback, [=](const std::string& typed) {
+    return names[index_of_name(kind, typed, names)];
+  });
+}
+
+Value* number(const std::string& placeholder, const std::string& fallback, void (*check)(double)) {
+  return new Value(placeholder, fallback, [=](const std::string& typed) {
+    const double parsed = parse_number(typed);
+    if (check != nullptr) check(parsed);
+    return parsed;
+  });
+}
+
+Value* count(std::optional<int> fallback, int least, int most) {
+  return new Value("N", fallback ? std::to_string(*fallback) : "", [=](const std::string& typed) {
+    return static_cast<int>(parse_integer(typed, least, most));
+  });
+}
+
+Value* extents() { return new Value("XxYxZxT", "", parse_extents); }
+
+Path* input_file(const std::string& placeholder) { return new Path(Path::Use::read, placeholder); }
+
+Path* output_file(const std::string& placeholder, const std::string& may_replace) {
+  auto* path = new Path(Path::Use::written, placeholder);
+  path->may_replace = may_replace;
+  return path;
+}
+
+}  // namespace value
 
 Arguments::Arguments(const Options& options, const std::vector<std::string>& words,
                      const std::string& positional) {
@@ -120,13 +113,13 @@ Arguments::Arguments(const Options& options, const std::vector<std::string>& wor
       throw InputError("--" + name + " is given twice, with different values");
     }
   }
-  store(typed);
+  for (const auto& [name, entry] : typed) offer(name, entry.text, entry.origin);
 }
 
 void Arguments::merge_deck(const Communicator& comm, const std::string& path,
                            const std::vector<std::string>& skipped) {
   const std::string bytes = read_text(comm, path, max_deck_bytes);
-  Entries deck;
+  Entries deck, taken;
   for (const DeckEntry& entry : about(path, [&] { return parse_deck(bytes); })) {
     if (std::count(skipped.begin(), skipped.end(), entry.section) > 0) continue;
     const std::string place = fmt::format("{}: line {}", path, entry.line);
@@ -138,17 +131,14 @@ void Arguments::merge_deck(const Communicator& comm, const std::string& path,
         throw InputError(entry.key + " has no value");
       }
       if (as_path(option, text) != nullptr) text = std::filesystem::path(path).parent_path() / text;
-      if (deck.emplace(entry.key, Given{text, place + ": " + entry.key}).first->second.text !=
-          text) {
-        throw InputError(entry.key + " is given twice, with different values");
-      }
+      const Given& kept =
+          deck.emplace(entry.key, Given{text, place + ": " + entry.key}).first->second;
+      if (kept.text != text) throw InputError(entry.key + " is given twice, with different values");
+      if (!is_overruled(entry.key)) taken.emplace(entry.key, kept);
     });
   }
   if (deck.empty()) throw InputError(path + ": the deck has no keys for this command");
-  for (auto entry = deck.begin(); entry != deck.end();) {
-    entry = is_overruled(entry->first) ? deck.erase(entry) : std::next(entry);
-  }
-  store(deck);
+  for (const auto& [name, entry] : taken) offer(name, entry.text, entry.origin);
 }
 
 /// Some options choose the same thing in different ways, and then the command line's way wins.
@@ -172,15 +162,8 @@ bool Arguments::is_overruled(const std::string& deck_key) const {
   return std::any_of(names.begin(), names.end(), [&](const auto& name) { return given(name); });
 }
 
-/// Boost parses each value, keeps the first that it gets for an option, and adds the defaults.
-void Arguments::store(const Entries& entries) {
-  po::parsed_options one(&options_);
-  po::store(one, values_);
-  for (const auto& [name, entry] : entries) {
-    one.options = {po::option(name, {entry.text})};
-    about(entry.origin, [&] { po::store(one, values_); });
-    given_.emplace(name, entry);
-  }
+void Arguments::offer(const std::string& name, const std::string& text, const std::string& origin) {
+  if (given_.emplace(name, Given{text, origin}).second) about(origin, [&] { parsed(name); });
 }
 
 const Path* Arguments::path_of(const std::string& name) const {
@@ -225,9 +208,11 @@ const po::option_description& Arguments::declared(const std::string& name,
                                advice.empty() ? "; see --help" : advice));
 }
 
-const po::variable_value& Arguments::stored(const std::string& name) const {
-  if (values_.count(name) > 0) return values_[name];
+std::any Arguments::parsed(const std::string& name) const {
   const po::option_description& option = declared(name, "option");
+  const auto* value = static_cast<const Value*>(option.semantic().get());
+  if (given(name)) return value->from_text(given_.at(name).text);
+  if (!value->fallback.empty()) return value->from_text(value->fallback);
   throw InputError(
       fmt::format("--{} {} is needed: {}", name, option.format_parameter(), option.description()));
 }
@@ -257,10 +242,4 @@ std::vector<std::string> Arguments::unused(bool before_work) {
   return origins;
 }
 
-void warn_of_unused(Context& context) {
-  for (const std::string& origin : context.args.unused(true))
-    context.warn(origin + " had no effect");
-}
-
-}  // namespace cli
-}  // namespace minioverlap
+}  // namespace minioverlap::cli

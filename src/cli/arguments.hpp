@@ -1,7 +1,7 @@
 #pragma once
 
+#include <any>
 #include <boost/program_options/options_description.hpp>
-#include <boost/program_options/variables_map.hpp>
 #include <functional>
 #include <map>
 #include <nlohmann/json.hpp>
@@ -11,22 +11,25 @@
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
-namespace minioverlap {
+namespace minioverlap::cli {
 
-// Options, and the kinds of value that they take. Boost.Program_options holds them; it only lacks
-// numbers as Fortran writes them, ranges, and the knowledge of which values are files.
-
-// Boost finds these by the type.
-void validate(boost::any& value, const std::vector<std::string>& words, Coordinates*, int);
-void validate(boost::any& value, const std::vector<std::string>& words, Interval*, int);
-
-namespace cli {
-
+// Options, and the kinds of value that they take. Boost.Program_options splits the command line and
+// lays out the help; it lacks numbers as Fortran writes them, ranges, and which values are files.
 namespace po = boost::program_options;
+
+/// Help shows `placeholder` for it. `fallback` is the default, unless it is empty.
+struct Value : po::typed_value<std::string> {
+  using Parser = std::function<std::any(const std::string&)>;
+  Value(const std::string& placeholder, std::string default_text, Parser parser);
+
+  std::string fallback;
+  /// Throws InputError for a bad text.
+  Parser from_text;
+};
 
 /// A command-line option, which is also a deck key. One without help is accepted but not shown.
 struct Option {
-  Option(const char* name, const po::value_semantic* value, const std::string& help = "")
+  Option(const char* name, const Value* value, const std::string& help = "")
       : declared(new po::option_description(name, value, help.c_str())) {}
   boost::shared_ptr<po::option_description> declared;
 };
@@ -34,29 +37,10 @@ using Options = std::vector<Option>;
 
 Options operator+(Options first, const Options& second);
 
-/// A value that `parse` makes from its text, or refuses with an InputError. Help shows
-/// `placeholder` for it. `fallback` is the default, unless it is empty.
-template <class T>
-class Parsed : public po::typed_value<T> {
- public:
-  Parsed(const std::string& placeholder, const std::string& fallback,
-         std::function<T(const std::string&)> parse)
-      : po::typed_value<T>(nullptr), parse_(std::move(parse)) {
-    this->value_name(placeholder);
-    if (!fallback.empty()) this->default_value(parse_(fallback), fallback);
-  }
-  void xparse(boost::any& value, const std::vector<std::string>& words) const override {
-    value = parse_(words.empty() ? "" : words[0]);
-  }
-
- private:
-  std::function<T(const std::string&)> parse_;
-};
-
 /// A value that may name a file. In a deck it is relative to the deck, and check_files() guards it.
-struct Path : Parsed<std::string> {
+struct Path : Value {
   enum class Use { read, written, folder };
-  Path(Use how, const std::string& placeholder, const std::string& fallback = "");
+  Path(Use how, const std::string& placeholder, const std::string& default_text = "");
 
   Use use;
   /// The option whose file this one may overwrite.
@@ -69,22 +53,21 @@ struct Path : Parsed<std::string> {
 /// Null unless the option has this value as the name of a file or folder.
 const Path* as_path(const po::option_description& option, const std::string& value);
 
-/// The kinds of value, with the type that Arguments::get() takes for each.
+/// They are read as bool, std::string, double, int, Coordinates and Interval.
 namespace value {
 
-po::typed_value<bool>* flag();
-po::typed_value<std::string>* text(const std::string& placeholder = "",
-                                   const std::string& fallback = "");
+Value* flag();
+Value* text(const std::string& placeholder = "", const std::string& fallback = "");
 /// One of `names`, spelled as there. An error calls it a `kind`.
-po::typed_value<std::string>* choice(const std::string& kind, const std::vector<std::string>& names,
-                                     const std::string& fallback = "");
+Value* choice(const std::string& kind, const std::vector<std::string>& names,
+              const std::string& fallback = "");
 /// `check` throws InputError for a bad one.
-po::typed_value<double>* number(const std::string& placeholder, const std::string& fallback,
-                                void (*check)(double) = nullptr);
-po::typed_value<double>* tolerance(const std::string& fallback);
-po::typed_value<int>* count(std::optional<int> fallback, int least, int most = 1000000000);
-po::typed_value<Coordinates>* extents();
-po::typed_value<Interval>* interval();
+Value* number(const std::string& placeholder, const std::string& fallback,
+              void (*check)(double) = nullptr);
+Value* tolerance(const std::string& fallback);
+Value* count(std::optional<int> fallback, int least, int most = 1000000000);
+Value* extents();
+Value* interval();
 Path* input_file(const std::string& placeholder = "FILE");
 Path* output_file(const std::string& placeholder = "FILE", const std::string& may_replace = "");
 Path* output_pattern();
@@ -113,6 +96,8 @@ class Arguments {
   /// Adds what the command line has not set. Sections named in `skipped` are left out.
   void merge_deck(const Communicator& comm, const std::string& path,
                   const std::vector<std::string>& skipped);
+  /// Gives the option this value, which stands at `origin`, unless it has been given one.
+  void offer(const std::string& name, const std::string& text, const std::string& origin);
 
   /// Refuses an output that cannot be written, or that would replace an input or another output.
   void check_files(const Communicator& comm) const;
@@ -127,7 +112,7 @@ class Arguments {
   /// T is the type that the option was declared with. Throws InputError if it has no value.
   template <class T>
   T get(const std::string& name) {
-    const T& found = stored(name).as<T>();
+    T found = std::any_cast<T>(parsed(name));
     note(name, shown(found));
     return found;
   }
@@ -156,24 +141,19 @@ class Arguments {
   };
   using Entries = std::map<std::string, Given>;
 
-  template <class T>
-  static Json shown(const T& found) {
-    return found;
-  }
+  static Json shown(const Json& found) { return found; }
   static Json shown(const Coordinates& extents) { return to_string(extents); }
   static Json shown(const Interval& range) { return to_list(range); }
 
   const po::option_description& declared(const std::string& name, const std::string& kind) const;
-  const po::variable_value& stored(const std::string& name) const;
+  std::any parsed(const std::string& name) const;
   /// Null unless the option is given, and names a file or folder.
   const Path* path_of(const std::string& name) const;
   void check_output(const Communicator& comm, const std::string& option,
                     const std::string& file) const;
-  void store(const Entries& entries);
   bool is_overruled(const std::string& deck_key) const;
 
   po::options_description options_;
-  po::variables_map values_;
   Entries given_;
   std::map<std::string, Json> read_;
   std::set<std::string> later_, handed_out_;
@@ -181,9 +161,4 @@ class Arguments {
   std::map<std::string, std::string> claimed_;
 };
 
-struct Context;
-/// For a command that has read its options and is about to start the work: warns of the others.
-void warn_of_unused(Context& context);
-
-}  // namespace cli
-}  // namespace minioverlap
+}  // namespace minioverlap::cli

@@ -157,7 +157,7 @@ Report run_bench(Context& context, const BenchVariant& variant) {
   facts.update(describe_sizes(geometry, settings, static_cast<int>(comm.max(comm.ranks_on_node())),
                               available_bytes(comm)));
   facts.update({{"job_id", job_id()}, {"stencil", args.text("stencil")}, {"self_halo", "none"}});
-  warn_of_unused(context);
+  context.warn_of_unused();
   warn_about_timing(context);
 
   const bench::Result result = bench::run(geometry, settings);

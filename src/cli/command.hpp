@@ -19,6 +19,8 @@ struct Context {
 
   /// Prints the warning at once, and keeps it for the report.
   void warn(const std::string& text);
+  /// For a command that has read its options and is about to start the work: warns of the others.
+  void warn_of_unused();
 };
 
 /// What a command returns. The program adds the inputs, the build and the machine.

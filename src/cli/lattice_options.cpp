@@ -90,7 +90,7 @@ Json describe_wilson(const WilsonOptions& wilson, const std::string& smearing, b
 Options stencil_options() {
   return {{"stencil", value::choice("stencil", {"tuned", "reference"}, "tuned"),
            "tuned, or reference: the plain kernels that specify it"},
-          {"self-halo", new Parsed<std::string>("xyzt", "none", parse_directions),
+          {"self-halo", new Value("xyzt", "none", parse_directions),
            "send these directions through packing and MPI, even where one rank spans them"},
           {"lanes", value::count(0, 0, 64), "the most SIMD lanes to use; 0 for all"},
           {"slice-kb", value::count(0, 0),

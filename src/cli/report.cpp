@@ -78,6 +78,10 @@ void Context::warn(const std::string& text) {
   if (comm.rank() == 0) print_diagnostic("warning", text);
 }
 
+void Context::warn_of_unused() {
+  for (const std::string& origin : args.unused(true)) warn(origin + " had no effect");
+}
+
 void print_report(const std::string& command, Context& context, const Report& report) {
   const Json phases = describe_phases(context.comm, report.phases.value_or(phase_seconds()));
   const Json machine = machine_record(context.comm);

@@ -13,8 +13,7 @@ Options heatbath_options() {
     return parse_integer(text, 0, std::numeric_limits<Index>::max());
   };
   return {{"beta", value::number("B", "6.0"), "the coupling of a generated field"},
-          {"seed", new Parsed<Index>("N", "1", parse_seed),
-           "of a generated field and of a random source"},
+          {"seed", new Value("N", "1", parse_seed), "of a generated field and of a random source"},
           {"sweeps", value::count(HeatbathOptions().sweeps, 0),
            "heatbath sweeps, each with three overrelaxations"},
           {"generator", value::choice("generator", {"classic", "portable"}, "classic"),

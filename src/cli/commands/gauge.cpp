@@ -94,7 +94,7 @@ Report run_gauge_info(Context& context) {
   const Smearing smearing = smearing_of(context.args);
   const GaugeFile file = read_field(context);
   const std::string all_smearing = smearing_after(context, file, smearing);
-  warn_of_unused(context);
+  context.warn_of_unused();
   return {describe_links(file, smear(file.field, smearing), smearing, all_smearing)};
 }
 
@@ -122,7 +122,7 @@ Report run_gauge_convert(Context& context) {
     require_memory(context.comm, GaugeField::footprint_with_file(geometry),
                    "writing the smeared links");
   output.warn_of_rounding(context, smears ? 64 : file.precision);
-  warn_of_unused(context);
+  context.warn_of_unused();
   const GaugeField links = smear(file.field, smearing);
   write_gauge(output.path, links, output.format,
               smears ? smeared_metadata(file.metadata, all_smearing) : file.metadata);
@@ -277,7 +277,7 @@ Report run_gauge_generate(Context& context) {
                    "the lattice " + to_string(geometry.extents()));
   }
   if (!writer.writes()) context.warn("without --output the field is not kept");
-  warn_of_unused(context);
+  context.warn_of_unused();
 
   Progress progress(context, "heatbath");
   options.observer = [&](int done, const GaugeField& field) {

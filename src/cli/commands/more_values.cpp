@@ -6,26 +6,24 @@
 #include "cli/report.hpp"
 #include "files/files.hpp"
 
-namespace minioverlap {
+namespace minioverlap::cli {
 
-void validate(boost::any& value, const std::vector<std::string>& words, Interval*, int) {
-  const auto ends = split(words.at(0), ",");
-  if (ends.size() != 2) {
-    throw InputError("'" + printable(words[0]) + "' is not two numbers a,b" +
-                     (ends.size() > 2 ? "; write a point for a decimal comma" : ""));
-  }
-  const Interval range{parse_number(ends[0]), parse_number(ends[1])};
-  check_interval(range);
-  value = range;
-}
-
-namespace cli {
-
-po::typed_value<double>* value::tolerance(const std::string& fallback) {
+Value* value::tolerance(const std::string& fallback) {
   return number("TOL", fallback, check_tolerance);
 }
 
-po::typed_value<Interval>* value::interval() { return po::value<Interval>()->value_name("a,b"); }
+Value* value::interval() {
+  return new Value("a,b", "", [](const std::string& typed) {
+    const auto ends = split(typed, ",");
+    if (ends.size() != 2) {
+      throw InputError("'" + printable(typed) + "' is not two numbers a,b" +
+                       (ends.size() > 2 ? "; write a point for a decimal comma" : ""));
+    }
+    const Interval range{parse_number(ends[0]), parse_number(ends[1])};
+    check_interval(range);
+    return range;
+  });
+}
 
 void Arguments::claim_outputs(const Communicator& comm, const std::string& option,
                               const std::vector<std::string>& files) {
@@ -59,5 +57,4 @@ std::string as_csv(const Json& table) {
   return text;
 }
 
-}  // namespace cli
-}  // namespace minioverlap
+}  // namespace minioverlap::cli

@@ -139,7 +139,7 @@ void Problem::read_matrix() {
 }
 
 void Problem::build() {
-  warn_of_unused(context_);
+  context_.warn_of_unused();
   const PhaseRegion region(Phase::setup);
   if (is_matrix()) return;
   GaugeField field = file_ ? file_->field : field_generator(context_)(*geometry_, heatbath_);

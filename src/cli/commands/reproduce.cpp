@@ -105,7 +105,7 @@ Report run_reproduce(Context& context) {
   if (wanted("table3") || wanted("figure2")) study.emplace(study_of(context, folder));
   const int field = wanted("figure2") ? context.args.count("field") : 0;
   if (wanted("table3")) warn_about_timing(context);
-  warn_of_unused(context);
+  context.warn_of_unused();
 
   const std::vector<std::pair<std::string, std::function<paper::Exhibit()>>> exhibits{
       {"table1", paper::table1},

@@ -305,7 +305,7 @@ Command sign_command() {
 
 Command compare_command() {
   const Options own{source_option(),
-                    {"methods", new Parsed<std::vector<std::string>>("a,b,c", "all", parse_methods),
+                    {"methods", new Value("a,b,c", "all", parse_methods),
                      fmt::format("any of {}", fmt::join(strategy_names(), ", "))},
                     {"output", value::output_file("FILE.csv"),
                      "write the error against the products, for 'plot.py compare'; it takes "

@@ -33,7 +33,7 @@ std::vector<double> parse_masses(const std::string& text) {
 }
 
 Options solver_options() {
-  return {{"mass", new Parsed<std::vector<double>>("MU[,MU...]", "0.1", parse_masses),
+  return {{"mass", new Value("MU[,MU...]", "0.1", parse_masses),
            "of the overlap operator, from 0 to below 1; several cost less than each alone"},
           {"tol", value::tolerance("1e-8"), "for the residual, relative to the norm of the source"},
           {"solver", value::choice("solver", solver_names(), solver_names()[0]),

@@ -42,29 +42,26 @@ const char* verdict_of(Check check) {
 }
 
 /// With the links' figures taken from `links`, which are the file's after any smearing.
-Json describe_links(const GaugeFile& file, const GaugeField& links, const Smearing& smearing,
+Json describe_links(const GaugeFile& file, const GaugeField& links, bool smears,
                     const std::string& all_smearing) {
   const auto stated = [&keys = file.metadata.keys](const char* key) {
     return keys.count(key) > 0 ? Json(keys.at(key)) : Json();
   };
-  Json facts{{"format", file.format},
-             {"dims", to_list(file.field.geometry().extents())},
-             {"precision", file.precision},
-             {"plaquette", file.plaquette},
-             {"link_trace", file.link_trace},
-             {"unitarity_deviation", file.survey.unitarity_deviation},
-             {"checksum", verdict_of(file.checksum)},
-             {"header_plaquette", verdict_of(file.header_plaquette)},
-             {"time_sign_in_links", file.survey.holds_time_sign},
-             {"ensemble", stated("ENSEMBLE_ID")},
-             {"sequence_number", stated("SEQUENCE_NUMBER")},
-             {"smearing", all_smearing},
-             {"charge", gluonic_charge(links)}};
-  if (!smearing.changes_links()) return facts;
-  facts.update({{"plaquette", plaquette(links)},
-                {"link_trace", link_trace(links)},
-                {"unitarity_deviation", survey_links(links).unitarity_deviation},
-                {"unsmeared_plaquette", file.plaquette}});
+  Json facts{
+      {"format", file.format},
+      {"dims", to_list(file.field.geometry().extents())},
+      {"precision", file.precision},
+      {"plaquette", smears ? plaquette(links) : file.plaquette},
+      {"link_trace", smears ? link_trace(links) : file.link_trace},
+      {"unitarity_deviation", (smears ? survey_links(links) : file.survey).unitarity_deviation},
+      {"checksum", verdict_of(file.checksum)},
+      {"header_plaquette", verdict_of(file.header_plaquette)},
+      {"time_sign_in_links", file.survey.holds_time_sign},
+      {"ensemble", stated("ENSEMBLE_ID")},
+      {"sequence_number", stated("SEQUENCE_NUMBER")},
+      {"smearing", all_smearing},
+      {"charge", gluonic_charge(links)}};
+  if (smears) facts["unsmeared_plaquette"] = file.plaquette;
   return facts;
 }
 
@@ -95,7 +92,8 @@ Report run_gauge_info(Context& context) {
   const GaugeFile file = read_field(context);
   const std::string all_smearing = smearing_after(context, file, smearing);
   context.warn_of_unused();
-  return {describe_links(file, smear(file.field, smearing), smearing, all_smearing)};
+  return {
+      describe_links(file, smear(file.field, smearing), smearing.changes_links(), all_smearing)};
 }
 
 Report run_gauge_convert(Context& context) {
@@ -126,13 +124,9 @@ Report run_gauge_convert(Context& context) {
   const GaugeField links = smear(file.field, smearing);
   write_gauge(output.path, links, output.format,
               smears ? smeared_metadata(file.metadata, all_smearing) : file.metadata);
-  Report report{describe_links(file, links, smearing, all_smearing)};
+  Report report{describe_links(file, links, smears, all_smearing)};
   report.results.update({{"output", output.path}, {"output_format", output.format}});
   return report;
-}
-
-const char* generator_name(const HeatbathOptions& options) {
-  return options.portable ? "portable" : "classic";
 }
 
 /// What a file needs to say for its chain to go on.
@@ -140,7 +134,7 @@ GaugeMetadata chain_keys(const HeatbathOptions& options, int sweeps) {
   return {{{"HEATBATH_BETA", fmt::format("{}", options.beta)},
            {"HEATBATH_SEED", std::to_string(options.seed)},
            {"HEATBATH_SWEEPS", std::to_string(sweeps)},
-           {"HEATBATH_GENERATOR", generator_name(options)}}};
+           {"HEATBATH_GENERATOR", options.portable ? "portable" : "classic"}}};
 }
 
 /// The options, with those that are not given taken from the file to start from.
@@ -151,31 +145,18 @@ HeatbathOptions continued_chain(Context& context, const GaugeFile& file) {
   if (!stored_smearing(file).empty()) {
     throw InputError(path + ": its links are smeared, so they belong to no chain");
   }
-  HeatbathOptions options = heatbath_of(args);
-  options.first_sweep = args.if_given<int>("first-sweep").value_or(0);
-  // Returns whether the option has a value from either.
-  const auto inherit = [&](const std::string& option, const std::string& key, const auto& set) {
-    if (args.given(option)) return true;
-    if (keys.count(key) == 0) return false;
-    about(path + ": " + key, [&] { args.note(option, set(keys.at(key))); });
-    return true;
-  };
-  using Text = const std::string&;
-  if (!inherit("beta", "HEATBATH_BETA",
-               [&](Text text) { return options.beta = parse_number(text); })) {
+  if (!args.given("beta") && keys.count("HEATBATH_BETA") == 0) {
     throw InputError(path + ": it does not say at which coupling to go on; give --beta");
   }
-  inherit("generator", "HEATBATH_GENERATOR", [&](Text text) {
-    options.portable = index_of_name("generator", text, {"classic", "portable"}) == 1;
-    return generator_name(options);
-  });
-  const bool has_seed = inherit("seed", "HEATBATH_SEED", [&](Text text) {
-    return options.seed = parse_integer(text, 0, std::numeric_limits<Index>::max());
-  });
-  const bool has_count = inherit("first-sweep", "HEATBATH_SWEEPS", [&](Text text) {
-    return options.first_sweep = static_cast<int>(parse_integer(text, 0, 1000000000));
-  });
-  if (!has_seed && !has_count) {
+  for (const auto& [option, key] : {std::pair{"beta", "HEATBATH_BETA"},
+                                    {"generator", "HEATBATH_GENERATOR"},
+                                    {"seed", "HEATBATH_SEED"},
+                                    {"first-sweep", "HEATBATH_SWEEPS"}}) {
+    if (keys.count(key) > 0) args.offer(option, keys.at(key), path + ": " + key);
+  }
+  HeatbathOptions options = heatbath_of(args);
+  options.first_sweep = args.if_given<int>("first-sweep").value_or(0);
+  if (!args.given("seed") && !args.given("first-sweep")) {
     context.warn(path +
                  ": it does not say which random numbers made it; give --first-sweep or a new "
                  "--seed, so that none is used twice");

@@ -8,6 +8,11 @@ namespace {
 /// For a sign function and a solver, each with the least memory that it can do with.
 constexpr int least_overlap_vectors = 40;
 
+/// A clock that stops for work on files, such as checkpoints.
+double working_seconds() {
+  return wall_seconds() - phase_seconds().at(static_cast<int>(Phase::io));
+}
+
 std::string certifying_method(Arguments& args) {
   std::string method = args.text("method");
   if (make_strategy(method)->has_bound()) return method;
@@ -60,9 +65,9 @@ OverlapOperator& OverlapProblem::build_operator(double mass, const Checkpoint* c
   }
   if (modes_.found()) d_->deflate(*modes_.found());
 
-  const double before = wall_seconds();
+  const double before = working_seconds();
   if (solves_ != nullptr && solves_->sources > 1) problem_.q().best_batch();  // it is measured
-  start_ = wall_seconds();
+  start_ = working_seconds();
   own_seconds_ += start_ - before;
   return *d_;
 }
@@ -79,7 +84,7 @@ Json OverlapProblem::costs(Index other_matvecs) const {
           {"signs", d_->signs()},
           {"matvecs", d_->matvecs() + other_matvecs + setup_matvecs},
           {"setup_matvecs", d_->mode_matvecs() + setup_matvecs},
-          {"seconds", wall_seconds() - start_ + setup_seconds},
+          {"seconds", working_seconds() - start_ + setup_seconds},
           {"setup_seconds", setup_seconds}};
 }
 

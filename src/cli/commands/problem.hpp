@@ -179,14 +179,6 @@ class OverlapProblem {
   /// modes if it has them, and otherwise gets them.
   OverlapOperator& build_operator(double mass, const Checkpoint* checkpoint = nullptr);
 
-  /// Stops the clock for work on a file.
-  template <class Work>
-  void untimed(const Work& work) {
-    const double before = wall_seconds();
-    work();
-    start_ += wall_seconds() - before;
-  }
-
   /// The work so far, set-up included, and the modes in use; it warns of any that were left out.
   /// `other_matvecs` are those outside sign functions.
   Json costs(Index other_matvecs = 0) const;

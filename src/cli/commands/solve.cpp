@@ -185,31 +185,14 @@ PropagatorSource propagator_source_of(Context& context, const Problem& problem) 
   return source;
 }
 
-/// A checkpoint whose files do not count as work.
-class UntimedCheckpoint : public Checkpoint {
- public:
-  UntimedCheckpoint(const std::string& folder, OverlapProblem& overlap, const Solves& solves,
-                    const PropagatorSource& source)
-      : Checkpoint(folder, overlap.problem().wilson(), overlap.problem().identity(),
-                   {{"MASS", fmt::format("{}", fmt::join(solves.masses, ","))},
-                    {"TOLERANCE", fmt::format("{}", solves.options.tolerance)},
-                    {"SOURCE", fmt::format("{}:{}", shape_names()[static_cast<int>(source.shape)],
-                                           fmt::join(source.site.values, ","))},
-                    {"SEED", std::to_string(source.seed)}}),
-        overlap_(overlap) {}
-
-  void save(int mass, int source, const Vector& x, const State& state) override {
-    overlap_.untimed([&] { Checkpoint::save(mass, source, x, state); });
-  }
-  std::optional<State> load(int mass, int source, const Vector& x) override {
-    std::optional<State> state;
-    overlap_.untimed([&] { state = Checkpoint::load(mass, source, x); });
-    return state;
-  }
-
- private:
-  OverlapProblem& overlap_;
-};
+/// What sets a checkpoint's solves apart beside the operator.
+OperatorIdentity keys_of(const Solves& solves, const PropagatorSource& source) {
+  return {{"MASS", fmt::format("{}", fmt::join(solves.masses, ","))},
+          {"TOLERANCE", fmt::format("{}", solves.options.tolerance)},
+          {"SOURCE", fmt::format("{}:{}", shape_names()[static_cast<int>(source.shape)],
+                                 fmt::join(source.site.values, ","))},
+          {"SEED", std::to_string(source.seed)}};
+}
 
 /// Empty unless it is certified.
 Json rows_of(const PionCorrelator& pion) {
@@ -272,9 +255,10 @@ Report run_propagator(Context& context) {
   const std::vector<std::string> outputs = claim_files(context, solves.masses);
   overlap.problem().build();
 
-  std::optional<UntimedCheckpoint> checkpoint;
+  std::optional<Checkpoint> checkpoint;
   if (folder) {
-    solves.options.store = &checkpoint.emplace(*folder, overlap, solves, source);
+    solves.options.store =
+        &checkpoint.emplace(*folder, problem.wilson(), problem.identity(), keys_of(solves, source));
     checkpoint->remove_leftovers_of(outputs);
   }
   std::optional<PropagatorWriter> writer;
@@ -290,10 +274,11 @@ Report run_propagator(Context& context) {
 
   Progress progress(context, "propagator");
   show_solves(solves, progress);
-  const auto pions = pion_correlators(
-      d, solves.masses, source, solves.options, [&](int mass, int column, const Vector& x) {
-        if (writer) overlap.untimed([&] { writer->add(mass, column, d.wilson().components(x)); });
-      });
+  const auto pions = pion_correlators(d, solves.masses, source, solves.options,
+                                      [&](int mass, int column, const Vector& x) {
+                                        if (writer)
+                                          writer->add(mass, column, d.wilson().components(x));
+                                      });
 
   std::vector<std::vector<SolveResult>> results(pions.size());
   std::transform(pions.begin(), pions.end(), results.begin(), std::mem_fn(&PionCorrelator::solves));

@@ -39,10 +39,6 @@ OverlapProblem::OverlapProblem(Context& context, const Solves* solves)
       "kappa = {} lies outside 1/8 < kappa < 1/4, so D describes no single light quark", kappa));
 }
 
-void OverlapProblem::check_memory(int vectors, int on_host) const {
-  problem_.check_memory(least_overlap_vectors + modes_.vectors_needed() + vectors, on_host);
-}
-
 OverlapOperator& OverlapProblem::build_operator(double mass, const Checkpoint* checkpoint) {
   d_.emplace(problem_.wilson(), mass, method_);
   // Modes from a file need no copy.

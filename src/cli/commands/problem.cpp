@@ -37,10 +37,6 @@ Options matrix_options() {
           {"hopping", value::flag(), "the matrix is a hopping term H, and Q is g5 (1 - kappa H)"}};
 }
 
-Option output_option() {
-  return {"output", value::output_file("FILE.npy"), "where to write the answer"};
-}
-
 Option source_option(const std::string& fallback) {
   auto* source = new Path(Path::Use::read, "SOURCE", fallback);
   source->names_file = is_source_file;
@@ -48,13 +44,16 @@ Option source_option(const std::string& fallback) {
           "point, point:x,y,z,t,spin,colour, random, or a .npy file; point:row for a matrix"};
 }
 
-Option source_count_option() {
-  return {"sources", value::count({}, 1, most_sources),
-          "with --source random, so many; a file holds several along one more axis in front"};
+Options sources_and_answers_options() {
+  return {source_option(),
+          {"sources", value::count({}, 1, most_sources),
+           "with --source random, so many; a file holds several along one more axis in front"},
+          {"output", value::output_file("FILE.npy"), "where to write the answer"}};
 }
 
 Problem::Problem(Context& context, int vectors)
     : context_(context),
+      least_vectors_(vectors),
       needs_identity_(context.args.given("load-modes") || context.args.given("save-modes") ||
                       context.args.given("save-propagator") || context.args.given("checkpoint")) {
   const Arguments& args = context.args;
@@ -64,10 +63,11 @@ Problem::Problem(Context& context, int vectors)
                                : "no operator is chosen: give --gauge FILE or --lattice XxYxZxT");
   }
   has_field ? prepare_field() : read_matrix();
-  check_memory(vectors);
+  check_memory(0, 0);
 }
 
-void Problem::check_memory(int vectors, int on_host) const {
+void Problem::check_memory(int more, int on_host) const {
+  const int vectors = least_vectors_ + more;
   const double each = bytes_per_vector();
   const Footprint own = geometry_ ? WilsonOperator::footprint(*geometry_, wilson_, vectors, !file_)
                                   : Footprint{vectors * each};
@@ -138,7 +138,7 @@ void Problem::read_matrix() {
                   path, change));
 }
 
-void Problem::build() {
+void Problem::build(bool with_charge) {
   context_.warn_of_unused();
   const PhaseRegion region(Phase::setup);
   if (is_matrix()) return;
@@ -150,7 +150,7 @@ void Problem::build() {
     file_.reset();
     field = smear(field, smearing_);
   }
-  if (reports_charge_) measured_["charge"] = gluonic_charge(field);
+  if (with_charge) measured_["charge"] = gluonic_charge(field);
   q_ = file_ ? std::make_unique<WilsonOperator>(field, wilson_, file_->survey, file_->plaquette)
              : std::make_unique<WilsonOperator>(field, wilson_);
   file_.reset();

@@ -12,10 +12,9 @@ namespace minioverlap::cli {
 /// The options that choose a Wilson operator, and those that choose a matrix instead.
 Options wilson_options();
 Options matrix_options();
-Option output_option();
-/// --source and --sources
 Option source_option(const std::string& fallback = "point");
-Option source_count_option();
+/// --source, --sources and --output
+Options sources_and_answers_options();
 /// --deflate, --load-modes, --save-modes and --mode-tol
 Options deflation_options(bool may_choose = false);
 /// The options of the Wilson operator, of its low modes, and --method. For solves, --deflate has no
@@ -28,14 +27,12 @@ class Problem {
   /// Reads and checks the operator's files and options. `vectors` is how many the command needs at
   /// least. Nothing slow happens before build().
   Problem(Context& context, int vectors);
-  /// Throws InputError unless so many vectors will fit, with `on_host` more held for a file.
+  /// Throws InputError unless so many `more` vectors will fit, with `on_host` held for a file.
   /// write() holds one.
-  void check_memory(int vectors, int on_host = 0) const;
-  /// Before build(): has description() give the gluonic charge of the kernel's links.
-  void report_charge() { reports_charge_ = true; }
+  void check_memory(int more, int on_host) const;
   /// Generates the field if it must, smears it, and sets the operator up. It first warns of the
-  /// options that have not been read.
-  void build();
+  /// options that have not been read. description() may give the links' gluonic charge too.
+  void build(bool with_charge = false);
 
   /// Where this rank's components lie in a vector file.
   const ArrayPart& part() const { return part_; }
@@ -66,8 +63,8 @@ class Problem {
   void prepare_field();
 
   Context& context_;
+  int least_vectors_;
   bool needs_identity_;
-  bool reports_charge_ = false;
   std::optional<Geometry> geometry_;
   /// Held from reading until build(), with its plaquette and survey.
   std::optional<GaugeFile> file_;
@@ -93,7 +90,7 @@ std::vector<Index> parse_point(const std::string& text, const ArrayPart& part);
 /// that a mistake does not wait for a field to be generated.
 class Source {
  public:
-  /// A command that takes `several` has source_count_option().
+  /// A command that takes `several` has sources_and_answers_options().
   Source(Arguments& args, const ArrayPart& part, bool several = false);
 
   int count() const { return count_.value_or(1); }
@@ -172,8 +169,6 @@ class OverlapProblem {
   /// are `solves` to do, and no option says otherwise, it will take as many modes as pay for them.
   explicit OverlapProblem(Context& context, const Solves* solves = nullptr);
   Problem& problem() { return problem_; }
-  /// Throws InputError unless so many more vectors will fit, and so many on the host.
-  void check_memory(int vectors, int on_host) const;
 
   /// After problem().build(): obtains the low modes, and starts the clock. A checkpoint gives the
   /// modes if it has them, and otherwise gets them.

@@ -161,7 +161,7 @@ Report run_sign(Context& context) {
   Problem problem(context, 8 + modes.vectors_needed());
   const Source source(context.args, problem.part(), true);
   SignOptions options = sign_options_of(context, {method}, source.count());
-  problem.check_memory(7 + source.count() + modes.vectors_needed(), output ? 1 : 0);
+  problem.check_memory(source.count() - 1, output ? 1 : 0);
   check_result_memory(problem.part(), source.count(), history_path.has_value());
   problem.build();
   // The default limit is meant for the sign function alone: many modes may well need more.
@@ -288,9 +288,6 @@ Report run_compare(Context& context) {
 
 Command sign_command() {
   const Options own{
-      source_option(),
-      source_count_option(),
-      output_option(),
       {"method", value::choice("method", strategy_names(), strategy_names()[0]),
        fmt::format("{}", fmt::join(strategy_names(), ", "))},
       {"max-matvecs", value::count(static_cast<int>(SignOptions().max_matvecs), 1),
@@ -299,7 +296,8 @@ Command sign_command() {
       {"history", value::output_file(), "write bound and residual of each iteration as CSV"}};
   return {"sign", "compute sign(Q)v with an error bound",
           "sign --lattice 8 --source random --output answer.npy",
-          wilson_options() + matrix_options() + own + method_options() + deflation_options(),
+          wilson_options() + matrix_options() + sources_and_answers_options() + own +
+              method_options() + deflation_options(),
           run_sign};
 }
 

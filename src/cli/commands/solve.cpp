@@ -129,7 +129,7 @@ Report run_solve(Context& context) {
   const double count = static_cast<double>(masses) * source.count();
   about(fmt::format("{} solves", count), [&] {
     const double room = count * (bytes_for_result / problem.bytes_per_vector() + (output ? 1 : 0));
-    overlap.check_memory(static_cast<int>(std::min(room, 1e9)), output ? 1 : 0);
+    problem.check_memory(static_cast<int>(std::min(room, 1e9)), output ? 1 : 0);
   });
   // The answers take their memory now, so that modes and batches are planned around them.
   std::vector<Vector> x(output ? static_cast<std::size_t>(count) : 0);
@@ -246,7 +246,7 @@ Report run_propagator(Context& context) {
   OverlapProblem overlap(context, &solves);
   const Problem& problem = overlap.problem();
   const PropagatorSource source = propagator_source_of(context, problem);
-  if (saved) overlap.check_memory(0, propagator_columns * static_cast<int>(solves.masses.size()));
+  if (saved) problem.check_memory(0, propagator_columns * static_cast<int>(solves.masses.size()));
   std::optional<CheckpointLock> lock;
   if (folder && !lock.emplace(context.comm, *folder).held()) {
     context.warn(*folder +
@@ -310,10 +310,9 @@ Report run_propagator(Context& context) {
 }  // namespace
 
 Command solve_command() {
-  const Options own{source_option(), source_count_option(), output_option()};
   return {"solve", "solve D(mu) x = b for the overlap operator, with a residual bound",
           "solve --lattice 6 --mass 0.1 --output x.npy",
-          overlap_options(true) + own + solver_options(), run_solve};
+          overlap_options(true) + sources_and_answers_options() + solver_options(), run_solve};
 }
 
 Command propagator_command() {

@@ -13,9 +13,12 @@
 namespace minioverlap::cli {
 namespace {
 
-Option index_steps_option() {
-  return {"max-iterations", value::count(IndexOptions().max_steps, 1),
-          "give up after this many Lanczos steps for one mode of D(0)"};
+/// --source is accepted for the sake of a deck that other commands share.
+Options index_options(const std::string& tolerance) {
+  return {{"tol", value::tolerance(tolerance), "of each sign function; at most 1e-5"},
+          {"max-iterations", value::count(IndexOptions().max_steps, 1),
+           "give up after this many Lanczos steps for one mode of D(0)"},
+          {"source", value::text()}};
 }
 
 IndexOptions index_options_of(Arguments& args) {
@@ -56,8 +59,7 @@ Json describe_index(const IndexResult& result) {
 Report run_index(Context& context) {
   IndexOptions options = index_options_of(context.args);
   OverlapProblem overlap(context);
-  overlap.problem().report_charge();
-  overlap.problem().build();
+  overlap.problem().build(/*with_charge=*/true);
   OverlapOperator& d = overlap.build_operator(0);
 
   show_progress(options, d, Progress(context, "index"));
@@ -73,15 +75,10 @@ Report run_index(Context& context) {
 }
 
 /// Each zero mode, and both eigenvalues of each pair.
-std::string eigenvalue_csv(const OverlapSpectrum& spectrum) {
+std::string eigenvalue_csv(const Json& zero_modes, const std::vector<double>& moduli) {
   std::string text = "real,imaginary,modulus,chirality\n";
-  for (const int chirality : {1, -1}) {
-    const ChiralSector& sector = chirality > 0 ? spectrum.index.positive : spectrum.index.negative;
-    for (std::size_t i = 0; i < sector.zero_modes.size(); ++i) {
-      text += fmt::format("0,0,0,{}\n", chirality);
-    }
-  }
-  for (const double modulus : spectrum.moduli) {
+  for (const Json& mode : zero_modes) text += "0,0,0," + mode["chirality"].dump() + "\n";
+  for (const double modulus : moduli) {
     const Complex value = overlap_eigenvalue(modulus);
     text += fmt::format("{0},{1},{2},0\n{0},-{1},{2},0\n", value.real(), value.imag(), modulus);
   }
@@ -102,7 +99,7 @@ Report overlap_spectrum(Context& context) {
   OverlapProblem overlap(context);
   check_overlap_modes(count, overlap.problem().part().global_size());
   const int room = detail::EigenSearch::least_room(count, overlap.problem().bytes_per_vector());
-  about(args.origin("modes"), [&] { overlap.check_memory(room, 0); });
+  about(args.origin("modes"), [&] { overlap.problem().check_memory(room, 0); });
   overlap.problem().build();
   OverlapOperator& d = overlap.build_operator(0);
 
@@ -118,7 +115,8 @@ Report overlap_spectrum(Context& context) {
   report.results.update({{"moduli", spectrum.moduli}, {"residuals", spectrum.residuals}});
   report.results.update(overlap.costs());
   if (output && spectrum.message.empty()) {
-    write_text(context.comm, *output, eigenvalue_csv(spectrum));
+    write_text(context.comm, *output,
+               eigenvalue_csv(report.results["zero_modes"], spectrum.moduli));
   }
   return report;
 }
@@ -131,7 +129,7 @@ Report run_spectrum(Context& context) {
   }
   Modes modes(context, "modes");
   Problem problem(context, 4 + modes.vectors_needed());
-  if (output) problem.check_memory(4 + modes.vectors_needed(), 1);
+  if (output) problem.check_memory(0, 1);
   problem.build();
   const LowModes found = modes.lowest(problem);
   const bool has_modes = found.count() > 0;
@@ -197,22 +195,16 @@ Command spectrum_command() {
        "eigenpairs of Q nearest zero, or conjugate pairs of D(0); 0 finds only "
        "Q's two extreme moduli, or the zero modes of D(0)"},
       {"output", value::output_file(),
-       "write Q's eigenvectors as .npy, one after the other, or the eigenvalues of D(0) as CSV"},
-      {"tol", value::tolerance("1e-10"), "of each sign function; at most 1e-5"},
-      index_steps_option(),
-      {"source", value::text()}};
+       "write Q's eigenvectors as .npy, one after the other, or the eigenvalues of D(0) as CSV"}};
   return {"spectrum", "find the low modes of Q and its extreme moduli, or the low modes of D(0)",
           "spectrum --lattice 6 --modes 8 --save-modes low.modes",
-          overlap_options() + matrix_options() + own, run_spectrum};
+          overlap_options() + matrix_options() + own + index_options("1e-10"), run_spectrum};
 }
 
 Command index_command() {
-  const Options own{{"tol", value::tolerance("1e-8"), "of each sign function; at most 1e-5"},
-                    index_steps_option(),
-                    {"source", value::text()},
-                    {"output", value::text()}};
   return {"index", "count the zero modes of D(0) by chirality", "index --lattice 4 --beta 5.8",
-          overlap_options() + own, run_index};
+          overlap_options() + index_options("1e-8") + Options{{"output", value::text()}},
+          run_index};
 }
 
 Command check_command() {

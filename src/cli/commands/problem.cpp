@@ -237,6 +237,8 @@ Vector Source::vector(const HermitianOperator& q, int which) const {
     const auto each = static_cast<Index>(components_.size()) / count();
     const auto first = components_.begin() + which * each;
     Vector x = q.from_components(change_basis({first, first + each}, basis_, GammaBasis::paper));
+    // A change of basis may flush the source to exact zeros, for which the library would certify
+    // an answer of zero. Only here are the bits of the file still at hand.
     const auto is_zero = [](Complex z) {
       return detail::is_exact_zero(z.real()) && detail::is_exact_zero(z.imag());
     };

@@ -26,35 +26,6 @@ std::string number_text(const std::string& key, double value) {
   return fmt::format("{:.{}g}", value, rough ? 3 : 10);
 }
 
-}  // namespace
-
-std::string cell_text(const std::string& key, const Json& value) {
-  if (value.is_null()) return "-";
-  if (value.is_string()) return value.get<std::string>();
-  if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
-  if (value.is_number_float()) return number_text(key, value.get<double>());
-  if (value.is_primitive()) return value.dump();
-  std::vector<std::string> parts;
-  for (const auto& item : value.items()) {
-    parts.push_back((value.is_object() ? item.key() + " " : "") + cell_text(key, item.value()));
-  }
-  return parts.empty() ? "none" : fmt::format("{}", fmt::join(parts, ", "));
-}
-
-Cells cells_of(const Json& table, std::string (*format)(const std::string&, const Json&)) {
-  Cells cells(1);
-  for (const Json& row : table) {
-    cells.emplace_back();
-    for (const auto& item : row.items()) {
-      if (cells.size() == 2) cells[0].push_back(item.key());
-      cells.back().push_back(format(item.key(), item.value()));
-    }
-  }
-  return cells;
-}
-
-namespace {
-
 std::string in_columns(const Json& table) {
   const Cells cells = cells_of(table, cell_text);
   std::vector<std::size_t> widths(cells[0].size());
@@ -105,6 +76,31 @@ std::string first_key_of_answer(const Json& results) {
 }
 
 }  // namespace
+
+std::string cell_text(const std::string& key, const Json& value) {
+  if (value.is_null()) return "-";
+  if (value.is_string()) return value.get<std::string>();
+  if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
+  if (value.is_number_float()) return number_text(key, value.get<double>());
+  if (value.is_primitive()) return value.dump();
+  std::vector<std::string> parts;
+  for (const auto& item : value.items()) {
+    parts.push_back((value.is_object() ? item.key() + " " : "") + cell_text(key, item.value()));
+  }
+  return parts.empty() ? "none" : fmt::format("{}", fmt::join(parts, ", "));
+}
+
+Cells cells_of(const Json& table, std::string (*format)(const std::string&, const Json&)) {
+  Cells cells(1);
+  for (const Json& row : table) {
+    cells.emplace_back();
+    for (const auto& item : row.items()) {
+      if (cells.size() == 2) cells[0].push_back(item.key());
+      cells.back().push_back(format(item.key(), item.value()));
+    }
+  }
+  return cells;
+}
 
 std::string readable(const Json& results) {
   if (results.empty()) return "";

@@ -58,7 +58,7 @@ std::vector<DeckEntry> parse_deck(const std::string& bytes) {
     const std::string_view line = take_line(rest);
     const std::string_view bare = without_comment(line);
     if (bare.empty()) continue;
-    try {
+    about(fmt::format("line {}", number), [&] {
       const std::size_t equals = bare.find_first_of("=:");
       if (bare.front() == '[') {
         if (bare.back() != ']') throw InputError("a section's bracket is not closed");
@@ -69,9 +69,7 @@ std::vector<DeckEntry> parse_deck(const std::string& bytes) {
         entries.push_back({section, deck_name(line.substr(0, equals)),
                            deck_value(trim(line.substr(equals + 1))), number});
       }
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("line {}: {}", number, error.what()));
-    }
+    });
   }
   if (entries.empty()) throw InputError("the deck is empty");
   return entries;

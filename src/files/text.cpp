@@ -39,9 +39,7 @@ std::string in_quotes(std::string_view text) { return "'" + printable(std::strin
 std::string decode_text(std::string bytes) {
   using namespace std::string_view_literals;
   const auto zero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == 0; };
-  const auto starts = [&](std::string_view mark) {
-    return bytes.compare(0, mark.size(), mark) == 0;
-  };
+  const auto starts = [&](std::string_view mark) { return bytes.rfind(mark, 0) == 0; };
   if (zero(0) || starts("\xfe\xff"sv)) {
     bytes = (zero(0) && zero(1) ? from_wide<char32_t> : from_wide<char16_t>)(bytes, true);
   } else if (zero(1) || starts("\xff\xfe"sv)) {

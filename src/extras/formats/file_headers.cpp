@@ -70,14 +70,15 @@ std::string scidac_file_record(const Coordinates& extents) {
                     LimeFlags::begins_message);
 }
 
-std::string scidac_field_record(const std::string& date, const ScidacSite& site) {
+std::string scidac_field_record(const std::string& date, const char* type, int spins,
+                                Index type_bytes, int count) {
   return xml_record(
       "scidac-private-record-xml",
       fmt::format(
           "<scidacRecord><version>1.1</version><date>{}</date><recordtype>0</recordtype>"
           "<datatype>{}</datatype><precision>D</precision><colors>3</colors>"
           "<spins>{}</spins><typesize>{}</typesize><datacount>{}</datacount></scidacRecord>",
-          date, site.type, site.spins, site.type_bytes, site.count),
+          date, type, spins, type_bytes, count),
       LimeFlags::begins_message);
 }
 

@@ -189,21 +189,14 @@ std::string lime_header(const std::string& type, Index length, LimeFlags flags);
 /// A whole record, with the closing NUL that QIO expects, and its padding.
 std::string lime_text_record(const std::string& type, const std::string& text, LimeFlags flags);
 
-/// What a site holds: `count` objects of a type, in double precision.
-struct ScidacSite {
-  const char* type;
-  int spins;
-  Index type_bytes;
-  int count;
-};
-
 /// `body` behind an XML declaration.
 std::string xml_record(const char* type, const std::string& body,
                        LimeFlags flags = LimeFlags::none);
 
-/// They begin the file, begin a field, and end a field.
+/// They begin the file, begin a field of `count` objects a site in double precision, and end it.
 std::string scidac_file_record(const Coordinates& extents);
-std::string scidac_field_record(const std::string& date, const ScidacSite& site);
+std::string scidac_field_record(const std::string& date, const char* type, int spins,
+                                Index type_bytes, int count);
 std::string scidac_checksum_record(std::uint64_t checksum);
 
 /// The checksum, with suma in its high half, is the XOR of this over the sites. `crc` is the CRC-32

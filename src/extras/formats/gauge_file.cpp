@@ -9,9 +9,7 @@ namespace {
 std::vector<GaugeHeader> recognise(const InputFile& file, const GaugeReadOptions& options) {
   using namespace std::string_view_literals;
   const std::string head = file.head(12);
-  const auto starts = [&](std::string_view magic) {
-    return head.compare(0, magic.size(), magic) == 0;
-  };
+  const auto starts = [&](std::string_view magic) { return head.rfind(magic, 0) == 0; };
   if (starts("BEGIN_HEADER")) return {parse_nersc(file)};
   if (starts("\x45\x67\x89\xab")) return {parse_lime(file, options.extents)};
   for (const std::string_view magic :

@@ -220,7 +220,7 @@ void write_ildg(const OutputFile& file, const GaugeField& field, const GaugeMeta
   head += kept_or("scidac-file-xml", "<title>Gauge field written by minioverlap</title>",
                   LimeFlags::ends_message);
   head += scidac_field_record(xml_escaped(key_or(metadata, "CREATION_DATE", no_date)),
-                              {"QDP_D3_ColorMatrix", 1, sizeof(ColourMatrix), 4});
+                              "QDP_D3_ColorMatrix", 1, sizeof(ColourMatrix), 4);
   head += kept_or("scidac-record-xml", "<info>SU(3) links\n" + keys + "</info>", LimeFlags::none);
   head += xml_record(
       "ildg-format",

@@ -27,10 +27,7 @@ RecordMap link_map(const StoredLinks& stored, const Geometry& geometry) {
 /// Takes a rank's links in the file's order.
 class ChecksumOfLinks {
  public:
-  explicit ChecksumOfLinks(const StoredLinks& stored)
-      : kind_(stored.checksum_kind),
-        word_{4, stored.encoding.big_endian},
-        words_(stored.link_bytes() / 4) {}
+  explicit ChecksumOfLinks(const StoredLinks& stored) : stored_(stored) {}
 
   void add(const char* link, Index place) {
     if (kind_ == ChecksumKind::scidac) {
@@ -58,9 +55,10 @@ class ChecksumOfLinks {
     rotated_.signed_variant ^= scidac_checksum_term(with_sign, number);
   }
 
-  ChecksumKind kind_;
-  Encoding word_;
-  Index words_;
+  const StoredLinks& stored_;
+  ChecksumKind kind_ = stored_.checksum_kind;
+  Encoding word_{4, stored_.encoding.big_endian};
+  Index words_ = stored_.link_bytes() / 4;
   std::uint32_t sum_ = 0;
   uLong crc_ = 0;
   Checksums rotated_;

@@ -125,7 +125,7 @@ PropagatorFormat scidac_propagator(const Coordinates& extents, const PropagatorD
                             element("content", "D^-1, with its contact term");
   std::vector<std::string> heads;
   for (const double mass : what.masses) {
-    heads.push_back(scidac_field_record("unknown", {"Lattice", 4, propagator_site_bytes, 1}) +
+    heads.push_back(scidac_field_record("unknown", "Lattice", 4, propagator_site_bytes, 1) +
                     xml_record("scidac-record-xml", chroma_header(what, mass)) +
                     lime_header("scidac-binary-data", propagator_site_bytes * extents.volume(),
                                 LimeFlags::none));

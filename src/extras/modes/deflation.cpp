@@ -1,6 +1,6 @@
 // The members of SignFunction that deal with low modes, and the bounds that they rest on.
 
-#include <algorithm>
+#include <boost/range/algorithm_ext/erase.hpp>
 #include <cmath>
 #include <numeric>
 
@@ -324,9 +324,7 @@ bool SignFunction::find_more_modes(SignTask& task) {
 void SignFunction::evaluate_with_modes(Tasks open) {
   while (!open.empty()) {
     run_deflated(open);
-    open.erase(std::remove_if(open.begin(), open.end(),
-                              [](const SignTask* task) { return !modes_could_help(*task); }),
-               open.end());
+    boost::remove_erase_if(open, [](const SignTask* task) { return !modes_could_help(*task); });
     if (!open.empty() && !find_more_modes(*open[0])) break;
   }
 }

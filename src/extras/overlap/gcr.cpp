@@ -183,12 +183,6 @@ struct NestedGcr {
 };
 using Solvers = std::vector<NestedGcr*>;
 
-/// Leaves out the solvers whose sign failed.
-void multiply_and_drop(Solvers& solvers, const std::vector<Product>& products) {
-  multiply_or_fail(products);
-  drop_if(solvers, [](const NestedGcr* solver) { return !solver->system.is_open(); });
-}
-
 /// Makes the outer level's next direction.
 void inner_solve(Solvers solvers, const WilsonPreconditioner& preconditioner) {
   for (NestedGcr* solver : solvers) {
@@ -213,8 +207,9 @@ void inner_solve(Solvers solvers, const WilsonPreconditioner& preconditioner) {
           {&system, solver->inner.image(), solver->inner.direction(), system.relaxed(wanted)});
     }
     preconditioner.apply(jobs);
-    multiply_and_drop(solvers, products);
-    drop_if(solvers, [&](NestedGcr* solver) {
+    multiply_or_fail(products);
+    boost::remove_erase_if(solvers, [&](NestedGcr* solver) {
+      if (!solver->system.is_open()) return true;
       solver->inner_residual = solver->inner.step(solver->outer.direction(), solver->inner_r);
       solver->going = solver->system.record(solver->inner_residual);
       return !solver->going || solver->inner_residual <= solver->inner_target ||
@@ -226,7 +221,7 @@ void inner_solve(Solvers solvers, const WilsonPreconditioner& preconditioner) {
 /// Leaves out the solvers whose pass is over.
 void outer_step(Solvers& solvers) {
   std::vector<Product> products;
-  drop_if(solvers, [&](NestedGcr* solver) {
+  boost::remove_erase_if(solvers, [&](NestedGcr* solver) {
     System& system = solver->system;
     if (!system.is_open()) return true;
     const Vector direction = solver->outer.direction();
@@ -239,9 +234,10 @@ void outer_step(Solvers& solvers) {
     products.push_back({&system, solver->outer.image(), direction, system.relaxed(wanted)});
     return false;
   });
-  multiply_and_drop(solvers, products);
-  drop_if(solvers, [](NestedGcr* solver) {
+  multiply_or_fail(products);
+  boost::remove_erase_if(solvers, [](NestedGcr* solver) {
     System& system = solver->system;
+    if (!system.is_open()) return true;
     const double before = solver->residual;
     solver->residual = solver->outer.step(system.correction, system.r);
     system.restart_from(solver->residual);

@@ -94,13 +94,13 @@ void assess_pass(System& system) {
 /// Runs passes of the options' solver until every system is certified or has failed.
 void run_passes(Systems systems, int depth) {
   const auto is_over = [](const System* system) { return !system->is_open(); };
-  drop_if(systems, is_over);
+  boost::remove_erase_if(systems, is_over);
   if (systems.empty()) return;
   const std::string& solver = systems[0]->options.solver;
   const bool nested = uses_gcr(systems[0]->d.wilson(), systems[0]->options);
   for (System* system : systems) system->preconditioned = nested;
 
-  for (; !systems.empty(); drop_if(systems, is_over)) {
+  for (; !systems.empty(); boost::remove_erase_if(systems, is_over)) {
     Systems moving;
     for (System* system : systems) {
       const double residual = system->space.norm(system->residual);
@@ -121,7 +121,7 @@ void run_passes(Systems systems, int depth) {
       }
     }
 
-    drop_if(systems, is_over);
+    boost::remove_erase_if(systems, is_over);
     certify(systems);
     for (System* system : systems) {
       assess_pass(*system);

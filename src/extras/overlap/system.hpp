@@ -3,6 +3,7 @@
 // What the solvers share: products with D at any mass, the state of a solve, and its stages.
 
 #include <algorithm>
+#include <boost/range/algorithm_ext/erase.hpp>
 #include <cmath>
 #include <utility>
 
@@ -204,12 +205,6 @@ inline bool System::apply(OverlapForm form, const Vector& out, const Vector& in,
   blurred_ = allowed > std::max(mass, strict_enough);
   multiply_or_fail({{this, out, in, allowed}}, form);
   return is_open();
-}
-
-/// Leaves out the systems for which `is_over` holds.
-template <class Item, class Predicate>
-void drop_if(std::vector<Item>& items, const Predicate& is_over) {
-  items.erase(std::remove_if(items.begin(), items.end(), is_over), items.end());
 }
 
 /// For the same source at another mass.

@@ -8,43 +8,31 @@
 namespace minioverlap::paper {
 namespace {
 
-/// The curves of one figure: every point for the plot, and a summary for the report.
-class Figure {
- public:
-  using Abscissa = int ErrorCurve::Point::*;
-  Figure(const char* axis, Abscissa against) : axis_(axis), against_(against) {}
+using Point = ErrorCurve::Point;
+/// Each with the name of its panel.
+using Curves = std::vector<std::pair<std::string, ErrorCurve>>;
 
-  void add(const std::string& panel, const ErrorCurve& curve) {
-    Json row{{"panel", panel}, {"curve", curve.name}};
-    for (const ErrorCurve::Point& point : curve.points) {
-      points_.push_back(row);
-      points_.back().update({{axis_, point.*against_}, {"error", point.error}});
+/// Every point for the plot, and a summary for the report. `axis` names the member `against`.
+Exhibit figure_of(const Curves& curves, const char* axis, int Point::*against,
+                  const std::string& name, const std::string& title, const std::string& note) {
+  Json points = Json::array();
+  Json summary = Json::array();
+  for (const auto& [panel, curve] : curves) {
+    Json& row = summary.emplace_back(Json{{"panel", panel}, {"curve", curve.name}});
+    for (const Point& point : curve.points) {
+      points.emplace_back(row).update({{axis, point.*against}, {"error", point.error}});
     }
     for (const int digits : {2, 4, 6, 8}) {
-      const auto first = std::find_if(curve.points.begin(), curve.points.end(), [&](const auto& p) {
-        return p.error <= std::pow(10, -digits);
-      });
+      const auto reaches = [&](const Point& point) { return point.error <= std::pow(10, -digits); };
+      const auto first = std::find_if(curve.points.begin(), curve.points.end(), reaches);
       row[fmt::format("to 1e-{}", digits)] =
-          first == curve.points.end() ? Json() : Json((*first).*against_);
+          first == curve.points.end() ? Json() : Json((*first).*against);
     }
-    summary_.push_back(row);
   }
-
-  Exhibit exhibit(const std::string& name, const std::string& title,
-                  const std::string& note) const {
-    return {title,
-            summary_,
-            fmt::format("Entries are the least {} at which a curve reaches each error. {}", axis_,
-                        note),
-            {{name, points_}}};
-  }
-
- private:
-  const char* axis_;
-  Abscissa against_;
-  Json points_ = Json::array();
-  Json summary_ = Json::array();
-};
+  const auto key =
+      fmt::format("Entries are the least {} at which a curve reaches each error. ", axis);
+  return {title, summary, key + note, {{name, points}}};
+}
 
 }  // namespace
 
@@ -64,18 +52,19 @@ Exhibit figure1() {
 
   constexpr double floor = 1e-13;
   const int size = static_cast<int>(diagonal.size());
-  Figure figure("matvecs", &ErrorCurve::Point::matvecs);
+  Curves curves;
   for (const bool reorthogonalise : {false, true}) {
     const std::string panel =
         reorthogonalise ? "with reorthogonalisation" : "without reorthogonalisation";
     for (const ErrorCurve& curve : lanczos_curves(q, source, exact, size + 10, reorthogonalise)) {
-      figure.add(panel, curve);
+      curves.emplace_back(panel, curve);
     }
-    figure.add(panel, gmres_lower_bound(q, source, exact, size, floor));
+    curves.emplace_back(panel, gmres_lower_bound(q, source, exact, size, floor));
   }
-  return figure.exhibit("figure1", "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)",
-                        "`gmres-bound` is the paper's lemma 1: no polynomial that vanishes at zero "
-                        "has a smaller error.");
+  return figure_of(curves, "matvecs", &Point::matvecs, "figure1",
+                   "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)",
+                   "`gmres-bound` is the paper's lemma 1: no polynomial that vanishes at zero "
+                   "has a smaller error.");
 }
 
 Exhibit figure2(const Study& study, int field, const Observer& observer) {
@@ -84,15 +73,16 @@ Exhibit figure2(const Study& study, int field, const Observer& observer) {
   observer(0, "the reference answer");
   const ReferenceAnswer reference(q, q.point_source());
   observer(0.15, "the polynomials");
-  Figure figure("degree", &ErrorCurve::Point::degree);
+  Curves curves;
   const std::string panel = fmt::format("{} field {}", to_string(study.geometry.extents()), field);
   for (const ErrorCurve& curve : reference.polynomials({"van-der-vorst", "lanczos", "chebyshev"},
                                                        paper_tolerance / 20, warnings)) {
-    figure.add(panel, curve);
+    curves.emplace_back(panel, curve);
   }
-  Exhibit exhibit = figure.exhibit(
-      "figure2", fmt::format("Figure 2: error against degree on field {}, {}", field, study.name()),
-      "`optimal` is the least error that any polynomial of that degree has.");
+  Exhibit exhibit =
+      figure_of(curves, "degree", &Point::degree, "figure2",
+                fmt::format("Figure 2: error against degree on field {}, {}", field, study.name()),
+                "`optimal` is the least error that any polynomial of that degree has.");
   exhibit.warnings = warnings;
   return exhibit;
 }

@@ -173,9 +173,7 @@ const Path* Arguments::path_of(const std::string& name) const {
 void Arguments::check_files(const Communicator& comm) const {
   for (const auto& [name, entry] : given_) {
     const Path* path = path_of(name);
-    if (path != nullptr && path->use == Path::Use::written && !path->is_pattern) {
-      check_output(comm, name, entry.text);
-    }
+    if (path != nullptr && path->use == Path::Use::written) check_output(comm, name, entry.text);
   }
 }
 
@@ -184,7 +182,7 @@ void Arguments::check_output(const Communicator& comm, const std::string& option
   const bool has_folder = file_exists(comm, std::filesystem::path(file).parent_path() / ".");
   for (const auto& [name, other] : given_) {
     const Path* path = path_of(name);
-    if (name == option || path == nullptr || path->is_pattern) continue;
+    if (name == option || path == nullptr || path->use == Path::Use::pattern) continue;
     // The output may lie in a folder that the command is about to make.
     if (path->use == Path::Use::folder && !has_folder) make_folder(comm, other.text);
     if (given(option) && name == path_of(option)->may_replace) continue;

@@ -39,14 +39,13 @@ Options operator+(Options first, const Options& second);
 
 /// A value that may name a file. In a deck it is relative to the deck, and check_files() guards it.
 struct Path : Value {
-  enum class Use { read, written, folder };
+  /// From a `pattern`, the command makes the files' names and gives them to claim_outputs().
+  enum class Use { read, written, pattern, folder };
   Path(Use how, const std::string& placeholder, const std::string& default_text = "");
 
   Use use;
   /// The option whose file this one may overwrite.
   std::string may_replace{};
-  /// The command makes the files' names from it, and gives them to claim_outputs().
-  bool is_pattern = false;
   bool (*names_file)(const std::string& value) = [](const std::string&) { return true; };
 };
 
@@ -70,7 +69,6 @@ Value* extents();
 Value* interval();
 Path* input_file(const std::string& placeholder = "FILE");
 Path* output_file(const std::string& placeholder = "FILE", const std::string& may_replace = "");
-Path* output_pattern();
 
 }  // namespace value
 

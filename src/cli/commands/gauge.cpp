@@ -312,7 +312,8 @@ Command gauge_generate_command() {
        "write a field every so many sweeps, numbered before the extension or at {sweep}"}};
   return {"gauge generate", "make a quenched SU(3) field or ensemble by heatbath",
           "gauge generate --lattice 8 --beta 6.0 --output field.nersc",
-          size + heatbath_options() + chain + gauge_output_options(value::output_pattern()),
+          size + heatbath_options() + chain +
+              gauge_output_options(new Path(Path::Use::pattern, "FILE")),
           run_gauge_generate};
 }
 

@@ -36,12 +36,6 @@ void Arguments::claim_outputs(const Communicator& comm, const std::string& optio
   }
 }
 
-Path* value::output_pattern() {
-  Path* path = output_file();
-  path->is_pattern = true;
-  return path;
-}
-
 double converged_fraction(double residual, double goal) {
   return residual < 1 ? std::min(std::log(residual) / std::log(goal), 1.) : 0;
 }

@@ -321,7 +321,7 @@ Command propagator_command() {
        "point, point:x,y,z,t, wall:t, or z2:t for noise from --seed on that time slice"},
       {"output", value::output_file("FILE.csv"),
        "where to write the correlator; its t counts from the source"},
-      {"save-propagator", value::output_pattern(),
+      {"save-propagator", new Path(Path::Use::pattern, "FILE"),
        "write D^-1 as FILE.npy, or as FILE.lime for Chroma; {mass} in the path gives each mass its "
        "own file"},
       {"checkpoint", new Path(Path::Use::folder, "DIR"),

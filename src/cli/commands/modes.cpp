@@ -81,10 +81,8 @@ LowModes Modes::compute(const Problem& problem, const Block& guesses, Index budg
   options.progress = [&](Index matvecs, double done) {
     progress(done, fmt::format("{} applications of Q, {:.0f}% done", matvecs, 100 * done));
   };
-  const double start = wall_seconds();
   LowModes modes = refining ? refine_low_modes(problem.q(), guesses, options)
                             : find_low_modes(problem.q(), count_, options);
-  seconds_ += wall_seconds() - start;
   matvecs_ += modes.matvecs;
   if (modes.converged) {
     save(problem, modes);
@@ -93,13 +91,6 @@ LowModes Modes::compute(const Problem& problem, const Block& guesses, Index budg
                               save_ ? ", and are not saved" : "", modes.message));
   }
   return modes;
-}
-
-void Modes::measure(const Problem& problem, const Block& vectors) {
-  const double start = wall_seconds();
-  found_.emplace(problem.q(), vectors);
-  seconds_ += wall_seconds() - start;
-  matvecs_ += found_->modes().matvecs;
 }
 
 void Modes::obtain(const Problem& problem, std::optional<Index> budget) {
@@ -111,10 +102,13 @@ void Modes::obtain(const Problem& problem, std::optional<Index> budget) {
     return;
   }
   const HermitianOperator& q = problem.q();
+  const auto measure = [&](const Block& all) {
+    matvecs_ += found_.emplace(q, all).modes().matvecs;
+  };
   const Block loaded = load(problem);
   saved_ = {};
   if (loaded.columns() > 0) {
-    about(load_.value_or("the saved modes"), [&] { measure(problem, loaded); });
+    about(load_.value_or("the saved modes"), [&] { measure(loaded); });
     const std::vector<double>& residuals = found_->modes().residuals;
     const double worst = *std::max_element(residuals.begin(), residuals.end());
     if (worst <= allowed_residual(q, q.norm_bound(), options_.tolerance, count_)) {
@@ -125,7 +119,7 @@ void Modes::obtain(const Problem& problem, std::optional<Index> budget) {
   if (left < 0) return context_.warn("--max-matvecs leaves no room to refine the low modes");
   const LowModes modes = compute(problem, loaded, left);
   // A search that was cut short may be worse than what it started from.
-  if (modes.converged || !found_) measure(problem, modes.vectors);
+  if (modes.converged || !found_) measure(modes.vectors);
 }
 
 LowModes Modes::lowest(const Problem& problem) {

@@ -8,11 +8,6 @@ namespace {
 /// For a sign function and a solver, each with the least memory that it can do with.
 constexpr int least_overlap_vectors = 40;
 
-/// A clock that stops for work on files, such as checkpoints.
-double working_seconds() {
-  return wall_seconds() - phase_seconds().at(static_cast<int>(Phase::io));
-}
-
 std::string certifying_method(Arguments& args) {
   std::string method = args.text("method");
   if (make_strategy(method)->has_bound()) return method;
@@ -40,6 +35,7 @@ OverlapProblem::OverlapProblem(Context& context, const Solves* solves)
 }
 
 OverlapOperator& OverlapProblem::build_operator(double mass, const Checkpoint* checkpoint) {
+  start_ = working_seconds();
   d_.emplace(problem_.wilson(), mass, method_);
   // Modes from a file need no copy.
   if (context_.args.given("load-modes")) checkpoint = nullptr;
@@ -47,11 +43,9 @@ OverlapOperator& OverlapProblem::build_operator(double mass, const Checkpoint* c
     modes_.resume(*saved);
   }
   if (modes_.is_open()) {
-    const double before = wall_seconds();
     const ModeChoice choice =
         choose_modes(problem_.q(), solves_->masses, solves_->sources, solves_->options);
-    own_seconds_ += wall_seconds() - before;
-    own_matvecs_ += choice.matvecs;
+    choice_matvecs_ = choice.matvecs;
     modes_.choose(choice.count, choice.options);
   }
   modes_.obtain(problem_);
@@ -61,10 +55,8 @@ OverlapOperator& OverlapProblem::build_operator(double mass, const Checkpoint* c
   }
   if (modes_.found()) d_->deflate(*modes_.found());
 
-  const double before = working_seconds();
   if (solves_ != nullptr && solves_->sources > 1) problem_.q().best_batch();  // it is measured
-  start_ = working_seconds();
-  own_seconds_ += start_ - before;
+  setup_seconds_ = working_seconds() - start_;
   return *d_;
 }
 
@@ -74,14 +66,13 @@ Json OverlapProblem::costs(Index other_matvecs) const {
         "up to {} of the {} low modes were too inexact for the strictest signs, and were not used",
         d_->dropped_modes(), d_->modes()));
   }
-  const double setup_seconds = problem_.seconds() + modes_.seconds() + own_seconds_;
-  const Index setup_matvecs = modes_.matvecs() + own_matvecs_;
+  const Index setup_matvecs = modes_.matvecs() + choice_matvecs_;
   return {{"deflated_modes", d_->modes() - d_->dropped_modes()},
           {"signs", d_->signs()},
           {"matvecs", d_->matvecs() + other_matvecs + setup_matvecs},
           {"setup_matvecs", d_->mode_matvecs() + setup_matvecs},
-          {"seconds", working_seconds() - start_ + setup_seconds},
-          {"setup_seconds", setup_seconds}};
+          {"seconds", problem_.seconds() + working_seconds() - start_},
+          {"setup_seconds", problem_.seconds() + setup_seconds_}};
 }
 
 }  // namespace minioverlap::cli

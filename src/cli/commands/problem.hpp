@@ -21,6 +21,11 @@ Options deflation_options(bool may_choose = false);
 /// fixed default.
 Options overlap_options(bool for_solves = false);
 
+/// A clock that stops for work on files.
+inline double working_seconds() {
+  return wall_seconds() - phase_seconds()[static_cast<int>(Phase::io)];
+}
+
 /// The operator Q that a command works on.
 class Problem {
  public:
@@ -135,13 +140,10 @@ class Modes {
   /// What obtain() has found. Unset if there are none.
   const std::optional<MeasuredModes>& found() const { return found_; }
   Index matvecs() const { return matvecs_; }
-  /// Without reading and writing.
-  double seconds() const { return seconds_; }
 
  private:
   Block load(const Problem& problem) const;
   LowModes compute(const Problem& problem, const Block& guesses, Index budget);
-  void measure(const Problem& problem, const Block& vectors);
   void save(const Problem& problem, const LowModes& modes) const;
 
   Context& context_;
@@ -152,7 +154,6 @@ class Modes {
   LowModeOptions options_;
   std::optional<MeasuredModes> found_;
   Index matvecs_ = 0;
-  double seconds_ = 0;
 };
 
 /// The solves that a command is asked for: each mass with each source.
@@ -170,7 +171,7 @@ class OverlapProblem {
   explicit OverlapProblem(Context& context, const Solves* solves = nullptr);
   Problem& problem() { return problem_; }
 
-  /// After problem().build(): obtains the low modes, and starts the clock. A checkpoint gives the
+  /// After problem().build(): starts the clock, and obtains the low modes. A checkpoint gives the
   /// modes if it has them, and otherwise gets them.
   OverlapOperator& build_operator(double mass, const Checkpoint* checkpoint = nullptr);
 
@@ -186,9 +187,9 @@ class OverlapProblem {
   Problem problem_;
   std::optional<OverlapOperator> d_;
   double start_ = 0;
-  /// What the set-up took beside the work of `problem_` and `modes_`.
-  double own_seconds_ = 0;
-  Index own_matvecs_ = 0;
+  /// What build_operator() took, and its products that chose the number of modes.
+  double setup_seconds_ = 0;
+  Index choice_matvecs_ = 0;
 };
 
 }  // namespace minioverlap::cli

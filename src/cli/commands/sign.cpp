@@ -166,7 +166,9 @@ Report run_sign(Context& context) {
   problem.build();
   // The default limit is meant for the sign function alone: many modes may well need more.
   const std::optional<Index> budget = context.args.if_given<int>("max-matvecs");
+  const double before_modes = working_seconds();
   modes.obtain(problem, budget);
+  const double preparation = problem.seconds() + working_seconds() - before_modes;
   std::vector<Vector> x(source.count());
   for (int i = 0; i < source.count(); ++i) x[i] = source.vector(problem.q(), i);
 
@@ -189,9 +191,8 @@ Report run_sign(Context& context) {
   const double tuned = problem.tuning_seconds();
   const std::vector<SignResult> results =
       apply_within_limit(*sign, x, options, budget, modes.matvecs());
-  const double seconds = wall_seconds() - start + problem.seconds() + modes.seconds();
-  const double setup_seconds =
-      problem.seconds() + modes.seconds() + problem.tuning_seconds() - tuned;
+  const double seconds = wall_seconds() - start + preparation;
+  const double setup_seconds = preparation + problem.tuning_seconds() - tuned;
   const SignResult result = summarise(results);
 
   if (result.dropped_modes > 0) {

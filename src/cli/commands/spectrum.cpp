@@ -131,10 +131,10 @@ Report run_spectrum(Context& context) {
   Problem problem(context, 4 + modes.vectors_needed());
   if (output) problem.check_memory(0, 1);
   problem.build();
+  const double start = working_seconds();
   const LowModes found = modes.lowest(problem);
   const bool has_modes = found.count() > 0;
 
-  const double start = wall_seconds();
   ExtremesOptions options;
   options.largest_only = has_modes;
   const Extremes extremes = find_extremes(problem.q(), options);
@@ -149,7 +149,7 @@ Report run_spectrum(Context& context) {
        {"eigenvalues", found.eigenvalues},
        {"residuals", found.residuals},
        {"matvecs", modes.matvecs() + extremes.matvecs},
-       {"seconds", problem.seconds() + modes.seconds() + wall_seconds() - start}});
+       {"seconds", problem.seconds() + working_seconds() - start}});
   if (output && converged) {
     problem.write(*output, detail::columns_of(found.vectors), {found.count()});
   }

@@ -70,6 +70,17 @@ std::string name_of_solve(int mass, int source) {
   return fmt::format("mass{}_source{:02}", mass, source);
 }
 
+/// Removes the temporary files that killed runs have left, if `is_ours` holds for their stem.
+template <class Predicate>
+void remove_temporaries(const std::filesystem::path& folder, const Predicate& is_ours) {
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    const std::filesystem::path& file = entry.path();
+    if (file.extension() == ".partial" && is_ours(file.stem()))
+      std::filesystem::remove(file, ignored);
+  }
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -115,14 +126,9 @@ Checkpoint::Checkpoint(std::string folder, const WilsonOperator& q, OperatorIden
   }
   // A run killed while it saves leaves a temporary file. Without a lock, it may be in use.
   if (lock_.held() && comm.rank() == 0) {
-    std::error_code ignored;
-    for (const auto& entry : std::filesystem::directory_iterator(folder_, ignored)) {
-      const std::filesystem::path& found = entry.path();
-      if (found.extension() == ".partial" &&
-          found.stem().stem().extension() == detail::checkpoint_suffix) {
-        std::filesystem::remove(found, ignored);
-      }
-    }
+    detail::remove_temporaries(folder_, [](const std::filesystem::path& stem) {
+      return stem.stem().extension() == detail::checkpoint_suffix;
+    });
   }
   comm.barrier();
 }
@@ -141,8 +147,14 @@ std::vector<std::string> Checkpoint::files(const std::string& folder, int masses
 }
 
 void Checkpoint::remove_leftovers_of(const std::vector<std::string>& outputs) const {
-  if (resumes_ && lock_.held() && q_.space().comm.rank() == 0) {
-    for (const std::string& output : outputs) detail::remove_temporaries(output);
+  for (const std::string& output : outputs) {
+    if (!resumes_ || !lock_.held() || q_.space().comm.rank() != 0) break;
+    const std::filesystem::path prefix = detail::temporary_prefix(detail::canonical_name(output));
+    const std::string start = prefix.filename();
+    detail::remove_temporaries(prefix.parent_path(), [&](const std::string& stem) {
+      return stem.rfind(start, 0) == 0 &&
+             stem.find_first_not_of("0123456789-", start.size()) == std::string::npos;
+    });
   }
   q_.space().comm.barrier();
 }

@@ -92,15 +92,11 @@ void assess_pass(System& system) {
 }
 
 /// Runs passes of the options' solver until every system is certified or has failed.
-void run_passes(Systems systems, int depth) {
+void run_passes(Systems systems, bool nested, int depth) {
   const auto is_over = [](const System* system) { return !system->is_open(); };
-  boost::remove_erase_if(systems, is_over);
-  if (systems.empty()) return;
-  const std::string& solver = systems[0]->options.solver;
-  const bool nested = uses_gcr(systems[0]->d.wilson(), systems[0]->options);
   for (System* system : systems) system->preconditioned = nested;
 
-  for (; !systems.empty(); boost::remove_erase_if(systems, is_over)) {
+  while (!boost::remove_erase_if(systems, is_over).empty()) {
     Systems moving;
     for (System* system : systems) {
       const double residual = system->space.norm(system->residual);
@@ -113,7 +109,7 @@ void run_passes(Systems systems, int depth) {
     if (nested) {
       gcr_pass(moving, depth);
     } else {
-      for (System* system : moving) solver == "cgne" ? cgne_pass(*system) : sumr_pass(*system);
+      for (System* one : moving) one->options.solver == "cgne" ? cgne_pass(*one) : sumr_pass(*one);
     }
     for (System* system : moving) {
       if (system->is_open() && !(system->space.norm(system->correction) < longest_solution)) {
@@ -251,7 +247,7 @@ class BatchSolver {
     }
     certify(resumed);
     for (const System* system : resumed) system->save();
-    run_passes(all, plan_.depth);
+    run_passes(all, plan_.nested, plan_.depth);
     for (std::size_t i = 0; i < sides.size(); ++i) deliver(mass, sides[i], systems[i]);
   }
 

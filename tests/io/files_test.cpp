@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "extras/formats/file_headers.hpp"
+#include "extras/formats/records.hpp"
 #include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/io/mode_file.hpp"
 #include "support/catch.hpp"

@@ -1,7 +1,6 @@
 #include "cli/commands/problem.hpp"
 
 #include "core/arithmetic.hpp"
-#include "extras/formats/file_headers.hpp"
 #include "minioverlap/io/matrix_market.hpp"
 
 namespace minioverlap::cli {

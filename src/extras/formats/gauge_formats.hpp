@@ -2,12 +2,9 @@
 
 // A format's own file parses or writes its header. The links all go through stored_links.cpp.
 
-#include <fmt/core.h>
-
-#include "extras/formats/file_headers.hpp"
-#include "minioverlap/core/names.hpp"
+#include "extras/formats/key_value_header.hpp"
+#include "extras/formats/lime.hpp"
 #include "minioverlap/io/gauge_file.hpp"
-#include "minioverlap/io/text.hpp"
 
 namespace minioverlap::detail {
 

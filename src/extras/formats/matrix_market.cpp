@@ -1,7 +1,5 @@
 #include "minioverlap/io/matrix_market.hpp"
 
-#include <fmt/core.h>
-
 #include "extras/formats/shared_file.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"

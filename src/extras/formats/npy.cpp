@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "extras/formats/file_headers.hpp"
+#include "extras/formats/records.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"

@@ -1,7 +1,6 @@
 #include "extras/formats/shared_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <array>

@@ -2,6 +2,7 @@
 
 // Files that all ranks read or write. Errors do not name the file; about() adds that.
 
+#include <fmt/core.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -12,6 +13,8 @@
 #include "files/files.hpp"
 
 namespace minioverlap::detail {
+
+inline constexpr Index max_header_bytes = 1 << 20;
 
 /// Neighbouring bytes of a file. A list of them ascends, and holds less than 2 GiB.
 struct Stretch {

@@ -1,7 +1,5 @@
 #include "minioverlap/io/mode_file.hpp"
 
-#include <fmt/core.h>
-
 #include "extras/modes/vector_records.hpp"
 #include "minioverlap/core/phases.hpp"
 

@@ -2,11 +2,8 @@
 
 // What the files of modes, checkpoints and propagators have in common.
 
-#include <zlib.h>
-
-#include "extras/formats/file_headers.hpp"
-#include "minioverlap/core/names.hpp"
-#include "minioverlap/io/text.hpp"
+#include "extras/formats/key_value_header.hpp"
+#include "extras/formats/records.hpp"
 
 namespace minioverlap::detail {
 

@@ -1,7 +1,6 @@
 #include "minioverlap/io/checkpoint.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 
 #include <cerrno>
 #include <filesystem>

@@ -7,6 +7,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <set>
 
+#include "extras/formats/lime.hpp"
 #include "extras/modes/vector_records.hpp"
 #include "minioverlap/core/phases.hpp"
 

@@ -1,46 +1,6 @@
-#include "extras/formats/file_headers.hpp"
-
-#include <fmt/core.h>
-
-#include <charconv>
-
-#include "minioverlap/core/names.hpp"
-#include "minioverlap/io/text.hpp"
+#include "extras/formats/lime.hpp"
 
 namespace minioverlap::detail {
-
-KeyValueHeader::KeyValueHeader(const InputFile& file) {
-  const std::string head = file.head(max_header_bytes);
-  for (std::string_view rest = head; !rest.empty();) {
-    const std::string_view line = take_line(rest);
-    if (line == "END_HEADER") {
-      end_ = static_cast<Index>(head.size() - rest.size());
-      return;
-    }
-    const std::size_t equals = line.find('=');
-    if (equals != std::string_view::npos) {
-      values_.emplace(trim(line.substr(0, equals)), trim(line.substr(equals + 1)));
-    }
-  }
-  throw InputError(
-      fmt::format("the header is cut short: no END_HEADER in the first {} bytes", head.size()));
-}
-
-const std::string& KeyValueHeader::text(const std::string& key) const {
-  if (!has(key)) throw InputError("the header has no " + key);
-  return values_.at(key);
-}
-
-std::uint64_t parse_checksum(std::string_view text) {
-  if (text.substr(0, 2) == "0x") text.remove_prefix(2);
-  std::uint32_t value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, 16);
-  if (error != std::errc() || end != text.data() + text.size()) {
-    throw InputError("the checksum '" + printable(std::string(text)) +
-                     "' is not a hexadecimal number");
-  }
-  return value;
-}
 
 std::string lime_header(const std::string& type, Index length, LimeFlags flags) {
   std::string header(lime_header_bytes, '\0');

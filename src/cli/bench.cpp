@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "cli/build_settings.hpp"
-#include "cli/command.hpp"
 #include "cli/report.hpp"
 #include "core/arithmetic.hpp"
 #include "minioverlap/core/names.hpp"

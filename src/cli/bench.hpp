@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bench/benchmark.hpp"
-#include "cli/command.hpp"
+#include "cli/lattice_options.hpp"
 
 namespace minioverlap::cli {
 

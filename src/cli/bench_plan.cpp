@@ -2,7 +2,6 @@
 
 #include "bench/verification.hpp"
 #include "cli/bench.hpp"
-#include "cli/command.hpp"
 #include "lattice/placement.hpp"
 #include "minioverlap/core/names.hpp"
 

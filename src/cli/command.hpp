@@ -4,8 +4,6 @@
 
 #include "cli/arguments.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/lattice/heatbath.hpp"
-#include "minioverlap/lattice/wilson.hpp"
 
 namespace minioverlap::cli {
 
@@ -62,29 +60,5 @@ bool asks_for_help(const std::vector<std::string>& words);
 
 /// All of main(): starts MPI and Kokkos, runs the command and prints its report.
 int run_program(int argc, char** argv, const std::function<Program()>& make_program);
-
-// The lattice and the Wilson operator as the options describe them.
-
-Option rank_grid_option();
-
-/// generate_quenched(), showing its progress.
-std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(const Context& context);
-
-/// --kappa, --rho and --csw
-Options mass_and_clover_options();
-/// From --kappa or --rho.
-double kappa_of(Arguments& args);
-/// With kappa and csw set.
-WilsonOptions wilson_of(Arguments& args);
-
-/// The report's `kernel`, which names the operator, and its `kappa`, `rho`, `csw` and `smearing`.
-Json describe_wilson(const WilsonOptions& wilson, const std::string& smearing, bool smeared);
-
-/// The options that choose how Q is applied. None of them changes Q.
-Options stencil_options();
-void read_stencil_options(Arguments& args, WilsonOptions& options);
-
-/// The report's `stencil`, `self_halo`, `lanes` and `tuning`.
-Json describe_stencil(const WilsonOperator& q);
 
 }  // namespace minioverlap::cli

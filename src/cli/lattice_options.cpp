@@ -1,4 +1,4 @@
-#include "cli/command.hpp"
+#include "cli/lattice_options.hpp"
 
 #include <fmt/core.h>
 

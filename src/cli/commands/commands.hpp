@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "cli/command.hpp"
+#include "cli/lattice_options.hpp"
 #include "cli/report.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"

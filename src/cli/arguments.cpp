@@ -19,6 +19,12 @@ std::string not_empty(const std::string& text) {
   return text;
 }
 
+/// Null unless the option has this value as the name of a file or folder.
+const Path* as_path(const po::option_description& option, const std::string& value) {
+  const auto* path = dynamic_cast<const Path*>(option.semantic().get());
+  return path != nullptr && path->names_file(value) ? path : nullptr;
+}
+
 std::vector<po::option> split_words(const po::options_description& options,
                                     const std::vector<std::string>& words) {
   // Without abbreviations, a new option cannot change what an old script means.
@@ -46,11 +52,6 @@ Value::Value(const std::string& placeholder, std::string default_text, Parser pa
 
 Path::Path(Use how, const std::string& placeholder, const std::string& default_text)
     : Value(placeholder, default_text, not_empty), use(how) {}
-
-const Path* as_path(const po::option_description& option, const std::string& value) {
-  const auto* path = dynamic_cast<const Path*>(option.semantic().get());
-  return path != nullptr && path->names_file(value) ? path : nullptr;
-}
 
 namespace value {
 

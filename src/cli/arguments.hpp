@@ -49,9 +49,6 @@ struct Path : Value {
   bool (*names_file)(const std::string& value) = [](const std::string&) { return true; };
 };
 
-/// Null unless the option has this value as the name of a file or folder.
-const Path* as_path(const po::option_description& option, const std::string& value);
-
 /// They are read as bool, std::string, double, int, Coordinates and Interval.
 namespace value {
 

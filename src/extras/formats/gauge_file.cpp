@@ -1,5 +1,4 @@
 #include "extras/formats/gauge_formats.hpp"
-#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -211,14 +210,11 @@ std::optional<std::string> gauge_format_by_extension(const std::string& path) {
 
 void write_gauge(const std::string& path, const GaugeField& field, const std::string& format,
                  const GaugeMetadata& metadata) {
-  const PhaseRegion region(Phase::io);
   check_gauge_format(format, field.geometry().extents());
   constexpr std::array writers{detail::write_nersc, detail::write_ildg, detail::write_milc,
                                detail::write_openqcd};
-  about(path, [&] {
-    detail::OutputFile file(field.geometry().comm(), path);
+  detail::write_file(field.geometry().comm(), path, [&](const detail::OutputFile& file) {
     writers.at(index_of_name("format", format, writable_gauge_formats()))(file, field, metadata);
-    file.commit();
   });
 }
 

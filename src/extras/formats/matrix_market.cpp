@@ -3,7 +3,6 @@
 #include "extras/formats/shared_file.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
-#include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap {

@@ -6,7 +6,6 @@
 
 #include "extras/formats/records.hpp"
 #include "minioverlap/core/names.hpp"
-#include "minioverlap/core/phases.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap {
@@ -114,15 +113,13 @@ std::string npy_header(const std::vector<Index>& shape) {
 
 void write_npy_stack(const std::string& path, const ArrayPart& part, std::vector<Index> axes,
                      const std::function<std::vector<Complex>(Index)>& array) {
-  const PhaseRegion region(Phase::io);
   const Index count = product_of(axes);
   axes.insert(axes.end(), part.shape.begin(), part.shape.end());
   const std::string header = npy_header(axes);
   // Small arrays go together, about 1 MiB a rank, since each write is a collective call.
   const Index each = std::max<Index>(part.global_size(), 1);
   const Index group = std::max<Index>((Index{1} << 16) * part.comm.size() / each, 1);
-  about(path, [&] {
-    OutputFile file(part.comm, path);
+  write_file(part.comm, path, [&](const OutputFile& file) {
     file.write_once(0, header);
     for (Index first = 0; first < count; first += group) {
       const Index end = std::min(first + group, count);
@@ -136,7 +133,6 @@ void write_npy_stack(const std::string& path, const ArrayPart& part, std::vector
       map.write(file, static_cast<Index>(header.size()) + 16 * first * each, 16,
                 [&](char* at, Index /*place*/, Index i) { Encoding{}.put_complex(at, values[i]); });
     }
-    file.commit();
   });
 }
 

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "files/files.hpp"
+#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap::detail {
 
@@ -93,6 +94,17 @@ class OutputFile : public SharedFile {
   std::string target_;
   bool committed_ = false;
 };
+
+/// Has fill(file) write the file, and commits it. An error names the path. Collective.
+template <class Fill>
+void write_file(const Communicator& comm, const std::string& path, const Fill& fill) {
+  const PhaseRegion region(Phase::io);
+  about(path, [&] {
+    OutputFile file(comm, path);
+    fill(file);
+    file.commit();
+  });
+}
 
 /// The extension that tells the format, in lower case. Numbers may follow it, or {sweep} or {mass}
 /// for them: it is .lime for c.lime.1000.

@@ -93,8 +93,7 @@ Checksums write_links(const OutputFile& file, const StoredLinks& stored, const G
       .write(file, stored.offset, stored.link_bytes(), [&](char* link, Index place, Index i) {
         char* at = link;
         for (int k = 0; k < 3 * stored.rows; ++k, at += 2 * Index{number.bytes}) {
-          number.put_real(at, links[i](k / 3, k % 3).re);
-          number.put_real(at + number.bytes, links[i](k / 3, k % 3).im);
+          number.put_complex(at, {links[i](k / 3, k % 3).re, links[i](k / 3, k % 3).im});
         }
         checksum.add(link, place);
       });

@@ -1,7 +1,6 @@
 #include "minioverlap/io/mode_file.hpp"
 
 #include "extras/modes/vector_records.hpp"
-#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -81,7 +80,6 @@ int count_modes(const Communicator& comm, const std::string& path) {
 
 void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                  const OperatorIdentity& identity, const LowModes& modes) {
-  const PhaseRegion region(Phase::io);
   std::string header =
       fmt::format("{}VERSION = {}\n", detail::modes_magic, detail::modes_version(identity));
   for (const auto& [key, value] : identity) header += fmt::format("{} = {}\n", key, value);
@@ -93,8 +91,7 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
   const auto end =
       static_cast<Index>(header.size() + std::size_t{9} * modes.count() + closing.size());
 
-  about(path, [&] {
-    detail::OutputFile file(part.comm, path);
+  detail::write_file(part.comm, path, [&](const detail::OutputFile& file) {
     const detail::VectorRecords records = detail::mode_records(part);
     for (int j = 0; j < modes.count(); ++j) {
       const std::vector<Complex> values = q.components(modes.vectors[j]);
@@ -102,7 +99,6 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
       header += fmt::format(" {:08x}", records.write(file, offset, values.data()));
     }
     file.write_once(0, header + closing);
-    file.commit();
   });
 }
 

@@ -6,7 +6,6 @@
 #include <filesystem>
 
 #include "extras/modes/vector_records.hpp"
-#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -180,11 +179,9 @@ void Checkpoint::save(int mass, int source, const Vector& x, const State& state)
   const std::vector<Complex> values = q_.components(x);
   const detail::VectorRecords sites = detail::site_records(q_.geometry());
 
-  about(path_of(name), [&] {
-    detail::OutputFile file(comm, path_of(name));
+  detail::write_file(comm, path_of(name), [&](const detail::OutputFile& file) {
     const auto end = static_cast<Index>(header(0).size());
     file.write_once(0, header(sites.write(file, end, values.data())));
-    file.commit();
   });
 }
 

@@ -9,7 +9,6 @@
 
 #include "extras/formats/lime.hpp"
 #include "extras/modes/vector_records.hpp"
-#include "minioverlap/core/phases.hpp"
 
 namespace minioverlap {
 namespace detail {

@@ -5,10 +5,9 @@
 #include <boost/program_options/parsers.hpp>
 #include <filesystem>
 
-#include "files/files.hpp"
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/deck.hpp"
+#include "minioverlap/io/files.hpp"
 #include "minioverlap/io/text.hpp"
 
 namespace minioverlap::cli {

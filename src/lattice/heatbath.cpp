@@ -5,9 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "kernels/target.hpp"
 #include "lattice/portable_heatbath.hpp"
-#include "lattice/su3_update.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
 

@@ -9,7 +9,6 @@
 #include <utility>
 
 #include "kernels/avx2.hpp"
-#include "lattice/su3_update.hpp"
 
 namespace minioverlap::detail {
 namespace portable {

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <vector>
-
 #include "lattice/su3_update.hpp"
-#include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 
 namespace minioverlap::detail {

@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include "minioverlap/lattice/wilson.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 #include "minioverlap/sign/comparison.hpp"

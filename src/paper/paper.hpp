@@ -2,6 +2,8 @@
 
 // The paper's tables and figures, computed again. All is collective.
 
+#include <fmt/core.h>
+
 #include <array>
 #include <nlohmann/json.hpp>
 

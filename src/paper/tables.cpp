@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/machine.hpp"

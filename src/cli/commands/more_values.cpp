@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "cli/commands/commands.hpp"
-#include "cli/report.hpp"
 #include "files/files.hpp"
 
 namespace minioverlap::cli {

@@ -4,7 +4,6 @@
 
 #include "cli/commands/commands.hpp"
 #include "minioverlap/io/checkpoint.hpp"
-#include "minioverlap/io/mode_file.hpp"
 #include "minioverlap/sign/measured_modes.hpp"
 
 namespace minioverlap::cli {

@@ -7,7 +7,6 @@
 
 #include "cli/build_settings.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/report.hpp"
 #include "paper/paper.hpp"
 
 namespace minioverlap::cli {

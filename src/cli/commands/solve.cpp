@@ -2,7 +2,6 @@
 
 #include "cli/commands/problem.hpp"
 #include "minioverlap/io/propagator_file.hpp"
-#include "minioverlap/overlap/propagator.hpp"
 
 namespace minioverlap::cli {
 namespace {

@@ -6,9 +6,6 @@
 #include <zlib.h>
 
 #include <algorithm>
-#include <functional>
-#include <memory>
-#include <vector>
 
 #include "files/files.hpp"
 #include "minioverlap/core/phases.hpp"

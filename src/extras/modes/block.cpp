@@ -1,9 +1,5 @@
 #include "minioverlap/linalg/block.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
 #include "extras/modes/block_products.hpp"
 #include "kernels/simd.hpp"
 #include "minioverlap/core/memory.hpp"

@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "extras/modes/block_products.hpp"
 #include "kernels/block_sum.hpp"
 #include "kernels/simd.hpp"

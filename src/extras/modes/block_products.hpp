@@ -1,8 +1,9 @@
 #pragma once
 
-#include <vector>
+#include <fmt/core.h>
 
-#include "kernels/target.hpp"
+#include <algorithm>
+
 #include "kernels/tree_sum.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/block.hpp"

@@ -1,5 +1,4 @@
 #include "minioverlap/krylov/bidiagonal.hpp"
-#include "minioverlap/linalg/tridiagonal.hpp"
 
 // The trailing size_t arguments are the lengths of Fortran's character arguments.
 // NOLINTBEGIN(readability-identifier-naming, readability-named-parameter)

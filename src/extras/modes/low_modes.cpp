@@ -1,16 +1,11 @@
 #include "minioverlap/krylov/low_modes.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <array>
 #include <climits>
 
 #include "extras/modes/eigen_search.hpp"
 #include "extras/modes/mode_set.hpp"
 #include "extras/modes/survey.hpp"
-#include "minioverlap/approx/interval.hpp"
-#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/measured_modes.hpp"

@@ -2,7 +2,6 @@
 
 // What Lanczos on Q^2 from a random vector shows of the spectrum, and the filter that suits it.
 
-#include <algorithm>
 #include <utility>
 
 #include "core/agreement.hpp"

@@ -1,7 +1,5 @@
 // The bound on a system's residual; docs/proofs.md derives it.
 
-#include <fmt/core.h>
-
 #include "extras/overlap/system.hpp"
 
 namespace minioverlap::detail {

@@ -10,7 +10,6 @@
 
 #include "minioverlap/overlap/mode_choice.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "extras/modes/survey.hpp"

@@ -1,9 +1,6 @@
 #include "minioverlap/overlap/overlap_operator.hpp"
 
-#include <fmt/core.h>
-
 #include "extras/overlap/system.hpp"
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/overlap/identities.hpp"
 #include "minioverlap/sign/registry.hpp"
 

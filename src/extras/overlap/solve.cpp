@@ -1,14 +1,11 @@
 #include "minioverlap/overlap/solve.hpp"
 
-#include <fmt/core.h>
-
 #include <deque>
 #include <numeric>
 #include <tuple>
 
 #include "core/arithmetic.hpp"
 #include "extras/overlap/system.hpp"
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"

@@ -2,9 +2,6 @@
 
 #include "minioverlap/overlap/spectrum.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <climits>
 
 #include "extras/modes/eigen_search.hpp"

@@ -2,6 +2,8 @@
 
 // What the solvers share: products with D at any mass, the state of a solve, and its stages.
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <boost/range/algorithm_ext/erase.hpp>
 #include <cmath>

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "extras/smearing/smearing_pass.hpp"
-#include "kernels/target.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"

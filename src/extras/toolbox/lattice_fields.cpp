@@ -3,10 +3,8 @@
 #include <fmt/core.h>
 
 #include "kernels/layout.hpp"
-#include "kernels/target.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
-#include "minioverlap/lattice/observables.hpp"
 #include "minioverlap/lattice/wilson.hpp"
 
 namespace minioverlap {

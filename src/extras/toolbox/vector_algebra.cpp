@@ -1,14 +1,11 @@
 // The vector algebra that a sign does without: complex coefficients, and linear combinations that
 // are a pass of their own, as in a SimpleOperator and the steps of Lanczos in its plain form.
 
-#include <algorithm>
 #include <numeric>
 
 #include "kernels/block_sum.hpp"
 #include "kernels/operands.hpp"
 #include "kernels/simd.hpp"
-#include "kernels/tree_sum.hpp"
-#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 
 namespace minioverlap {

@@ -8,7 +8,6 @@
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/dense.hpp"
 #include "minioverlap/sign/monitor.hpp"
-#include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::detail {
 

@@ -38,18 +38,20 @@ void Messages::start([[maybe_unused]] const std::vector<Part>& parts) {
   under_way_ = running != 0;
   char* sent = staged_ ? staging_.data() : outgoing_.data();
   char* received = staged_ ? staging_.data() + outgoing_.size() : incoming_.data();
-  for (std::size_t i = 0; i < parts.size() && under_way_; ++i) {
-    const Part& part = parts[i];
-    for (Index at = part.begin; at < part.end; at += piece_) {
-      const auto count = static_cast<int>(std::min(piece_, part.end - at));
-      const auto tag = static_cast<int>(part_of_piece_.size());
-      part_of_piece_.push_back(static_cast<int>(i));
-      MPI_Irecv(received + at, count, MPI_BYTE, part.from, tag, comm_.handle(),
-                &requests_.emplace_back());
-      MPI_Isend(sent + at, count, MPI_BYTE, part.to, tag, comm_.handle(),
-                &requests_.emplace_back());
+  const auto post = [&](auto call, char* buffer, int Part::*rank) {
+    int tag = 0;
+    for (std::size_t i = 0; i < parts.size() && under_way_; ++i) {
+      for (Index at = parts[i].begin; at < parts[i].end; at += piece_) {
+        call(buffer + at, static_cast<int>(std::min(piece_, parts[i].end - at)), MPI_BYTE,
+             parts[i].*rank, tag++, comm_.handle(), &requests_.emplace_back());
+        part_of_request_.push_back(static_cast<int>(i));
+      }
     }
-  }
+  };
+  // A receive may tell an earlier neighbour to go ahead. Its answer to a later send would then
+  // queue behind its data, and the two directions of the link would take turns.
+  post(MPI_Isend, sent, &Part::to);
+  post(MPI_Irecv, received, &Part::from);
 #endif
   // Without MPI, a rank is its own neighbour.
   if (!under_way_) Kokkos::deep_copy(Queue(), incoming_, outgoing_);
@@ -65,7 +67,7 @@ void Messages::progress([[maybe_unused]] bool wait) {
   const auto done = [](MPI_Request request) { return request == MPI_REQUEST_NULL; };
   if (!std::all_of(requests_.begin(), requests_.end(), done)) return;
   requests_.clear();
-  part_of_piece_.clear();
+  part_of_request_.clear();
   under_way_ = false;
   const auto size = static_cast<Index>(outgoing_.size());
   if (staged_) Kokkos::deep_copy(Queue(), incoming_, part_of(staging_, size, 2 * size));
@@ -88,8 +90,9 @@ Messages::Parts Messages::complete([[maybe_unused]] int direction) const {
   if (under_way_ && staged_) return 0;
   Parts parts = all;
 #if MINIOVERLAP_HAS_MPI
-  for (std::size_t i = 0; i < part_of_piece_.size(); ++i) {
-    if (requests_[2 * i + direction] != MPI_REQUEST_NULL) parts &= ~(Parts{1} << part_of_piece_[i]);
+  const std::size_t pieces = requests_.size() / 2;
+  for (std::size_t i = direction * pieces; i < (direction + 1) * pieces; ++i) {
+    if (requests_[i] != MPI_REQUEST_NULL) parts &= ~(Parts{1} << part_of_request_[i]);
   }
 #endif
   return parts;

@@ -48,8 +48,8 @@ class Messages {
   void exchange(const Bytes& outgoing, const Bytes& incoming, const std::vector<Part>& parts);
 
   /// The parts that can be read in `incoming`, and those that can be overwritten in `outgoing`.
-  Parts received() const { return complete(0); }
-  Parts sent() const { return complete(1); }
+  Parts received() const { return complete(1); }
+  Parts sent() const { return complete(0); }
 
  private:
   Parts complete(int direction) const;
@@ -61,9 +61,9 @@ class Messages {
   Kokkos::View<char*, PinnedSpace> staging_;  // the outgoing bytes, then the incoming ones
   bool under_way_ = false;
 #if MINIOVERLAP_HAS_MPI
-  /// A receive and a send for each piece, and the part that it belongs to.
+  /// The sends of all pieces and then their receives, and the part that each belongs to.
   std::vector<MPI_Request> requests_;
-  std::vector<int> part_of_piece_, completed_;
+  std::vector<int> part_of_request_, completed_;
 #endif
 };
 

@@ -16,6 +16,17 @@ TEST_CASE("Reductions see every rank", "[core][ranks]") {
   CHECK(comm.sum(comm.rank() + 1) == comm.size() * (comm.size() + 1) / 2.);
   CHECK(comm.max(comm.rank()) == comm.size() - 1);
   CHECK(std::isnan(comm.max(comm.rank() == comm.size() - 1 ? NAN : 1)));
+
+  // Rank r gives its number r + 1 times.
+  std::vector<int> counts;
+  std::vector<double> expected;
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    counts.push_back(rank + 1);
+    expected.insert(expected.end(), rank + 1, rank);
+  }
+  std::vector<double> whole(expected.size(), -1);
+  comm.all_gather(std::vector<double>(comm.rank() + 1, comm.rank()).data(), whole.data(), counts);
+  CHECK(whole == expected);
 }
 
 TEST_CASE("An error on one rank reaches all", "[core][ranks]") {

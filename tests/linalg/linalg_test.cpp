@@ -82,6 +82,33 @@ TEST_CASE("The sparse operator applies its matrix, with terms", "[linalg][ranks]
   CHECK(matrix.q().norm_bound() >= 3);
 }
 
+TEST_CASE("Ranks fetch only the entries that their rows reach", "[linalg][ranks][device]") {
+  Random random(9);
+  constexpr int rows = 23;
+  const Values v = random_values(random, rows);
+  // With few pairs, some ranks have no neighbour. Every third pair is a stored zero.
+  const int pairs = GENERATE(0, 1, 4, 30);
+  SparseMatrix matrix = SparseMatrix::diagonal(std::vector<double>(rows, 2));
+  for (int i = 0; i < pairs; ++i) {
+    const int row = 5 * i % rows;
+    const int column = (i * i + rows - 1) % rows;
+    const Complex value = i % 3 == 2 ? 0 : random_values(random, 1)[0];
+    matrix.entries.push_back({row, column, value});
+    matrix.entries.push_back({column, row, std::conj(value)});
+  }
+  Values expected(rows);
+  for (const auto& e : matrix.entries) expected[e.row] += e.value * v[e.column];
+
+  const SparseOperator q(world(), matrix);
+  const auto first = v.begin() + q.first_row();
+  const Vector out = q.space().zeros();
+  q.apply(out, q.from_components({first, first + q.space().size / 2}));
+  const Values found = q.components(out);
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    CHECK(std::abs(found[i] - expected[q.first_row() + i]) < 1e-14);
+  }
+}
+
 TEST_CASE("A matrix that is not Hermitian or not finite is refused", "[linalg]") {
   const auto build = [](Complex upper, Complex lower) {
     return [=] { SparseOperator(world(), {2, {{0, 1, upper}, {1, 0, lower}}}); };

@@ -4,7 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
+#include <map>
 #include <numeric>
+#include <set>
 
 #include "core/arithmetic.hpp"
 #include "kernels/target.hpp"
@@ -116,9 +119,15 @@ void detail::CrsMatrix::multiply_accurately(const Vector& out, const Vector& in)
 }
 
 struct SparseOperator::Storage {
+  /// What another rank's rows and this one's need of each other's part of a vector. Each knows both
+  /// without asking, since the matrix is Hermitian.
+  struct Neighbour {
+    std::set<int> own_rows, its_rows;
+  };
+  std::map<int, Neighbour> neighbours;
+  /// Its columns number `reached`: this rank's part of the input, then what the neighbours send.
   detail::CrsMatrix matrix;
-  std::vector<int> reals_per_rank;
-  Vector whole_input;
+  Vector reached;
 };
 
 SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
@@ -133,20 +142,37 @@ SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
       4 * static_cast<double>(stored_entries_) * detail::inspect_arithmetic(comm).granule();
 
   const auto rows = static_cast<int>(space().size / 2);
+  const auto owner_of = [&](Index row) {
+    return static_cast<int>(((row + 1) * comm.size() - 1) / matrix.rows);
+  };
   std::vector<double> row_sums(matrix.rows);
   std::vector<Index> row_lengths(matrix.rows);
   std::vector<int> row_starts(rows + 1);
   std::vector<int> columns;
   std::vector<Kokkos::complex<double>> values;
   for (const Entry& e : matrix.entries) {
+    const bool is_own = owner_of(e.row) == comm.rank();
+    // Zeros count too, since underflow need not be alike in an entry and its mirror.
+    if (is_own && owner_of(e.column) != comm.rank()) {
+      Storage::Neighbour& neighbour = storage_->neighbours[owner_of(e.column)];
+      neighbour.own_rows.insert(static_cast<int>(e.row - first_row_));
+      neighbour.its_rows.insert(e.column);
+    }
     if (e.value == 0.) continue;
     row_sums[e.row] += std::abs(e.value);
     ++row_lengths[e.row];
-    if (e.row < first_row_ || e.row >= first_row_ + rows) continue;
+    if (!is_own) continue;
     ++row_starts[e.row - first_row_ + 1];
     columns.push_back(e.column);
     values.emplace_back(e.value.real(), e.value.imag());
   }
+  std::vector<int> places(matrix.rows);
+  std::iota(places.begin(), places.end(), -static_cast<int>(first_row_));
+  int reached = rows;
+  for (const auto& [rank, neighbour] : storage_->neighbours) {
+    for (const int row : neighbour.its_rows) places[row] = reached++;
+  }
+  for (int& column : columns) column = places[column];
   std::partial_sum(row_starts.begin(), row_starts.end(), row_starts.begin());
   longest_row_ = *std::max_element(row_lengths.begin(), row_lengths.end());
   const double sum_error = 1e-12 + static_cast<double>(longest_row_) * unit_roundoff<double>;
@@ -155,12 +181,8 @@ SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
   storage_->matrix = {detail::to_device("minioverlap::linalg::row_starts", row_starts),
                       detail::to_device("minioverlap::linalg::columns", columns),
                       detail::to_device("minioverlap::linalg::values", values)};
-  if (comm.size() == 1) return;
-  storage_->whole_input = Vector("minioverlap::linalg::whole_input", 2 * Index{matrix.rows});
-  for (int rank = 0; rank < comm.size(); ++rank) {
-    storage_->reals_per_rank.push_back(static_cast<int>(
-        2 * (first_row_of(rank + 1, comm, matrix.rows) - first_row_of(rank, comm, matrix.rows))));
-  }
+  if (reached > rows)
+    storage_->reached = Vector("minioverlap::linalg::reached", 2 * Index{reached});
 }
 
 SparseOperator::~SparseOperator() = default;
@@ -174,15 +196,29 @@ double SparseOperator::rounding_error() const {
 }
 
 void SparseOperator::multiply(const Vector& out, const Vector& in) const {
-  Vector whole = in;
-  if (space().comm.size() > 1) {
-    whole = storage_->whole_input;
-    const auto part = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), in);
-    const auto gathered = Kokkos::create_mirror_view(whole);
-    space().comm.all_gather(part.data(), gathered.data(), storage_->reals_per_rank);
-    Kokkos::deep_copy(whole, gathered);
+  if (storage_->neighbours.empty()) return storage_->matrix.multiply_accurately(out, in);
+#if MINIOVERLAP_HAS_MPI
+  const auto on_host = Kokkos::create_mirror_view(storage_->reached);
+  Kokkos::deep_copy(detail::part_of(on_host, 0, space().size), in);
+  auto* own = reinterpret_cast<Complex*>(on_host.data());
+  Complex* received = own + space().size / 2;
+  std::deque<std::vector<Complex>> sent;
+  std::vector<MPI_Request> requests;
+  const auto post = [&](auto call, Complex* values, std::size_t count, int rank) {
+    call(values, static_cast<int>(count), MPI_C_DOUBLE_COMPLEX, rank, 0, space().comm.handle(),
+         &requests.emplace_back());
+  };
+  for (const auto& [rank, neighbour] : storage_->neighbours) {
+    std::vector<Complex>& values = sent.emplace_back();
+    for (const int row : neighbour.own_rows) values.push_back(own[row]);
+    post(MPI_Isend, values.data(), values.size(), rank);
+    post(MPI_Irecv, received, neighbour.its_rows.size(), rank);
+    received += neighbour.its_rows.size();
   }
-  storage_->matrix.multiply_accurately(out, whole);
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  Kokkos::deep_copy(storage_->reached, on_host);
+#endif
+  storage_->matrix.multiply_accurately(out, storage_->reached);
 }
 
 }  // namespace minioverlap

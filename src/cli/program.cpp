@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "cli/report.hpp"
+#include "core/device/device.hpp"
 #include "core/environment.hpp"
 #include "minioverlap/core/job.hpp"
 #include "minioverlap/core/names.hpp"

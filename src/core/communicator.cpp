@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/environment.hpp"
+#include "core/device/device.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
 

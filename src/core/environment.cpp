@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 
+#include "core/device/device.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/io/text.hpp"

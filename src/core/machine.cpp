@@ -11,7 +11,7 @@
 #include <set>
 #include <thread>
 
-#include "core/environment.hpp"
+#include "core/device/device.hpp"
 
 namespace minioverlap {
 namespace {

@@ -10,6 +10,7 @@
 #include <fstream>
 #include <optional>
 
+#include "core/device/device.hpp"
 #include "core/environment.hpp"
 #include "minioverlap/core/error.hpp"
 

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <exception>
 
-#include "core/environment.hpp"
+#include "core/device/device.hpp"
 #include "kernels/simd.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
@@ -90,7 +90,6 @@ std::vector<std::string> start_kokkos(std::vector<std::string> words) {
   for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
   int count = static_cast<int>(words.size());
   Kokkos::initialize(count, pointers.data());
-  if constexpr (detail::on_device) detail::reserve_team_scratch();
   return {pointers.begin() + 1, pointers.begin() + count};
 }
 

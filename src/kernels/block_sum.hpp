@@ -2,6 +2,8 @@
 
 // Sums within a block of threads, so that a kernel leaves few terms for TreeSum.
 
+#include <utility>
+
 #include "kernels/tree_sum.hpp"
 
 template <>
@@ -12,6 +14,21 @@ struct Kokkos::reduction_identity<minioverlap::detail::CompensatedSum<double>> {
 namespace minioverlap::detail {
 
 using Teams = Kokkos::TeamPolicy<ManyRegisters>;
+
+struct NoWork {
+  KOKKOS_FUNCTION void operator()(const Teams::member_type& /*team*/) const {}
+};
+
+inline Teams teams_of(int blocks, int threads) {
+  if constexpr (teams_need_scratch_once) {
+    static bool had_scratch = false;
+    if (!std::exchange(had_scratch, true)) {
+      Kokkos::parallel_for("minioverlap::core::team_scratch",
+                           Teams(1, 1).set_scratch_size(1, Kokkos::PerTeam(8)), NoWork{});
+    }
+  }
+  return {blocks, threads};
+}
 
 /// The sum of what the threads of a block have.
 template <class Team>
@@ -65,7 +82,7 @@ void launch_and_sum(const char* label, const Kernel& kernel, Index items, int co
   const Summing<Kernel> summing{kernel, items, columns, sums};
 #if MINIOVERLAP_ON_DEVICE
   const auto blocks = static_cast<int>((items + block - 1) / block * columns);
-  Kokkos::parallel_for(label, without_waiting(Teams(blocks, block)), summing);
+  Kokkos::parallel_for(label, without_waiting(teams_of(blocks, block)), summing);
 #else
   Kokkos::parallel_for(label, Range(0, items * columns), summing);
   static_cast<void>(block);

@@ -122,6 +122,13 @@ inline constexpr bool allocates_asynchronously = true;
 inline constexpr bool allocates_asynchronously = false;
 #endif
 
+/// Until teams have had scratch memory once, Kokkos calls CUDA's allocator at each launch of them.
+#if defined(KOKKOS_ENABLE_CUDA)
+inline constexpr bool teams_need_scratch_once = true;
+#else
+inline constexpr bool teams_need_scratch_once = false;
+#endif
+
 /// Asks a CPU to bring Count values towards its second-level cache, or only one of so many Parts
 /// of them. GCC drops such a function unless it is forced inline.
 template <int Count, int Part = 0, int Parts = 1, class Real>

@@ -37,7 +37,7 @@ struct TotalKernel {
   }
   void launch(int columns) const {
     const int block = *std::max_element(block_sizes.begin(), block_sizes.end());
-    Kokkos::parallel_for("minioverlap::linalg::tree_sum", Teams(columns, block), *this);
+    Kokkos::parallel_for("minioverlap::linalg::tree_sum", teams_of(columns, block), *this);
   }
 #else
   /// Threads take runs of a fixed length, and the host adds those.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "core/device/device.hpp"
 #include "core/environment.hpp"
 #include "minioverlap/core/memory.hpp"
 
@@ -97,14 +98,6 @@ void prepare_for_devices() {
   for (const char* name : {"FLUX_TASK_LOCAL_ID", "PALS_LOCAL_RANKID"}) {
     if (const char* rank = std::getenv(name)) setenv("MPI_LOCALRANKID", rank, 0);
   }
-}
-
-void reserve_team_scratch() {
-#if defined(KOKKOS_ENABLE_CUDA)
-  using Teams = Kokkos::TeamPolicy<>;
-  Kokkos::parallel_for("reserve_team_scratch", Teams(1, 1).set_scratch_size(1, Kokkos::PerTeam(8)),
-                       KOKKOS_LAMBDA(const Teams::member_type&){});
-#endif
 }
 
 std::optional<std::string> doubt_about_mpi() {

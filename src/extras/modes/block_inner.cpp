@@ -147,7 +147,7 @@ DenseMatrix BlockProducts::inner(const Columns& a, const Columns& b) {
       const Index entries = 2 * Index{height} * width;
       grow_ahead(sums_, "minioverlap::linalg::inner_products", entries);
       Kokkos::parallel_for("minioverlap::linalg::slot_sum",
-                           Teams(static_cast<int>(entries), on_device ? block_sizes[0] : 1),
+                           teams_of(static_cast<int>(entries), on_device ? block_sizes[0] : 1),
                            SlotSum{partial_sums_.data(), sums_.data(), entries, slots});
       panel.resize(entries / 2);
       Kokkos::deep_copy(HostSpan<double>(reinterpret_cast<double*>(panel.data()), entries),

@@ -122,10 +122,11 @@ struct StencilKernel {
 
     for (Index i = next_due(start_of(first_stretch), end); i < end; i = next_due(i + 1, end)) {
       ahead = std::min(next_due(ahead + 1, horizon), horizon);
-      const Index cell = order[i].cell;
-      const Index coming = order[ahead].cell;
       for (int column = 0; column < site.column_count; ++column) {
-        const Prefetcher<Real, Lanes, Rows> next(site, coming, column, prefetches_all);
+        // Or compilers work out dozens of addresses before this short loop, and spill them.
+        const Visit* visits = opaque(order);
+        const Index cell = visits[i].cell;
+        const Prefetcher<Real, Lanes, Rows> next(site, visits[ahead].cell, column, prefetches_all);
         const auto request = [&]([[maybe_unused]] auto pause) MINIOVERLAP_INLINED {
           if constexpr (Lanes > 1) opaque(&next)->template request<pause()>();
         };

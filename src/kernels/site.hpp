@@ -102,8 +102,7 @@ struct Site : Neighbourhood<Real, Lanes, Rows> {
     const Index target = C::offset(cell, spinor_reals) + 6 * C::run * (Spin ^ this->spin_swap);
     MINIOVERLAP_UNROLL
     for (int t = 0; t < max_terms; ++t) {
-      if (on_device && t >= x.term_count) continue;  // hipcc does not unroll a loop that breaks
-      if (t == x.term_count) break;
+      if (t >= x.term_count) continue;  // Clang does not always unroll a loop that breaks
       y = C::each_colour([&](int c) MINIOVERLAP_INLINED {
         return y.z[c] + C::get(x.terms[t] + target, c).scaled(weights.terms[t]);
       });

@@ -84,8 +84,14 @@ target_include_directories(minioverlap_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}
 target_compile_options(minioverlap_tests PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
 target_link_libraries(minioverlap_tests PRIVATE minioverlap_internals Catch2::Catch2)
 
-add_library(minioverlap_profiler MODULE profiler/regions.cpp)
-set_target_properties(minioverlap_profiler PROPERTIES UNITY_BUILD OFF)
+# A module does not use Kokkos, so the host's compiler gets it, and would not know nvcc's --flags.
+function(minioverlap_add_module name source)
+  get_directory_property(options COMPILE_OPTIONS)
+  list(FILTER options EXCLUDE REGEX "^--")
+  add_library(${name} MODULE ${source})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD OFF COMPILE_OPTIONS "${options}")
+endfunction()
+minioverlap_add_module(minioverlap_profiler profiler/regions.cpp)
 
 # Each public header must compile alone: build the target minioverlap_headers.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include
@@ -100,13 +106,18 @@ set_target_properties(minioverlap_headers PROPERTIES UNITY_BUILD OFF)
 target_compile_options(minioverlap_headers PRIVATE -O0)
 target_link_libraries(minioverlap_headers PRIVATE minioverlap)
 
+# Only for their compile commands, which clang-tidy needs. The test `install` builds them.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*/*.cpp)
+add_library(minioverlap_examples OBJECT EXCLUDE_FROM_ALL ${examples})
+set_target_properties(minioverlap_examples PROPERTIES UNITY_BUILD OFF)
+target_link_libraries(minioverlap_examples PRIVATE minioverlap)
+
 minioverlap_launched(program minioverlap_program)
 minioverlap_launched(catch minioverlap_tests)
 list(APPEND environment MINIOVERLAP=${program} MINIOVERLAP_PROFILER=$<TARGET_FILE:minioverlap_profiler>)
 
 if(MINIOVERLAP_HAS_MPI AND NOT MINIOVERLAP_TEST_LAUNCHER AND NOT MINIOVERLAP_SANITIZE)
-  add_library(minioverlap_pretend_nodes MODULE scaling/pretend_nodes.cpp)
-  set_target_properties(minioverlap_pretend_nodes PROPERTIES UNITY_BUILD OFF)
+  minioverlap_add_module(minioverlap_pretend_nodes scaling/pretend_nodes.cpp)
   target_link_libraries(minioverlap_pretend_nodes PRIVATE MPI::MPI_CXX)
   list(APPEND environment MINIOVERLAP_PRETEND_NODES=$<TARGET_FILE:minioverlap_pretend_nodes>)
 endif()

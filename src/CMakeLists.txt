@@ -1,15 +1,3 @@
-# Adds every source of each folder. In a unity build a folder is one translation unit, which
-# parses Kokkos once instead of once per file.
-function(minioverlap_add_folders target)
-  foreach(folder IN LISTS ARGN)
-    file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp")
-    target_sources(${target} PRIVATE ${sources})
-    string(MAKE_C_IDENTIFIER ${folder} group)
-    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
-  endforeach()
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-endfunction()
-
 configure_file(core/config.hpp.in "${PROJECT_BINARY_DIR}/include/minioverlap/core/config.hpp")
 
 # What every source of the project is compiled and linked with.
@@ -24,14 +12,6 @@ if(MINIOVERLAP_HAS_MPI)
   list(APPEND public_libraries MPI::MPI_CXX)
 endif()
 target_link_libraries(minioverlap_common INTERFACE ${public_libraries} fmt::fmt LAPACK::LAPACK)
-
-# minioverlap_add_part(NAME FOLDER...) makes the object library minioverlap_NAME.
-function(minioverlap_add_part name)
-  add_library(minioverlap_${name} OBJECT)
-  minioverlap_add_folders(minioverlap_${name} ${ARGN})
-  set_target_properties(minioverlap_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-  target_link_libraries(minioverlap_${name} PUBLIC minioverlap_common)
-endfunction()
 
 # The mini-app: the sign function, the benchmark and, in cli, the frame of the programs.
 # The stencil's instances take longest, so they come first, and are not joined to other files.

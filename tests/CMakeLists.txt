@@ -70,6 +70,14 @@ if(MINIOVERLAP_CORE_ONLY)
   return()
 endif()
 
+# What each part may use. Nothing runs these programs: it is enough that they link.
+minioverlap_link_parts(boundary_of_toolbox toolbox)
+minioverlap_link_parts(boundary_of_formats formats toolbox)
+minioverlap_link_parts(boundary_of_smearing smearing toolbox)
+minioverlap_link_parts(boundary_of_modes modes formats smearing toolbox)
+minioverlap_link_parts(boundary_of_overlap overlap modes formats smearing toolbox)
+minioverlap_link_parts(boundary_of_paper paper methods modes formats smearing toolbox)
+
 find_package(Catch2 ${MINIOVERLAP_CATCH_VERSION} REQUIRED)
 
 add_executable(minioverlap_tests)

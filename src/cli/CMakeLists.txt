@@ -28,28 +28,10 @@ target_sources(minioverlap_absent PRIVATE alone/absent.cpp)
 target_link_libraries(minioverlap_alone PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(minioverlap_frame PRIVATE MINIOVERLAP_MINI_APP)
 
-# Links every object of the mini-app and of these parts, so that any use of another part fails.
-function(minioverlap_link_parts program)
-  set(parts alone absent frame benchmark core ${ARGN})
-  list(TRANSFORM parts PREPEND minioverlap_)
-  add_executable(${program})
-  target_link_libraries(${program} PRIVATE ${parts})
-endfunction()
-
 minioverlap_link_parts(minioverlap-bench)
 set_target_properties(minioverlap-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 if(MINIOVERLAP_CORE_ONLY)
   return()
-endif()
-
-if(MINIOVERLAP_TESTS)
-  # What each part may use. Nothing runs these programs: it is enough that they link.
-  minioverlap_link_parts(boundary_of_toolbox toolbox)
-  minioverlap_link_parts(boundary_of_formats formats toolbox)
-  minioverlap_link_parts(boundary_of_smearing smearing toolbox)
-  minioverlap_link_parts(boundary_of_modes modes formats smearing toolbox)
-  minioverlap_link_parts(boundary_of_overlap overlap modes formats smearing toolbox)
-  minioverlap_link_parts(boundary_of_paper paper methods modes formats smearing toolbox)
 endif()
 
 # The benchmark for a program that brings its own stencil.

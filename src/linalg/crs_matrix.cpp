@@ -3,15 +3,9 @@
 #include <KokkosSparse_CrsMatrix.hpp>
 #include <KokkosSparse_spmv.hpp>
 
-#include "kernels/target.hpp"
-
 namespace minioverlap::detail {
 
 void CrsMatrix::multiply(const Vector& out, const Vector& in) const {
-  if (values.size() == 0) {
-    Kokkos::deep_copy(Queue(), out, 0.);
-    return;
-  }
   using Scalar = Kokkos::complex<double>;
   using Space = Kokkos::DefaultExecutionSpace;
   using Device = Kokkos::Device<Space, Space::memory_space>;

@@ -1,7 +1,7 @@
 // The vector algebra that a sign does without: complex coefficients, and linear combinations that
 // are a pass of their own, as in a SimpleOperator and the steps of Lanczos in its plain form.
 
-#include <numeric>
+#include <algorithm>
 
 #include "kernels/block_sum.hpp"
 #include "kernels/operands.hpp"
@@ -169,33 +169,21 @@ double SimpleOperator::apply(const Vector& out, double factor, const Vector& in,
   return std::pow(norm_.read()[0], 2);
 }
 
-// Collective calls that only stored matrices and files need.
+// Collective calls that only files and other programs need.
 
 void Communicator::all_gather(const double* part, double* whole,
                               const std::vector<int>& counts) const {
+  // MPI_Allgatherv takes its offsets as ints, and some MPIs count its bytes in one.
+  for (int root = 0; root < size_; whole += counts[root++]) {
+    if (root == rank_) std::copy_n(part, counts[root], whole);
 #if MINIOVERLAP_HAS_MPI
-  const Index total = std::accumulate(counts.begin(), counts.end(), Index{0});
-  if (size_ > 1 && total > std::numeric_limits<int>::max() / 8) {
-    // MPI_Allgatherv takes its offsets as ints, and some MPIs count its bytes in one.
-    for (int root = 0; root < size_; whole += counts[root++]) {
-      if (root == rank_) std::copy_n(part, counts[root], whole);
-      constexpr Index piece = Index{1} << 22;
-      for (Index first = 0; first < counts[root]; first += piece) {
-        MPI_Bcast(whole + first, static_cast<int>(std::min(counts[root] - first, piece)),
-                  MPI_DOUBLE, root, handle());
-      }
+    constexpr Index piece = Index{1} << 22;
+    for (Index first = 0; first < counts[root] && size_ > 1; first += piece) {
+      MPI_Bcast(whole + first, static_cast<int>(std::min(counts[root] - first, piece)), MPI_DOUBLE,
+                root, handle());
     }
-    return;
-  }
-  if (size_ > 1) {
-    std::vector<int> offsets(counts.size(), 0);
-    std::partial_sum(counts.begin(), counts.end() - 1, offsets.begin() + 1);
-    MPI_Allgatherv(part, counts[rank_], MPI_DOUBLE, whole, counts.data(), offsets.data(),
-                   MPI_DOUBLE, handle());
-    return;
-  }
 #endif
-  std::copy_n(part, counts[0], whole);
+  }
 }
 
 std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const {

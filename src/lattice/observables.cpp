@@ -49,6 +49,8 @@ struct PlaquetteSum {
   LinkView u;
   KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
     double sum = 0;
+    // Unrolled, it takes more registers than a device has.
+    MINIOVERLAP_NO_UNROLL
     for (int mu = 1; mu < 4; ++mu) {
       for (int nu = 0; nu < mu; ++nu) {
         const ColourMatrix there = u(x, mu) * u(u.neighbour(x, mu, 1), nu);

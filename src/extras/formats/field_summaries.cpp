@@ -23,6 +23,8 @@ struct ChargeDensity {
   LinkView u;
   KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
     double sum = 0;
+    // Unrolled, it takes more registers than a device has.
+    MINIOVERLAP_NO_UNROLL
     for (int k = 0; k < 3; ++k) {
       const ColourMatrix magnetic = field_strength(u, x, (k + 1) % 3, (k + 2) % 3);
       const ColourMatrix electric = field_strength(u, x, k, time_direction);

@@ -103,8 +103,8 @@ if(sve_bits GREATER 128) # at 128 bits NEON does as well
   endif()
 endif()
 
-if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
-  list(APPEND MINIOVERLAP_FLAGS -Wno-pass-failed) # it declines to unroll some loops of the stencil
+if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM" OR MINIOVERLAP_SANITIZE)
+  list(APPEND MINIOVERLAP_FLAGS -Wno-pass-failed) # some loops of the stencil are then not unrolled
 endif()
 if(MINIOVERLAP_WERROR)
   list(APPEND MINIOVERLAP_FLAGS -Werror)

@@ -24,6 +24,14 @@ class Simulated(unittest.TestCase):
         self.assertIn("the cluster is simulated", report["nonconforming_because"])
         return report
 
+
+class ManyNodes(Simulated):
+    def test_64_nodes(self):
+        report = self.bench("64", "8x8x16x16", "2x2x4x4")
+        self.assertEqual((report["machine"]["nodes"], report["off_node_faces"]), (64, 8))
+
+
+class FewNodes(Simulated):
     def test_16_nodes_and_the_same_ranks_on_4(self):
         apart, together = (self.bench(cluster, "8", "2") for cluster in ("16", "4x4"))
         self.assertEqual((apart["machine"]["nodes"], apart["off_node_faces"]), (16, 8))
@@ -33,10 +41,6 @@ class Simulated(unittest.TestCase):
         # The clock is the simulation's: no halo is quicker than the platform's link.
         halo = next(row for row in apart["kernels"] if row["kernel"] == "halo")
         self.assertGreater(halo["min_seconds"], 0.9 * apart["off_node_bytes"] / 1.25e9)
-
-    def test_64_nodes(self):
-        report = self.bench("64", "8x8x16x16", "2x2x4x4")
-        self.assertEqual((report["machine"]["nodes"], report["off_node_faces"]), (64, 8))
 
     def test_nodes_that_are_no_power_of_two(self):
         done = simulate("3", "--problem=quenched", "--lattice=2x2x2x6", "--repeats=1")

@@ -18,9 +18,12 @@ function(minioverlap_make_module)
   target_link_options(minioverlap-bench PRIVATE -shared LINKER:-Bsymbolic LINKER:-z,defs)
 
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
-  add_test(NAME simgrid COMMAND ${Python3_EXECUTABLE} ${PROJECT_SOURCE_DIR}/tests/scaling/test_simulated.py)
-  set_tests_properties(simgrid PROPERTIES TIMEOUT 1800
-    ENVIRONMENT MINIOVERLAP_SIMULATED=$<TARGET_FILE:minioverlap-bench>)
+  foreach(group FewNodes ManyNodes)
+    add_test(NAME simgrid_${group}
+             COMMAND ${Python3_EXECUTABLE} ${PROJECT_SOURCE_DIR}/tests/scaling/test_simulated.py ${group})
+    set_tests_properties(simgrid_${group} PROPERTIES TIMEOUT 1800
+      ENVIRONMENT MINIOVERLAP_SIMULATED=$<TARGET_FILE:minioverlap-bench>)
+  endforeach()
 endfunction()
 enable_testing()
 cmake_language(DEFER CALL minioverlap_make_module)

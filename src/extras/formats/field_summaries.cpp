@@ -23,12 +23,16 @@ struct ChargeDensity {
   LinkView u;
   KOKKOS_FUNCTION double operator()(const Coordinates& x) const {
     double sum = 0;
-    // Unrolled, it takes more registers than a device has.
+    ColourMatrix magnetic{};
+    // Two planes at once take more registers than a device has.
     MINIOVERLAP_NO_UNROLL
-    for (int k = 0; k < 3; ++k) {
-      const ColourMatrix magnetic = field_strength(u, x, (k + 1) % 3, (k + 2) % 3);
-      const ColourMatrix electric = field_strength(u, x, k, time_direction);
-      sum += (traceless_antihermitian(magnetic) * electric).real_trace();
+    for (int plane = 0; plane < 6; ++plane) {
+      const int k = plane / 2;
+      const bool electric = plane % 2 == 1;
+      const ColourMatrix f =
+          field_strength(u, x, electric ? k : (k + 1) % 3, electric ? time_direction : (k + 2) % 3);
+      if (electric) sum += (traceless_antihermitian(magnetic) * f).real_trace();
+      magnetic = f;
     }
     return sum;
   }

@@ -92,10 +92,10 @@ target_include_directories(minioverlap_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}
 target_compile_options(minioverlap_tests PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
 target_link_libraries(minioverlap_tests PRIVATE minioverlap_internals Catch2::Catch2)
 
-# A module does not use Kokkos, so the host's compiler gets it, and would not know nvcc's --flags.
+# A module does not use Kokkos, so it is compiled for the host, and would refuse a device's flags.
 function(minioverlap_add_module name source)
   get_directory_property(options COMPILE_OPTIONS)
-  list(FILTER options EXCLUDE REGEX "^--")
+  list(FILTER options INCLUDE REGEX "^-W")
   add_library(${name} MODULE ${source})
   set_target_properties(${name} PROPERTIES UNITY_BUILD OFF COMPILE_OPTIONS "${options}")
 endfunction()

@@ -2,8 +2,8 @@
 """Project weak and strong scaling from one benchmark report. It is a model, not a measurement.
 
 Give the report of one full node, or of a few. Only its phases `iteration` and `shift_update` count
-as computing. Left out are contention in switches, noise that grows with the job, caches that a
-smaller box fits in, and the growth of the quenched problem's products with the volume.
+as computing. Left out are contention in switches, caches that a smaller box fits in, and the growth
+of the quenched problem's products with the volume.
 """
 import argparse
 import math
@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Dict, List, Optional, Tuple
 
 import reports
-from common import (Report, fail, lattice, load_report, new_figure, plot_label, print_table,
-                    save_figure, say)
+from common import Report, fail, lattice, load_report, new_figure, print_table, save_figure, say
 from scaling_model import Job, Link, Model, Seconds, has_phases, measured_link, measured_seconds
 
 # Assumed for shared memory, where a report has not measured it.
@@ -105,34 +104,40 @@ def kind_of(report: Report) -> str:
     return "simulated" if "SMPI" in report["build"].get("mpi", "") else "measured"
 
 
-def compare(names: List[str], runs: List[Report], modelled: List[Seconds], informed: List[Seconds],
-            output: Path) -> None:
+def compare(runs: List[Report], modelled: List[Seconds], informed: List[Seconds],
+            links: List[Link], output: Path) -> None:
     """`informed` is the model when it is told each run's computing."""
     found = [measured_seconds(run)[0] for run in runs]
-    errors = [f"{sum(ours) / sum(theirs) - 1:+.0%}" for ours, theirs in zip(modelled, found)]
+    errors, informed_errors = (
+        [f"{sum(ours) / sum(theirs) - 1:+.0%}" for ours, theirs in zip(times, found)]
+        for times in (modelled, informed))
     print()
     print_table([{"nodes": run["machine"]["nodes"], "ranks": run["machine"]["ranks"],
                   "lattice": lattice(run), "run": kind_of(run),
                   "ms a product": 1e3 * sum(theirs), "model": 1e3 * sum(ours), "error": error,
-                  "given its computing": f"{sum(told) / sum(theirs) - 1:+.0%}"}
+                  "given its computing": told}
                  for run, ours, theirs, error, told
-                 in zip(runs, modelled, found, errors, informed)])
+                 in zip(runs, modelled, found, errors, informed_errors)])
 
     figure, (axes,) = new_figure()
-    figure.set_size_inches(8.5, 1.9 + 0.55 * len(runs))
+    figure.set_size_inches(10, 1.9 + 0.75 * len(runs))
     kinds = " or ".join(sorted(set(map(kind_of, runs))))
-    for shift, name, colour, times in ((-0.2, kinds, "C0", found), (0.2, "model", "C1", modelled)):
-        places = [row + shift for row in range(len(runs))]
+    for place, (name, times, labels) in enumerate(
+            ((kinds, found, [""] * len(runs)), ("model", modelled, errors),
+             ("model, given that computing", informed, informed_errors))):
+        rows = [row + 0.28 * (place - 1) for row in range(len(runs))]
         computing = [1e3 * time.computing for time in times]
-        axes.barh(places, computing, 0.36, color=colour, label=f"{name}: computing")
-        bars = axes.barh(places, [1e3 * time.waiting for time in times], 0.36, computing,
-                         color=colour, alpha=0.4, label=f"{name}: waiting")
-    axes.bar_label(bars, errors, padding=3)
+        axes.barh(rows, computing, 0.25, color=f"C{place}", label=name)
+        bars = axes.barh(rows, [1e3 * time.waiting for time in times], 0.25, computing,
+                         color=f"C{place}", alpha=0.4)
+        axes.bar_label(bars, labels, padding=3)
     axes.set_yticks(range(len(runs)), [
-        f"{plot_label(name)}\n{lattice(run)}" for name, run in zip(names, runs)])
+        f"{run['machine']['ranks']} ranks on {run['machine']['nodes']} nodes, "
+        f"{link.bandwidth / 1e9:.2g} GB/s each\n{lattice(run)}" for run, link in zip(runs, links)])
     axes.invert_yaxis()
-    axes.set(xlabel="milliseconds for each product", title=f"The model against {kinds} runs",
-             xlim=(0, 1.12e3 * max(sum(time) for time in modelled + found)))
+    axes.set(xlabel="milliseconds for each product: computing, and waiting (pale)",
+             title=f"The model against {kinds} runs",
+             xlim=(0, 1.12e3 * max(map(sum, modelled + informed + found))))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     save_figure(figure, output)
 
@@ -169,7 +174,7 @@ def main() -> None:
             print("These were measured inside one node; a network is slower.")
         return project(report, model, within, between, args)
 
-    modelled, informed = [], []
+    modelled, informed, links = [], [], []
     for path, run in zip(args.against, runs):
         job = Job.of(run)
         # A node's ranks share its link. A report of one node knows no network, but the run does.
@@ -179,10 +184,11 @@ def main() -> None:
             link = with_options(measured_link(run, within) or link, args.latency_us,
                                 args.bandwidth_gb)
         describe(f"Between the nodes of {path.name}", link)
+        links.append(link)
         modelled.append(model.seconds(job, within, link))
         own, stencil = measured_seconds(run)
         informed.append(model.with_waiting(job, own.computing, stencil, within, link))
-    compare([path.stem for path in args.against], runs, modelled, informed, args.output)
+    compare(runs, modelled, informed, links, args.output)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ node are copied by the cores, so nothing hides them."""
 import itertools
 import math
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import List, NamedTuple, Optional, Sequence, Tuple
 
 from common import Report, kernels
@@ -42,6 +43,11 @@ def surface(box: Extents, grid: Extents) -> int:
 def rounds(ranks: int) -> int:
     """Of a sum by recursive doubling."""
     return (ranks - 1).bit_length()
+
+
+def slowest_of(ranks: int) -> float:
+    """How late the last of them is, in standard deviations of one (Blom's approximation)."""
+    return NormalDist().inv_cdf((ranks - 0.375) / (ranks + 0.25))
 
 
 class Link(NamedTuple):
@@ -138,8 +144,9 @@ def measured_link(report: Report, within: Link) -> Optional[Link]:
     if outside == 0:
         return Link(total / rounds(job.ranks_per_node), inside / halo)
     latency = max(total - rounds(job.ranks_per_node) * within.latency, total / 2)
+    packing = measured_seconds(report)[1] * (1 - math.prod(job.cells) / job.stencil_work())
     return Link(latency / rounds(job.nodes),
-                outside / max(halo - inside / within.bandwidth, halo / 2))
+                outside / max(halo - packing - inside / within.bandwidth, halo / 2))
 
 
 def has_phases(report: Report) -> bool:
@@ -170,10 +177,23 @@ class Model:
         self.base = Job.of(report)
         self.measured, self.stencil = measured_seconds(report)
         self.single_share = report["single_matvecs"] / report["matvecs"]
-        # What the links do not explain is mostly waiting for slower ranks.
+        # Waiting that the links do not explain is for the slowest rank.
         self.unexplained = 0.
-        explained = self.seconds(self.base, within, between).waiting
-        self.unexplained = max(self.measured.waiting - explained, 0) / self.measured.computing
+        if self.seconds(self.base, within, between).waiting < self.measured.waiting:
+            copying = sum(self.busy(self.base, within, between, size) * share
+                          for share, size in self.precisions())
+            self.unexplained = (self.measured.waiting - copying) / self.measured.computing
+
+    def precisions(self) -> List[Tuple[float, float]]:
+        """The share of the products in each, and their bytes and time beside double precision's."""
+        return [(1 - self.single_share, 1), (self.single_share, 0.5)]
+
+    @staticmethod
+    def norm(job: Job, within: Link, between: Link) -> float:
+        return rounds(job.ranks_per_node) * within.latency + rounds(job.nodes) * between.latency
+
+    def busy(self, job: Job, within: Link, between: Link, size: float) -> float:
+        return self.norm(job, within, between) + size * job.halo_bytes()[0] / within.bandwidth
 
     def seconds(self, job: Job, within: Link, between: Link) -> Seconds:
         stencil = self.stencil * job.stencil_work() / self.base.stencil_work()
@@ -183,14 +203,19 @@ class Model:
 
     def with_waiting(self, job: Job, computing: float, stencil: float, within: Link,
                      between: Link) -> Seconds:
-        norm = rounds(job.ranks_per_node) * within.latency + rounds(job.nodes) * between.latency
         inside, outside = job.halo_bytes()
-        waits: List[float] = [self.unexplained * computing]
-        # Single precision halves both the bytes and the stencil's time.
-        for share, size in ((1 - self.single_share, 1), (self.single_share, 0.5)):
-            hidden = job.inner_share() * stencil * size / (1 - self.single_share / 2)
-            busy = norm + size * inside / within.bandwidth
-            posted = min(norm, size * (inside + outside) / FAST_LINK)
-            arrival = posted + between.latency + size * outside / between.bandwidth
-            waits.append(share * max(busy, arrival - hidden if outside else 0))
-        return Seconds(computing, sum(waits))
+        late = self.unexplained * (slowest_of(max(math.prod(job.grid), 2))
+                                   / slowest_of(max(math.prod(self.base.grid), 2)))
+        # A node's ranks drift apart and take turns on its link: each waits for half of the others.
+        turn = (1 + 1 / job.ranks_per_node) / 2
+        waiting = 0.
+        for share, size in self.precisions():
+            scale = size / (1 - self.single_share / 2)
+            posted = min(self.norm(job, within, between), size * (inside + outside) / FAST_LINK)
+            wire = size * outside / between.bandwidth
+            exposed = posted + between.latency + max(
+                turn * wire - job.inner_share() * stencil * scale, wire - computing * scale)
+            # Faces travel while their rank waits for a slower one.
+            waiting += share * max(self.busy(job, within, between, size) + late * computing * scale,
+                                   exposed if outside else 0)
+        return Seconds(computing, waiting)

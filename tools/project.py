@@ -24,7 +24,7 @@ NEEDED = {"build": {"simd_lanes?": int, "mpi?": str},
 
 def positive(text: str) -> float:
     if not 0 < float(text) < math.inf:
-        raise argparse.ArgumentTypeError("latency and bandwidth must be positive")
+        raise argparse.ArgumentTypeError("it must be positive")
     return float(text)
 
 
@@ -61,8 +61,11 @@ def calibrate(report: Report, args: argparse.Namespace) -> Tuple[Model, Link, Li
     between = with_options(own or within, args.latency_us, args.bandwidth_gb)
     if own and report["machine"]["nodes"] == 1:
         within = own
+    if args.copying_gb and report["machine"]["nodes"] > 1:
+        fail("a run on several nodes already includes the copying: leave out --copying-gb")
     return (Model(report, within, own or between),
-            with_options(within, args.local_latency_us, args.local_bandwidth_gb), between)
+            with_options(within, args.local_latency_us, args.local_bandwidth_gb),
+            between._replace(copying=1e9 * (args.copying_gb or math.inf)))
 
 
 def project(report: Report, model: Model, within: Link, between: Link,
@@ -137,7 +140,7 @@ def compare(runs: List[Report], modelled: List[Seconds], informed: List[Seconds]
     axes.invert_yaxis()
     axes.set(xlabel="milliseconds for each product: computing, and waiting (pale)",
              title=f"The model against {kinds} runs",
-             xlim=(0, 1.12e3 * max(map(sum, modelled + informed + found))))
+             xlim=(0, 1.12e3 * max(sum(time) for time in modelled + informed + found)))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     save_figure(figure, output)
 
@@ -150,6 +153,9 @@ def main() -> None:
                         help="between nodes; default: from the global sum")
     parser.add_argument("--bandwidth-gb", type=positive,
                         help="between nodes, each rank's share each way; default: from the halo")
+    parser.add_argument("--copying-gb", type=positive,
+                        help="if the cores move messages between nodes, as with TCP, one core's "
+                             "rate; default: the network does it")
     parser.add_argument("--local-latency-us", type=positive,
                         help="within a node; default: measured if the run had one node, or 0.5")
     parser.add_argument("--local-bandwidth-gb", type=positive, help="likewise, or 10")
@@ -183,6 +189,7 @@ def main() -> None:
         if model.base.nodes == 1:
             link = with_options(measured_link(run, within) or link, args.latency_us,
                                 args.bandwidth_gb)
+        link = link._replace(copying=between.copying)
         describe(f"Between the nodes of {path.name}", link)
         links.append(link)
         modelled.append(model.seconds(job, within, link))

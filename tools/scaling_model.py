@@ -7,18 +7,18 @@ import itertools
 import math
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import List, NamedTuple, Optional, Sequence, Tuple
+from typing import NamedTuple, Optional, Sequence, Tuple
 
 from common import Report, kernels
 
 HALF_SPINOR_BYTES = 96
-# What packing and reading a face cell adds, in cells. Fitted to the phase `iteration` with and
-# without --self-halo xyzt, on 8^4 and a Zen 5 with AVX-512.
-FACE_CELL_COST = 0.18
+# What packing and reading a face cell adds, in cells, half for each. Fitted to a sign with and
+# without --self-halo xyzt, on boxes of 16^3 x 8 and a Zen 5 with AVX-512. In cache it is 0.2.
+FACE_CELL_COST = 0.45
 # The norm's head start is the halo's bytes over this, as in tuned_stencil.cpp.
 FAST_LINK = 1e10
-# Below this, the cost of calls, which is not modelled, outweighs the work.
-LEAST_BOX_SITES = 4**4
+# Below this the cost of calls matters, and that is not modelled.
+LEAST_BOX_SITES = 1024
 
 Extents = Tuple[int, ...]
 
@@ -45,14 +45,10 @@ def rounds(ranks: int) -> int:
     return (ranks - 1).bit_length()
 
 
-def slowest_of(ranks: int) -> float:
-    """How late the last of them is, in standard deviations of one (Blom's approximation)."""
-    return NormalDist().inv_cdf((ranks - 0.375) / (ranks + 0.25))
-
-
 class Link(NamedTuple):
     latency: float
     bandwidth: float  # in bytes a second, each way, for each rank
+    copying: float = math.inf  # the bytes a second that a rank's core moves, if it has to
 
 
 class Seconds(NamedTuple):
@@ -132,6 +128,12 @@ class Job:
         return jobs[0] if jobs else None
 
 
+def slowest_of(job: Job) -> float:
+    """How late its last rank is, in standard deviations of one (Blom's approximation)."""
+    ranks = max(math.prod(job.grid), 2)
+    return NormalDist().inv_cdf((ranks - 0.375) / (ranks + 0.25))
+
+
 def measured_link(report: Report, within: Link) -> Optional[Link]:
     """The link between the report's nodes, or within its only node, from two of its kernels."""
     job, rows = Job.of(report), kernels(report)
@@ -144,7 +146,7 @@ def measured_link(report: Report, within: Link) -> Optional[Link]:
     if outside == 0:
         return Link(total / rounds(job.ranks_per_node), inside / halo)
     latency = max(total - rounds(job.ranks_per_node) * within.latency, total / 2)
-    packing = measured_seconds(report)[1] * (1 - math.prod(job.cells) / job.stencil_work())
+    packing = measured_seconds(report)[1] * (1 - math.prod(job.cells) / job.stencil_work()) / 2
     return Link(latency / rounds(job.nodes),
                 outside / max(halo - packing - inside / within.bandwidth, halo / 2))
 
@@ -179,43 +181,31 @@ class Model:
         self.single_share = report["single_matvecs"] / report["matvecs"]
         # Waiting that the links do not explain is for the slowest rank.
         self.unexplained = 0.
-        if self.seconds(self.base, within, between).waiting < self.measured.waiting:
-            copying = sum(self.busy(self.base, within, between, size) * share
-                          for share, size in self.precisions())
-            self.unexplained = (self.measured.waiting - copying) / self.measured.computing
-
-    def precisions(self) -> List[Tuple[float, float]]:
-        """The share of the products in each, and their bytes and time beside double precision's."""
-        return [(1 - self.single_share, 1), (self.single_share, 0.5)]
-
-    @staticmethod
-    def norm(job: Job, within: Link, between: Link) -> float:
-        return rounds(job.ranks_per_node) * within.latency + rounds(job.nodes) * between.latency
-
-    def busy(self, job: Job, within: Link, between: Link, size: float) -> float:
-        return self.norm(job, within, between) + size * job.halo_bytes()[0] / within.bandwidth
+        explained = self.seconds(self.base, within, between).waiting
+        self.unexplained = max(self.measured.waiting - explained, 0) / self.measured.computing
 
     def seconds(self, job: Job, within: Link, between: Link) -> Seconds:
         stencil = self.stencil * job.stencil_work() / self.base.stencil_work()
         computing = stencil + ((self.measured.computing - self.stencil)
                                * math.prod(job.local) / math.prod(self.base.local))
-        return self.with_waiting(job, computing, stencil, within, between)
+        # MPI copies when it is called between stretches, so this hides the link's time as well.
+        copying = (1 - self.single_share / 2) * job.halo_bytes()[1] / between.copying
+        return self.with_waiting(job, computing + copying, stencil + copying, within, between)
 
     def with_waiting(self, job: Job, computing: float, stencil: float, within: Link,
                      between: Link) -> Seconds:
+        norm = rounds(job.ranks_per_node) * within.latency + rounds(job.nodes) * between.latency
         inside, outside = job.halo_bytes()
-        late = self.unexplained * (slowest_of(max(math.prod(job.grid), 2))
-                                   / slowest_of(max(math.prod(self.base.grid), 2)))
         # A node's ranks drift apart and take turns on its link: each waits for half of the others.
         turn = (1 + 1 / job.ranks_per_node) / 2
-        waiting = 0.
-        for share, size in self.precisions():
+        waiting = self.unexplained * computing * slowest_of(job) / slowest_of(self.base)
+        # Single precision halves both the bytes and the computing.
+        for share, size in ((1 - self.single_share, 1), (self.single_share, 0.5)):
             scale = size / (1 - self.single_share / 2)
-            posted = min(self.norm(job, within, between), size * (inside + outside) / FAST_LINK)
+            busy = norm + size * inside / within.bandwidth
+            posted = min(norm, size * (inside + outside) / FAST_LINK)
             wire = size * outside / between.bandwidth
             exposed = posted + between.latency + max(
                 turn * wire - job.inner_share() * stencil * scale, wire - computing * scale)
-            # Faces travel while their rank waits for a slower one.
-            waiting += share * max(self.busy(job, within, between, size) + late * computing * scale,
-                                   exposed if outside else 0)
+            waiting += share * max(busy, exposed if outside else 0)
         return Seconds(computing, waiting)

@@ -87,16 +87,18 @@ class Projection(ProgramTest):
         lines = [[line.strip("| ").split(" | ") for line in text.splitlines()] for text in found]
         return [[dict(zip(table[0], row)) for row in table[2:]] for table in lines]
 
-    def test_it_is_within_a_fifth_but_where_the_manual_says(self):
-        misses = []
-        for kind, folder in (("simulated", "simulated"), ("measured", "two_hosts")):
+    def test_it_is_within_a_fifth(self):
+        for kind, folder, *words in (("simulated", "simulated"),
+                                     ("measured", "two_hosts", "--copying-gb=1.5")):
             runs = sorted((RUNS / folder).glob("*.json"))
-            (table,) = self.tables(RUNS / f"{folder}_base.json", "--against", *runs)
+            (table,) = self.tables(RUNS / f"{folder}_base.json", *words, "--against", *runs)
             self.assertEqual([row["run"] for row in table], [kind] * len(runs))
-            misses += [row["error"] for row in table if abs(int(row["error"][:-1])) > 20]
+            for path, row in zip(runs, table):
+                self.assertLessEqual(abs(int(row["given its computing"][:-1])), 20, path)
+                # The manual says why the simulator's large boxes compute faster than its base.
+                if kind == "measured" or min(json.loads(path.read_text())["rank_grid"]) > 1:
+                    self.assertLessEqual(abs(int(row["error"][:-1])), 20, path)
             self.assert_plot("projection.png")
-        manual = (ROOT / "docs/scaling.md").read_text()
-        self.assertEqual(misses, re.findall(r"\| ([+-]\d+%) \|", manual))
 
     def test_waiting_is_not_computing(self):
         path = RUNS / "two_hosts/1gbit.json"
@@ -115,6 +117,7 @@ class Projection(ProgramTest):
         weak, _ = self.tables("old.json", "--latency-us=2", "--bandwidth-gb=3", "--max-nodes=8")
         self.assertEqual([row["nodes"] for row in weak], ["1", "2", "4", "8"])
         self.tool("project.py", "old.json", "--bandwidth-gb=-1", code=2)
+        self.tool("project.py", RUNS / "simulated_base.json", "--copying-gb=1", code=2)
         for change in ({"phases": {"halo": 1}}, {"rank_grid": [1, 1, 1, 3]}):
             Path("bad.json").write_text(json.dumps({**report, **change}))
             self.tool("project.py", "bad.json", code=2)

@@ -76,7 +76,7 @@ void warn_about_timing(Context& context) {
   const Machine machine = inspect_machine(context.comm);
   if (machine.binding.oversubscribed) {
     context.warn("threads are oversubscribed: ranks times threads exceed the CPUs they may use");
-  } else if (!machine.binding.bound && !machine.device) {
+  } else if (!machine.binding.bound && !machine.device && detail::simulated_ranks() == 0) {
     context.warn(
         "threads are unbound, so timings may vary: use mpirun --bind-to core, or "
         "OMP_PROC_BIND=spread OMP_PLACES=cores");

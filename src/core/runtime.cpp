@@ -99,7 +99,7 @@ Runtime::Runtime() : earlier_exceptions_(std::uncaught_exceptions()) {
   prepare_start();
   owns_mpi_ = start_mpi();
   owns_kokkos_ = !Kokkos::is_initialized();
-  if (owns_kokkos_) start_kokkos({"minioverlap"});
+  if (owns_kokkos_) Kokkos::initialize();
 }
 
 Runtime::Runtime(int& argc, char** argv) : earlier_exceptions_(std::uncaught_exceptions()) {

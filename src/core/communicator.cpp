@@ -137,6 +137,18 @@ void Communicator::broadcast(std::string& text, int root) const {
   });
 }
 
+/// MPI_Allgatherv takes its offsets as ints, and some MPIs count its bytes in one.
+void Communicator::all_gather(const double* part, double* whole,
+                              const std::vector<int>& counts) const {
+  for (int root = 0; root < size_; whole += counts[root++]) {
+    if (root == rank_) std::copy_n(part, counts[root], whole);
+    if (size_ == 1) return;
+    in_pieces(counts[root], [&](Index first, int piece) {
+      MPI_Bcast(whole + first, piece, MPI_DOUBLE, root, handle());
+    });
+  }
+}
+
 #else
 
 Communicator Communicator::world() { return {}; }
@@ -144,6 +156,10 @@ void Communicator::sum(double* /*values*/, Index /*count*/) const {}
 double Communicator::max(double value) const { return value; }
 void Communicator::barrier() const {}
 void Communicator::broadcast(std::string& /*text*/, int /*root*/) const {}
+void Communicator::all_gather(const double* part, double* whole,
+                              const std::vector<int>& counts) const {
+  std::copy_n(part, counts[0], whole);
+}
 
 #endif
 

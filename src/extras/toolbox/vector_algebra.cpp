@@ -1,8 +1,6 @@
 // The vector algebra that a sign does without: complex coefficients, and linear combinations that
 // are a pass of their own, as in a SimpleOperator and the steps of Lanczos in its plain form.
 
-#include <algorithm>
-
 #include "kernels/block_sum.hpp"
 #include "kernels/operands.hpp"
 #include "kernels/simd.hpp"
@@ -169,23 +167,7 @@ double SimpleOperator::apply(const Vector& out, double factor, const Vector& in,
   return std::pow(norm_.read()[0], 2);
 }
 
-// Collective calls that only files and other programs need.
-
-void Communicator::all_gather(const double* part, double* whole,
-                              const std::vector<int>& counts) const {
-  // MPI_Allgatherv takes its offsets as ints, and some MPIs count its bytes in one.
-  for (int root = 0; root < size_; whole += counts[root++]) {
-    if (root == rank_) std::copy_n(part, counts[root], whole);
-#if MINIOVERLAP_HAS_MPI
-    constexpr Index piece = Index{1} << 22;
-    for (Index first = 0; first < counts[root] && size_ > 1; first += piece) {
-      MPI_Bcast(whole + first, static_cast<int>(std::min(counts[root] - first, piece)), MPI_DOUBLE,
-                root, handle());
-    }
-#endif
-  }
-}
-
+// Only files need this collective call.
 std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const {
 #if MINIOVERLAP_HAS_MPI
   if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_BXOR, handle());

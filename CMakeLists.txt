@@ -27,7 +27,7 @@ set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/CompilerFlags.cmake)
-include(cmake/Parts.cmake)
+include(cmake/Layers.cmake)
 
 add_subdirectory(src)
 include(cmake/Install.cmake)

@@ -8,7 +8,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/minioverlap)
 set(share_dir ${CMAKE_INSTALL_DATADIR}/minioverlap)
 
 install(TARGETS minioverlap_program)
-install(TARGETS minioverlap minioverlap_bench EXPORT minioverlapTargets)
+install(TARGETS minioverlap minioverlap_bench minioverlap_commands EXPORT minioverlapTargets)
 install(DIRECTORY include/minioverlap ${PROJECT_BINARY_DIR}/include/minioverlap TYPE INCLUDE)
 install(DIRECTORY docs examples inputs tools DESTINATION ${share_dir} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE

@@ -1,75 +1,83 @@
-configure_file(core/config.hpp.in "${PROJECT_BINARY_DIR}/include/minioverlap/core/config.hpp")
+# Each folder here is a layer, and uses only those named before it. docs/library.md draws them, and
+# tests/layout checks them. A new source file is taken up without being listed.
+set(sign_layers core approx linalg lattice kernels krylov sign)
+set(benchmark_layers bench cli)
+set(physics_layers io smearing overlap paper)
+if(MINIOVERLAP_CORE_ONLY)
+  set(physics_layers "")
+endif()
 
 # What every source of the project is compiled and linked with.
-add_library(minioverlap_common INTERFACE)
-target_compile_features(minioverlap_common INTERFACE cxx_std_17)
-target_include_directories(minioverlap_common INTERFACE ${PROJECT_SOURCE_DIR}/include
-  ${PROJECT_BINARY_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/private)
-target_include_directories(minioverlap_common SYSTEM INTERFACE
-  ${RANDOM123_INCLUDE_DIR} ${Boost_INCLUDE_DIRS})
+configure_file(core/config.hpp.in "${PROJECT_BINARY_DIR}/include/minioverlap/core/config.hpp")
 set(public_libraries minioverlap::kokkos)
 if(MINIOVERLAP_HAS_MPI)
   list(APPEND public_libraries MPI::MPI_CXX)
 endif()
-target_link_libraries(minioverlap_common INTERFACE ${public_libraries} fmt::fmt LAPACK::LAPACK)
-
-# The mini-app: the sign function, the benchmark and, in cli, the frame of the programs.
-# The stencil's instances take longest, so they come first, and are not joined to other files.
-minioverlap_add_part(core)
-file(GLOB instances CONFIGURE_DEPENDS kernels/instances/*.cpp)
-target_sources(minioverlap_core PRIVATE ${instances})
-set_source_files_properties(${instances} PROPERTIES COMPILE_OPTIONS "${MINIOVERLAP_NO_SPILLS}")
-minioverlap_add_folders(minioverlap_core core files approx kernels linalg krylov sign lattice)
-if(Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
-  minioverlap_add_folders(minioverlap_core core/device)
+set(private_libraries fmt::fmt LAPACK::LAPACK)
+if(NOT MINIOVERLAP_CORE_ONLY)
+  list(APPEND private_libraries ZLIB::ZLIB)
 endif()
-minioverlap_add_part(benchmark bench)
-target_compile_definitions(minioverlap_core PRIVATE MINIOVERLAP_MINI_APP)
-target_compile_definitions(minioverlap_benchmark PRIVATE MINIOVERLAP_MINI_APP)
+add_library(minioverlap_common INTERFACE)
+target_compile_features(minioverlap_common INTERFACE cxx_std_17)
+target_include_directories(minioverlap_common INTERFACE ${PROJECT_SOURCE_DIR}/include
+  ${PROJECT_BINARY_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/private)
+target_include_directories(minioverlap_common SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(minioverlap_common INTERFACE
+  ${public_libraries} ${private_libraries} Boost::headers nlohmann_json::nlohmann_json)
+
+minioverlap_add_layers(${sign_layers} ${benchmark_layers} ${physics_layers})
+
+# A file with options of its own is compiled apart from the rest of its layer.
+file(GLOB dslash_instances CONFIGURE_DEPENDS kernels/tuned/instances/*.cpp)
+set_source_files_properties(${dslash_instances} PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "${MINIOVERLAP_NO_SPILLS}")
 set_source_files_properties(lattice/portable_heatbath.cpp
   PROPERTIES COMPILE_OPTIONS "${MINIOVERLAP_EXACT_ARITHMETIC}")
 if(MINIOVERLAP_SANITIZE)
   # With forced inlining, the instrumented stencil takes Clang many minutes.
-  set_source_files_properties(${instances} lattice/portable_heatbath.cpp
+  set_source_files_properties(${dslash_instances} lattice/portable_heatbath.cpp
     PROPERTIES COMPILE_DEFINITIONS always_inline=)
 endif()
-
-if(NOT MINIOVERLAP_CORE_ONLY)
-  # The members of the mini-app's classes that the benchmark never calls.
-  minioverlap_add_part(toolbox extras/toolbox)
-  minioverlap_add_part(formats extras/formats)
-  minioverlap_add_part(smearing extras/smearing)
-  minioverlap_add_part(modes extras/modes)
-  minioverlap_add_part(overlap extras/overlap)
-  minioverlap_add_part(methods paper/methods)
-  minioverlap_add_part(paper paper)
-  foreach(part formats modes overlap)
-    target_link_libraries(minioverlap_${part} PUBLIC ZLIB::ZLIB)
-  endforeach()
-
-  set(expected_file ${PROJECT_SOURCE_DIR}/inputs/expected/table3.json)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${expected_file})
-  file(READ ${expected_file} expected_table3)
-  configure_file(paper/expected_text.hpp.in "${PROJECT_BINARY_DIR}/private/paper/expected_text.hpp" @ONLY)
-  target_compile_options(minioverlap_paper PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
-  target_link_libraries(minioverlap_paper PRIVATE nlohmann_json::nlohmann_json)
-
-  # The installed library.
-  add_library(minioverlap STATIC)
-  add_library(minioverlap::minioverlap ALIAS minioverlap)
-  foreach(part core toolbox formats smearing modes overlap methods)
-    target_sources(minioverlap PRIVATE $<TARGET_OBJECTS:minioverlap_${part}>)
-  endforeach()
-  target_compile_features(minioverlap PUBLIC cxx_std_17)
-  target_include_directories(minioverlap
-    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-           $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
-           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(minioverlap PUBLIC ${public_libraries} PRIVATE fmt::fmt LAPACK::LAPACK ZLIB::ZLIB)
-
-  # The same with its private headers, for the program and the tests.
-  add_library(minioverlap_internals INTERFACE)
-  target_link_libraries(minioverlap_internals INTERFACE minioverlap minioverlap_common ZLIB::ZLIB)
+if(NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
+  file(GLOB device_queries CONFIGURE_DEPENDS core/device/*.cpp)
+  set_source_files_properties(${device_queries} PROPERTIES HEADER_FILE_ONLY ON)
 endif()
 
-add_subdirectory(cli)
+# The library: the sign function, and the physics on top of it.
+minioverlap_add_library(minioverlap minioverlap ${sign_layers} ${physics_layers})
+target_compile_features(minioverlap PUBLIC cxx_std_17)
+target_include_directories(minioverlap
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+         $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(minioverlap PUBLIC ${public_libraries} PRIVATE ${private_libraries})
+
+# The same with its private headers, for the tests.
+add_library(minioverlap_internals INTERFACE)
+target_link_libraries(minioverlap_internals INTERFACE minioverlap minioverlap_common)
+
+# The benchmark, for minioverlap-bench and for a program that brings its own stencil. The command
+# line only handles text, and compiles in a fraction of the time with little optimisation.
+include(${PROJECT_SOURCE_DIR}/cmake/BuildRecord.cmake)
+target_compile_options(minioverlap_layer_cli PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
+target_link_libraries(minioverlap_layer_cli PRIVATE Boost::program_options)
+minioverlap_add_library(minioverlap_bench bench ${benchmark_layers})
+target_link_libraries(minioverlap_bench PUBLIC minioverlap PRIVATE fmt::fmt Boost::program_options)
+minioverlap_add_program(minioverlap-bench minioverlap-bench cli/main.cpp minioverlap_bench)
+if(MINIOVERLAP_CORE_ONLY)
+  return()
+endif()
+
+# `reproduce` compares its counts with these, wherever the program is installed.
+set(expected_file ${PROJECT_SOURCE_DIR}/inputs/expected/table3.json)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${expected_file})
+file(READ ${expected_file} expected_table3)
+configure_file(paper/expected_text.hpp.in "${PROJECT_BINARY_DIR}/private/paper/expected_text.hpp" @ONLY)
+
+# All commands, for minioverlap and for a program that brings its own methods.
+minioverlap_add_layers(commands)
+target_compile_options(minioverlap_layer_commands PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
+target_link_libraries(minioverlap_layer_commands PRIVATE Boost::program_options)
+minioverlap_add_library(minioverlap_commands program commands)
+target_link_libraries(minioverlap_commands PUBLIC minioverlap_bench)
+minioverlap_add_program(minioverlap_program minioverlap commands/main.cpp minioverlap_commands)

@@ -2,6 +2,7 @@
 
 #include <iostream>
 #include <minioverlap/core/runtime.hpp>
+#include <minioverlap/linalg/simple_operator.hpp>
 #include <minioverlap/sign/sign_function.hpp>
 
 namespace mo = minioverlap;

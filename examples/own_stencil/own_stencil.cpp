@@ -1,7 +1,8 @@
 // The whole benchmark on a stencil from outside the library, with a layout of its own.
 
-#include <minioverlap/bench/own_stencil.hpp>
+#include <minioverlap/cli/run_benchmark.hpp>
 #include <minioverlap/core/error.hpp>
+#include <minioverlap/linalg/simple_operator.hpp>
 
 namespace mo = minioverlap;
 using Number = mo::ComplexOf<double>;

@@ -8,8 +8,8 @@
 #include <minioverlap/core/job.hpp>
 #include <minioverlap/core/runtime.hpp>
 #include <minioverlap/io/matrix_market.hpp>
-#include <minioverlap/lattice/wilson.hpp>
-#include <minioverlap/sign/comparison.hpp>
+#include <minioverlap/kernels/wilson.hpp>
+#include <minioverlap/paper/comparison.hpp>
 #include <minioverlap/sign/registry.hpp>
 
 namespace mo = minioverlap;
@@ -29,7 +29,7 @@ class BinomialSeries : public mo::SignStrategy {
     Kokkos::deep_copy(problem.out, term);
 
     mo::SignResult result;
-    for (int k = 1; q.products() < problem.options.max_matvecs; ++k) {
+    for (int k = 1; q.matvecs() < problem.options.max_matvecs; ++k) {
       const double factor = (2. * k - 1) / (2. * k);
       q.apply(image, unit, term);
       const double next = std::sqrt(q.apply(term, -factor * unit, image, {{factor, term}}));

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
 
 namespace minioverlap::detail {

@@ -1,9 +1,10 @@
 #include "minioverlap/approx/rational.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "approx/extended.hpp"
 #include "minioverlap/core/error.hpp"

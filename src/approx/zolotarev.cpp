@@ -1,7 +1,10 @@
 #include <boost/math/special_functions/ellint_rf.hpp>
 #include <cmath>
+#include <vector>
 
 #include "approx/extended.hpp"
+#include "minioverlap/approx/interval.hpp"
+#include "minioverlap/approx/rational.hpp"
 
 namespace minioverlap {
 namespace detail {

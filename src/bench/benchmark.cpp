@@ -1,10 +1,25 @@
 #include "bench/benchmark.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "bench/verification.hpp"
 #include "core/random.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/sign_function.hpp"
+#include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::bench {
 namespace {

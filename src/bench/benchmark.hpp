@@ -3,11 +3,19 @@
 // The benchmark: verification, the timed kernels, and the figure of merit. All is collective.
 
 #include <chrono>
+#include <functional>
+#include <string>
+#include <vector>
 
 #include "bench/timings.hpp"
-#include "minioverlap/bench/own_stencil.hpp"
+#include "minioverlap/bench/stencil_factory.hpp"
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
+#include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::bench {
 

@@ -1,9 +1,21 @@
-#include "bench/timings.hpp"
+#include <limits>
+#include <vector>
 
-#include "kernels/reference_stencil.hpp"
-#include "kernels/target.hpp"
+#include "bench/timings.hpp"
+#include "bench/verification.hpp"
+#include "core/target.hpp"
+#include "core/views.hpp"
+#include "kernels/reference/dslash.hpp"
 #include "lattice/clover.hpp"
+#include "linalg/crs_matrix.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap::bench {
 
@@ -18,7 +30,8 @@ struct WilsonRow {
 
   KOKKOS_FUNCTION void put(int& at, const Coordinates& x, int spin, int colour,
                            const ComplexOf<double>& value) const {
-    matrix.columns(at) = static_cast<int>(12 * u.box.index_of(x + u.border)) + 3 * spin + colour;
+    matrix.columns(at) =
+        static_cast<int>(12 * u.padded_extents.index_of(x + u.halo_depth)) + 3 * spin + colour;
     matrix.values(at++) = Kokkos::complex<double>(value.re, value.im);
   }
 
@@ -92,10 +105,10 @@ SparseBaseline::SparseBaseline(const GaugeField& field, const WilsonOptions& opt
                 options.time_boundary == TimeBoundary::periodic ? 1. : -1., per_row});
 
   std::vector<double> input;
-  for (Index site = 0; site < u.box.volume(); ++site) {
-    Coordinates x = u.box.site_at(site);
+  for (Index site = 0; site < u.padded_extents.volume(); ++site) {
+    Coordinates x = u.padded_extents.site_at(site);
     for (int mu = 0; mu < 4; ++mu)
-      x[mu] = (origin[mu] + x[mu] - u.border[mu] + extents[mu]) % extents[mu];
+      x[mu] = (origin[mu] + x[mu] - u.halo_depth[mu] + extents[mu]) % extents[mu];
     for (const Complex& z : uniform_spinor(extents, x))
       input.insert(input.end(), {z.real(), z.imag()});
   }

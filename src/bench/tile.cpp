@@ -1,7 +1,23 @@
 
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <optional>
+
 #include "bench/verification.hpp"
+#include "lattice/su3_update.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/sign_function.hpp"
+#include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::bench {
 namespace {

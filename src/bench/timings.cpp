@@ -1,11 +1,23 @@
 #include "bench/timings.hpp"
 
 #include <algorithm>
+#include <array>
+#include <string>
+#include <vector>
 
+#include "core/simd.hpp"
+#include "core/target.hpp"
+#include "core/views.hpp"
 #include "kernels/shift_update.hpp"
-#include "kernels/simd.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/runtime.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/batch.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
 
 namespace minioverlap::bench {

@@ -3,9 +3,17 @@
 // The timed kernels of the benchmark, each with its model of flops and bytes. All are collective.
 
 #include <functional>
+#include <string>
+#include <vector>
 
 #include "bench/verification.hpp"
 #include "linalg/crs_matrix.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap::bench {
 

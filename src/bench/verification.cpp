@@ -1,7 +1,24 @@
 #include "bench/verification.hpp"
 
-#include "kernels/reference_stencil.hpp"
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <functional>
+#include <vector>
+
+#include "core/random.hpp"
+#include "kernels/reference/dslash.hpp"
 #include "lattice/clover.hpp"
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/bidiagonal.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/scaled_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/linalg/workspace.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/pfe_cg.hpp"
 
@@ -189,7 +206,7 @@ double measured_rounding(const HermitianOperator& q, bool single, const GaugeFie
                          options.time_boundary == TimeBoundary::antiperiodic &&
                          n[mu] == (step > 0 ? extents[mu] - 1 : 0);
       const Coordinates start = step > 0 ? x : u.neighbour(x, mu, -1);
-      const ColourMatrix& link = links(4 * u.box.index_of(start + u.border) + mu);
+      const ColourMatrix& link = links(4 * u.padded_extents.index_of(start + u.halo_depth) + mu);
       add_wide_hop(sum, flips ? -1 : 1, mu, step, step > 0 ? link : link.adjoint(),
                    input(extents.neighbour(n, mu, step)));
     }

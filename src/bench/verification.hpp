@@ -4,10 +4,20 @@
 // its layout. All are collective.
 
 #include <array>
+#include <functional>
+#include <optional>
+#include <vector>
 
-#include "kernels/target.hpp"
+#include "core/random.hpp"
+#include "core/target.hpp"
 #include "lattice/su3_update.hpp"
-#include "minioverlap/lattice/wilson.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::bench {
@@ -38,7 +48,7 @@ GaugeField in_random_gauge(const Geometry& geometry, const Link& link) {
               here * link(n, mu) * gauge_rotation(extents, extents.neighbour(n, mu, 1)).adjoint();
         }
       });
-  field.update_border();
+  field.update_halo();
   return field;
 }
 

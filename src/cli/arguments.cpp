@@ -1,14 +1,20 @@
 #include "cli/arguments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <boost/program_options/parsers.hpp>
 #include <filesystem>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/deck.hpp"
+#include "minioverlap/core/files.hpp"
 #include "minioverlap/core/names.hpp"
-#include "minioverlap/io/deck.hpp"
-#include "minioverlap/io/files.hpp"
-#include "minioverlap/io/text.hpp"
+#include "minioverlap/core/text.hpp"
 
 namespace minioverlap::cli {
 namespace {

@@ -5,9 +5,13 @@
 #include <functional>
 #include <map>
 #include <nlohmann/json.hpp>
+#include <optional>
 #include <set>
+#include <string>
+#include <vector>
 
 #include "minioverlap/approx/interval.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 

@@ -1,15 +1,30 @@
 #include "cli/bench.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include <array>
+#include <chrono>
+#include <cstdlib>
 #include <ctime>
 #include <numeric>
+#include <string>
+#include <vector>
 
+#include "bench/timings.hpp"
+#include "cli/arguments.hpp"
 #include "cli/build_settings.hpp"
+#include "cli/command.hpp"
 #include "cli/report.hpp"
 #include "core/arithmetic.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/sign/sign_function.hpp"
+#include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::cli {
 namespace {

@@ -1,7 +1,14 @@
 #pragma once
 
+#include <optional>
+#include <string>
+
 #include "bench/benchmark.hpp"
+#include "cli/arguments.hpp"
+#include "cli/command.hpp"
 #include "cli/lattice_options.hpp"
+#include "minioverlap/bench/stencil_factory.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::cli {
 

@@ -1,9 +1,22 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bench/benchmark.hpp"
 #include "bench/verification.hpp"
+#include "cli/arguments.hpp"
 #include "cli/bench.hpp"
+#include "cli/command.hpp"
 #include "lattice/placement.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::cli {
 namespace {

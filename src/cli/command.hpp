@@ -1,8 +1,13 @@
 #pragma once
 
+#include <functional>
+#include <optional>
+#include <string>
 #include <variant>
+#include <vector>
 
 #include "cli/arguments.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/phases.hpp"
 
 namespace minioverlap::cli {

@@ -1,10 +1,20 @@
 #include "cli/lattice_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "cli/arguments.hpp"
 #include "cli/report.hpp"
-#include "kernels/target.hpp"
+#include "core/target.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/batch.hpp"
 
 namespace minioverlap::cli {
 namespace {

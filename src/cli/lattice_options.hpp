@@ -2,9 +2,15 @@
 
 // The lattice and the Wilson operator as the options describe them.
 
+#include <functional>
+#include <string>
+
+#include "cli/arguments.hpp"
 #include "cli/command.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
-#include "minioverlap/lattice/wilson.hpp"
 
 namespace minioverlap::cli {
 

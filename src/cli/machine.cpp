@@ -1,14 +1,18 @@
-#include "cli/report.hpp"
-
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/version.hpp>
+#include <string>
 
+#include "cli/arguments.hpp"
 #include "cli/build_settings.hpp"
+#include "cli/command.hpp"
+#include "cli/report.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/machine.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/runtime.hpp"
-#include "minioverlap/io/text.hpp"
+#include "minioverlap/core/text.hpp"
+#include "minioverlap/core/types.hpp"
 
 namespace minioverlap::cli {
 namespace {

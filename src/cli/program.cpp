@@ -1,11 +1,19 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <csignal>
+#include <functional>
 #include <sstream>
+#include <string>
+#include <vector>
 
+#include "cli/arguments.hpp"
+#include "cli/command.hpp"
 #include "cli/report.hpp"
 #include "core/device/device.hpp"
 #include "core/environment.hpp"
+#include "core/target.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/job.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/runtime.hpp"

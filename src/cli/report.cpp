@@ -1,11 +1,19 @@
 #include "cli/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <iostream>
+#include <string>
+#include <utility>
 
+#include "cli/arguments.hpp"
 #include "core/arithmetic.hpp"
-#include "minioverlap/io/files.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/files.hpp"
+#include "minioverlap/core/phases.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::cli {
 namespace {

@@ -3,8 +3,13 @@
 // What the program prints.
 
 #include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
 
+#include "cli/arguments.hpp"
 #include "cli/command.hpp"
+#include "minioverlap/core/communicator.hpp"
 
 namespace minioverlap::cli {
 

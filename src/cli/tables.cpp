@@ -1,8 +1,13 @@
-#include "cli/report.hpp"
-
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
+#include <string>
+#include <vector>
+
+#include "cli/arguments.hpp"
+#include "cli/report.hpp"
 
 namespace minioverlap::cli {
 namespace {

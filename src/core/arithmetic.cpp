@@ -1,8 +1,12 @@
 #include "core/arithmetic.hpp"
 
 #include <array>
+#include <limits>
 
-#include "kernels/tree_sum.hpp"
+#include "core/compensated_sum.hpp"
+#include "core/target.hpp"
+#include "core/views.hpp"
+#include "minioverlap/core/types.hpp"
 
 namespace minioverlap::detail {
 
@@ -31,8 +35,8 @@ struct ArithmeticTest {
 Arithmetic inspect_arithmetic(const Communicator& comm) {
   int own = 0;
   Kokkos::parallel_reduce("minioverlap::core::arithmetic",
-                          Range(0, on_device ? 1 : Queue().concurrency()), ArithmeticTest{},
-                          Kokkos::BOr<int>(own));
+                          Range(0, on_device ? 1 : ExecutionSpace().concurrency()),
+                          ArithmeticTest{}, Kokkos::BOr<int>(own));
   ArithmeticTest{}(0, own);
   std::array<double, 4> ranks_with{};
   for (int bit = 0; bit < 4; ++bit) ranks_with.at(bit) = own >> bit & 1;
@@ -43,15 +47,6 @@ Arithmetic inspect_arithmetic(const Communicator& comm) {
 }
 
 double Arithmetic::granule() const { return (faults & flushes) != 0 ? 0x1p-1022 : 0x1p-1074; }
-
-double underflow_error(const VectorSpace& space, const WideNorm& norm, Arithmetic arithmetic) {
-  if (norm.magnitude == 0 || !std::isfinite(norm.magnitude)) return 0;
-  // A subnormal answer is rounded once. A flushed component is lost on the way in or out, and
-  // four more times in each change of the gamma basis.
-  const double losses = (arithmetic.faults & Arithmetic::flushes) != 0 ? 10 : 1;
-  const double reals = 2. * static_cast<double>(space.dimension);
-  return losses * arithmetic.granule() / norm.magnitude / norm.rest * std::sqrt(reals);
-}
 
 std::string Arithmetic::name() const {
   std::string text;

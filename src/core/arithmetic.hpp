@@ -3,10 +3,12 @@
 // Error bounds assume IEEE arithmetic. Compiler flags can break it for good, and any library in the
 // process can change a thread's modes at any time.
 
+#include <Kokkos_Core.hpp>
+#include <cstdint>
 #include <cstring>
 #include <string>
 
-#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/core/communicator.hpp"
 
 namespace minioverlap::detail {
 
@@ -32,8 +34,5 @@ KOKKOS_INLINE_FUNCTION bool is_exact_zero(double x) {
 
 /// Tests the calling thread, and the threads or the device that run kernels. Collective.
 Arithmetic inspect_arithmetic(const Communicator& comm);
-
-/// What underflow can take from a source of this norm and from its answer, over the norm.
-double underflow_error(const VectorSpace& space, const WideNorm& norm, Arithmetic arithmetic);
 
 }  // namespace minioverlap::detail

@@ -4,8 +4,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
 
 #include "core/device/device.hpp"
+#include "core/target.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
 
@@ -209,6 +211,13 @@ void Communicator::share_errors(const std::function<void()>& work) const {
   if (first == size_) return;
   broadcast(message, first);
   throw InputError(message);
+}
+
+std::uint64_t Communicator::bitwise_xor(std::uint64_t value) const {
+#if MINIOVERLAP_HAS_MPI
+  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_BXOR, handle());
+#endif
+  return value;
 }
 
 }  // namespace minioverlap

@@ -1,11 +1,13 @@
 #include "core/environment.hpp"
 
 #include <cstdlib>
+#include <string_view>
 
 #include "core/device/device.hpp"
+#include "core/target.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
-#include "minioverlap/io/text.hpp"
+#include "minioverlap/core/text.hpp"
 
 namespace minioverlap::detail {
 namespace {

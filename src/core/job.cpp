@@ -1,6 +1,6 @@
 #include "minioverlap/core/job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <new>

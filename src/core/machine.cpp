@@ -1,6 +1,6 @@
 #include "minioverlap/core/machine.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sched.h>
 #include <sys/utsname.h>
 
@@ -12,6 +12,7 @@
 #include <thread>
 
 #include "core/device/device.hpp"
+#include "core/target.hpp"
 
 namespace minioverlap {
 namespace {

@@ -1,6 +1,6 @@
 #include "minioverlap/core/memory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -8,10 +8,13 @@
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
+#include <limits>
 #include <optional>
+#include <utility>
 
 #include "core/device/device.hpp"
 #include "core/environment.hpp"
+#include "core/target.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap {

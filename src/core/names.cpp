@@ -1,6 +1,7 @@
 #include "minioverlap/core/names.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>

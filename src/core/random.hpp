@@ -1,6 +1,9 @@
 #pragma once
 
-#include "kernels/target.hpp"
+#include <cstdint>
+
+#include "core/target.hpp"
+#include "minioverlap/core/types.hpp"
 
 #if defined(__HIPCC__) || defined(__CUDACC__)
 #define R123_CUDA_DEVICE __host__ __device__

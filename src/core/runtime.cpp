@@ -4,12 +4,16 @@
 #include <chrono>
 #include <cstdlib>
 #include <exception>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "core/device/device.hpp"
-#include "kernels/simd.hpp"
+#include "core/simd.hpp"
+#include "core/target.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/io/text.hpp"
+#include "minioverlap/core/text.hpp"
 
 #if defined(__ARM_FEATURE_SVE_BITS) && defined(__linux__)
 #include <sys/prctl.h>

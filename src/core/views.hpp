@@ -20,7 +20,7 @@ using Range = Kokkos::RangePolicy<Kokkos::IndexType<Index>>;
 
 /// The default instance of the execution space. Its kernels and copies run in order, and on a
 /// device behind the host.
-using Queue = Kokkos::DefaultExecutionSpace;
+using ExecutionSpace = Kokkos::DefaultExecutionSpace;
 
 /// Makes room for `size` values. If that takes a new allocation, the old content is lost.
 template <class View>

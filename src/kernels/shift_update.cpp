@@ -1,7 +1,14 @@
 #include "kernels/shift_update.hpp"
 
-#include "kernels/shift_tile.hpp"
+#include <string>
+
+#include "core/simd.hpp"
+#include "core/target.hpp"
+#include "core/views.hpp"
+#include "kernels/reference/shift_update.hpp"
+#include "kernels/tuned/shift_tile.hpp"
 #include "minioverlap/core/phases.hpp"
+#include "minioverlap/core/types.hpp"
 
 namespace minioverlap::detail {
 

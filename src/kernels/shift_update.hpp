@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
 
 namespace minioverlap::detail {

@@ -1,10 +1,17 @@
 #pragma once
 
+#include <array>
 #include <memory>
 
-#include "kernels/layout.hpp"
+#include "core/views.hpp"
+#include "kernels/tuned/layout.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
-#include "minioverlap/lattice/wilson.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/batch.hpp"
+#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap::detail {
 
@@ -98,7 +105,7 @@ class Stencil {
   virtual SiteMap sites() const = 0;
   virtual int lanes() const { return 1; }
   /// Queues up to max_batch products with M, or with g5 M if `hermitian`.
-  virtual void queue(const Column<Real>* columns, int count, bool hermitian) = 0;
+  virtual void queue(const FusedMatvec<Real>* columns, int count, bool hermitian) = 0;
   /// The communication of one product alone.
   virtual void exchange_halo(const VectorOf<Real>& in) = 0;
   /// The same operator in single precision.

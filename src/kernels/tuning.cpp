@@ -1,9 +1,16 @@
 #include <algorithm>
+#include <array>
 #include <optional>
+#include <vector>
 
+#include "core/target.hpp"
+#include "core/views.hpp"
 #include "kernels/stencil.hpp"
 #include "minioverlap/core/runtime.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/linalg/batch.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
 
 namespace minioverlap::detail {
@@ -28,7 +35,7 @@ class Trial {
       : stencil_(stencil), space_(space), workspace_(space), norms_(space.comm, columns) {
     workspace_.reserve(2 * columns);
     for (int slot = 0; slot < 2 * columns; ++slot) {
-      Kokkos::deep_copy(Queue(), workspace_.vector(slot), 0.);
+      Kokkos::deep_copy(ExecutionSpace(), workspace_.vector(slot), 0.);
     }
   }
 

@@ -1,6 +1,9 @@
 #include "minioverlap/krylov/bidiagonal.hpp"
 
 #include <algorithm>
+#include <utility>
+
+#include "minioverlap/approx/interval.hpp"
 
 namespace minioverlap {
 
@@ -98,6 +101,32 @@ double Bidiagonal::rounding_allowance(double smallest, double norm_bound) const 
     sum += 2 / pi * std::log(ratio) * (noise_through(image) / 2 + sigma * noise_through(z));
   }
   return margin * sum;
+}
+
+std::pair<double, double> Bidiagonal::ritz_residuals() const {
+  const Tridiagonal t = augmented();
+  return {beta_.back() * std::abs(t.eigenvector(steps()).back()),
+          beta_.back() * std::abs(t.eigenvector(2 * steps() - 1).back())};
+}
+
+double Bidiagonal::inverse_root_bound(double sigma, double norm_bound) const {
+  // CG's iterate has the energy z_1, and what it leaves of v counts at the least eigenvalue.
+  ShiftedFactors factors(sigma * sigma);
+  for (int j = 0; j < steps(); ++j) factors.next_row(alpha_[j], beta_[j]);
+  const auto [z, image] = solve(sigma * sigma);
+  const double left = factors.residual() + norm_bound * noise_through(z) + noise_through(image);
+  return std::sqrt(z[0]) + left / sigma;
+}
+
+double Bidiagonal::residual_polynomial(double t) const {
+  ShiftedFactors at_zero(0);
+  ShiftedFactors at_t(-t);
+  double product = 1;
+  for (int j = 0; j < steps(); ++j) {
+    product *=
+        at_t.next_row(alpha_[j], beta_[j]).pivot / at_zero.next_row(alpha_[j], beta_[j]).pivot;
+  }
+  return product;
 }
 
 }  // namespace minioverlap

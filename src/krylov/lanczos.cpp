@@ -1,6 +1,14 @@
 #include "minioverlap/krylov/lanczos.hpp"
 
 #include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "linalg/combiner.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/batch.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
+#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
 namespace {
@@ -46,7 +54,7 @@ void Lanczos::queue_step() {
     if (!run.place) continue;
     const auto w = [&](int i) { return run.q->as<Real>(run.place(i)); };
     const auto length = [&](int i) { return squared ? beta(r, i - 1, j - 1) : ScalarAddress{}; };
-    Column<Real> column{w(j + 1), {1, {}, length(j)}, w(j)};
+    FusedMatvec<Real> column{w(j + 1), {1, {}, length(j)}, w(j)};
     if (j > 0) column.terms[0] = {{-1, beta(r, j - 1, j - 1), length(j - 1)}, w(j - 1)};
     if (squared && j >= run.known.size()) column.norm = beta(r, j, j);
     column.feeds_next = squared && run.untouched;
@@ -86,6 +94,20 @@ void Lanczos::extend(Bidiagonal& scalars, int useful, int run) {
   const std::vector<double>& betas = runs_[run].known.off_diagonal;
   scalars.append(betas[j], betas[j + 1],
                  product + scalar_roundings * unit_roundoff<double> * q.norm_bound());
+}
+
+void Lanczos::orthonormalise_next(int run) {
+  if (!combiner_) combiner_ = std::make_shared<detail::Combiner>(runs_[run].q->space());
+  const int j = steps_;
+  const Vector current = runs_[run].place(j);
+  const Vector next = runs_[run].place(j + 1);
+  const bool fresh = j >= runs_[run].known.size();
+  if (fresh) combiner_->real_dot(current.data(), next.data(), alpha(run, j));
+  FusedMatvec<double> column{next, 1, next};
+  column.terms[0] = {{-1, alpha(run, j)}, current};
+  if (fresh) column.norm = beta(run, j, j);
+  combiner_->combine(column);
+  combiner_->combine({next, {1, {}, beta(run, j, j)}, next});
 }
 
 }  // namespace minioverlap

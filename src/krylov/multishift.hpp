@@ -1,10 +1,19 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
+#include <vector>
 
+#include "core/target.hpp"
+#include "core/views.hpp"
 #include "kernels/shift_update.hpp"
-#include "kernels/target.hpp"
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/bidiagonal.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
+#include "minioverlap/linalg/scaled_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
 
 namespace minioverlap::detail {
@@ -40,7 +49,7 @@ class Multishift {
       shifts_.push_back({ShiftedFactors(r.shifts[i]), r.weights[i],
                          r.weights[i] / (2 * std::sqrt(r.shifts[i])), workspace.vector(slot++)});
     }
-    Kokkos::deep_copy(Queue(), solution_, 0.);
+    Kokkos::deep_copy(ExecutionSpace(), solution_, 0.);
   }
 
   Multishift(const Multishift&) = delete;
@@ -107,7 +116,7 @@ class Multishift {
     } else {
       narrow(v_);
       narrow(u(scalars_.steps() - 1));
-      scalars_.add_noise(3 * unit_roundoff<float> * q_.norm_bound());
+      scalars_.add_rounding(3 * unit_roundoff<float> * q_.norm_bound());
       for (Shift& shift : shifts_) {
         if (shift.frozen) continue;
         narrow(shift.state);
@@ -116,7 +125,7 @@ class Multishift {
     }
     // What is still to come is summed apart, so that its rounding is relative to its own small
     // size.
-    Kokkos::deep_copy(Queue(), q_.as<float>(spare_), 0.F);
+    Kokkos::deep_copy(ExecutionSpace(), q_.as<float>(spare_), 0.F);
     rounding_ += 2 * unit_roundoff<double>;
     solution_size_ = 0;
     single_ = true;

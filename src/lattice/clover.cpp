@@ -1,7 +1,10 @@
 #include "lattice/clover.hpp"
 
-#include "kernels/target.hpp"
+#include "core/target.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "minioverlap/lattice/colour_matrix.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
 

@@ -1,14 +1,20 @@
 #include "minioverlap/lattice/geometry.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 #include <numeric>
+#include <vector>
 
-#include "kernels/layout.hpp"
+#include "lattice/lane_grid.hpp"
 #include "lattice/placement.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
 #include "minioverlap/core/runtime.hpp"
+#include "minioverlap/core/text.hpp"
+#include "minioverlap/core/types.hpp"
 
 namespace minioverlap {
 namespace {
@@ -204,6 +210,36 @@ Geometry Geometry::planned(int ranks, const Coordinates& extents,
 
 int Geometry::neighbour_rank(int mu, int step) const {
   return static_cast<int>(grid_.index_of(grid_.neighbour(position(), mu, step)));
+}
+
+std::optional<Index> Geometry::local_index(const Coordinates& global) const {
+  Coordinates x;
+  for (int mu = 0; mu < 4; ++mu) {
+    x[mu] = global[mu] - origin()[mu];
+    if (x[mu] < 0 || x[mu] >= local()[mu]) return std::nullopt;
+  }
+  return local().index_of(x);
+}
+
+Coordinates parse_extents(std::string_view text) {
+  std::string plain(text);
+  boost::replace_all(plain, "\xc3\x97", "x");  // multiplication sign
+  std::vector<std::string_view> factors = split(plain, "xX.*,");
+  if (factors.size() == 1 && plain.find('^') == std::string::npos) factors = words(plain);
+  std::vector<int> extents;
+  for (const std::string_view factor : factors) {
+    const std::vector<std::string_view> parts = split(factor, "^");
+    if (parts.size() > 2)
+      throw InputError("'" + printable(std::string(factor)) + "'" + " has two powers");
+    extents.insert(extents.end(), parts.size() == 2 ? parse_integer(parts[1], 1, 4) : 1,
+                   static_cast<int>(parse_integer(parts[0], 1, max_extent)));
+  }
+  if (extents.size() == 1) extents.assign(4, int{extents[0]});
+  if (extents.size() != 4) {
+    throw InputError("'" + printable(std::string(text)) + "'" +
+                     " does not give four extents, as 16x16x16x32, 16^3x32 or 16 do");
+  }
+  return {{extents[0], extents[1], extents[2], extents[3]}};
 }
 
 }  // namespace minioverlap

@@ -1,13 +1,24 @@
 #include "minioverlap/lattice/heatbath.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <limits>
+#include <optional>
 
+#include "core/random.hpp"
+#include "core/target.hpp"
+#include "core/views.hpp"
 #include "lattice/portable_heatbath.hpp"
+#include "lattice/su3_update.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/phases.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/lattice/observables.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -88,7 +99,7 @@ void detail::run_sweeps(const GaugeField& field, const HeatbathOptions& options)
               ? (*portable)(pass)
               : Kokkos::parallel_for("minioverlap::lattice::heatbath",
                                      detail::set_up_range(0, geometry.local().volume()), classic);
-          field.update_border(mu);
+          field.update_halo(mu);
         }
       }
     }
@@ -103,10 +114,25 @@ GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& op
     const PhaseRegion region(Phase::setup);
     options.portable ? detail::PortableHeatbath(field, options.beta, options.seed).randomise()
                      : detail::randomise_links(field, options.seed);
-    field.update_border();
+    field.update_halo();
   }
   detail::run_sweeps(field, options);
   return field;
+}
+
+void continue_quenched(const GaugeField& field, const HeatbathOptions& options) {
+  detail::check_heatbath(options);
+  constexpr double rounded_to_32_bits = 1e-4;
+  const LinkSurvey links = survey_links(field);
+  if (links.holds_time_sign) {
+    throw InputError("the links hold the fermions' sign in time, so they cannot be updated");
+  }
+  const double deviation = std::max(links.unitarity_deviation, links.last_row_deviation);
+  if (links.not_finite > 0 || !(deviation < rounded_to_32_bits)) {
+    throw InputError(
+        fmt::format("only SU(3) links can be updated, and these are off by {:.2g}", deviation));
+  }
+  detail::run_sweeps(field, options);
 }
 
 }  // namespace minioverlap

@@ -1,8 +1,13 @@
 #include "minioverlap/lattice/observables.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "core/views.hpp"
 #include "lattice/site_sum.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap {
 namespace detail {

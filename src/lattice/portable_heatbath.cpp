@@ -6,9 +6,17 @@
 #include "lattice/portable_heatbath.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
+#include <vector>
 
-#include "kernels/avx2.hpp"
+#include "core/random.hpp"
+#include "core/simd.hpp"
+#include "core/target.hpp"
+#include "core/views.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
 namespace portable {
@@ -185,17 +193,20 @@ template <bool Heatbath>
 struct Update : LinkPacks {
   double beta;
   int sweep;
-  Array<Index, 4> strides{4, Index{4} * u.box[0], Index{4} * u.box[0] * u.box[1],
-                          4 * u.box.with(3, 1).volume()};
+  Array<Index, 4> strides{4, Index{4} * u.padded_extents[0],
+                          Index{4} * u.padded_extents[0] * u.padded_extents[1],
+                          4 * u.padded_extents.with(3, 1).volume()};
 
   /// For each lane, the step to a neighbour in the array of links.
   KOKKOS_FORCEINLINE_FUNCTION Indices steps(Index pack, int nu, int sign) const {
     const Index stride = sign * strides[nu];
-    const int edge = sign > 0 ? u.box[nu] - 1 : 0;
+    const int edge = sign > 0 ? u.padded_extents[nu] - 1 : 0;
     Indices all{};
     MINIOVERLAP_UNROLL
     for (int lane = 0; lane < lanes; ++lane) {
-      all[lane] = site(pack, lane)[nu] + u.border[nu] == edge ? stride * (1 - u.box[nu]) : stride;
+      all[lane] = site(pack, lane)[nu] + u.halo_depth[nu] == edge
+                      ? stride * (1 - u.padded_extents[nu])
+                      : stride;
     }
     return all;
   }
@@ -253,7 +264,7 @@ struct Update : LinkPacks {
     Indices here{};
     MINIOVERLAP_UNROLL
     for (int lane = 0; lane < lanes; ++lane)
-      here[lane] = 4 * u.box.index_of(site(pack, lane) + u.border);
+      here[lane] = 4 * u.padded_extents.index_of(site(pack, lane) + u.halo_depth);
     const Matrices sum = staples(pack, here);
     Matrices link = gather([&](int i) { return here[i] + mu; });
     Matrices w = link * sum;

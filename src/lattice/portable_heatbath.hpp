@@ -1,7 +1,12 @@
 #pragma once
 
+#include <cstdint>
+#include <vector>
+
 #include "lattice/su3_update.hpp"
+#include "minioverlap/lattice/colour_matrix.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "kernels/target.hpp"
+#include "core/target.hpp"
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {

@@ -3,7 +3,7 @@
 // Monte Carlo updates of one link.
 
 #include "core/random.hpp"
-#include "kernels/target.hpp"
+#include "core/target.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 
 namespace minioverlap::detail {

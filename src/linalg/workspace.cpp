@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "kernels/simd.hpp"
+#include "core/simd.hpp"
+#include "core/views.hpp"
 #include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 
 namespace minioverlap {

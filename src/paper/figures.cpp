@@ -1,6 +1,19 @@
-#include "minioverlap/lattice/wilson.hpp"
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
-#include "minioverlap/sign/comparison.hpp"
+#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/paper/comparison.hpp"
+#include "minioverlap/paper/error_curves.hpp"
 #include "paper/paper.hpp"
 
 namespace minioverlap::paper {

@@ -2,12 +2,18 @@
 
 // The paper's tables and figures, computed again. All is collective.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
+#include <functional>
 #include <nlohmann/json.hpp>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "minioverlap/approx/interval.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
 
 namespace minioverlap::paper {

@@ -1,10 +1,25 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/files.hpp"
 #include "minioverlap/core/machine.hpp"
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/io/gauge_file.hpp"
+#include "minioverlap/kernels/wilson.hpp"
 #include "minioverlap/krylov/extremes.hpp"
-#include "minioverlap/lattice/wilson.hpp"
-#include "minioverlap/sign/comparison.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/heatbath.hpp"
+#include "minioverlap/paper/comparison.hpp"
+#include "minioverlap/sign/strategy.hpp"
 #include "paper/expected_text.hpp"
 #include "paper/paper.hpp"
 

@@ -1,10 +1,16 @@
 #include "minioverlap/sign/monitor.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
+#include <string>
+#include <utility>
 
 #include "core/agreement.hpp"
+#include "minioverlap/approx/interval.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/bidiagonal.hpp"
 
 namespace minioverlap {
 namespace {
@@ -72,14 +78,14 @@ SignResult failed_outside_interval(const SignProblem& problem, const Interval& r
 void report_progress(const SignProblem& problem, int iteration, double residual,
                      std::optional<double> bound) {
   if (problem.options.observer) {
-    problem.options.observer({iteration, problem.q.products(), residual, bound});
+    problem.options.observer({iteration, problem.q.matvecs(), residual, bound});
   }
 }
 
 Monitor::Monitor(const SignProblem& problem, int passes)
     : problem_(problem),
       most_steps_(static_cast<int>(std::min<Index>(
-          (problem.options.max_matvecs - problem.q.products()) / (2 * passes), 1 << 29))),
+          (problem.options.max_matvecs - problem.q.matvecs()) / (2 * passes), 1 << 29))),
       goal_(problem.options.tolerance) {
   if (!can_start()) result_ = failed_at_limit(problem, 1, {});
 }
@@ -93,8 +99,8 @@ void Monitor::inspect(const Bidiagonal& scalars) {
   const Interval ritz =
       detail::from_rank_zero(problem_.q.space().comm, [&] { return scalars.ritz_range(); });
   result_.ritz_range = ritz;
-  if (ritz.lower <= singular_noises * scalars.noise()) {
-    result_ = failed_as_singular(problem_, std::max(ritz.lower, scalars.noise()), result_);
+  if (ritz.lower <= singular_roundings * scalars.rounding_bound()) {
+    result_ = failed_as_singular(problem_, std::max(ritz.lower, scalars.rounding_bound()), result_);
     return;
   }
   // The allowance never shrinks as steps are added, so there is no hope once it is too large.
@@ -106,7 +112,7 @@ void Monitor::inspect(const Bidiagonal& scalars) {
   }
 }
 
-bool Monitor::goes_on(const Bidiagonal& scalars, double other_errors) {
+bool Monitor::should_continue(const Bidiagonal& scalars, double other_errors) {
   const double tolerance = problem_.options.tolerance;
   const int last = scalars.steps() - 1;
   result_.iterations = scalars.steps();
@@ -118,7 +124,7 @@ bool Monitor::goes_on(const Bidiagonal& scalars, double other_errors) {
     goal_ = std::max(tolerance - other_errors - rounding_, least_residual * tolerance);
     return scalars.residual() <= goal_;
   };
-  const bool exhausted = scalars.alpha(last) <= scalars.noise() || scalars.beta(last) == 0;
+  const bool exhausted = scalars.alpha(last) <= scalars.rounding_bound() || scalars.beta(last) == 0;
   if (checkpoints_.due(scalars.steps()) || exhausted || at_limit(scalars) || small_enough()) {
     inspect(scalars);
   }

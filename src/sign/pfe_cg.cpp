@@ -1,14 +1,23 @@
 #include "sign/pfe_cg.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <deque>
+#include <functional>
 #include <utility>
+#include <vector>
 
 #include "core/agreement.hpp"
 #include "krylov/multishift.hpp"
+#include "minioverlap/approx/interval.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/lanczos.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/linalg/scaled_operator.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/work.hpp"
@@ -71,7 +80,7 @@ class Member {
     const bool rule_met = remove_converged();
     const double own_errors = job_.r.max_error + cg.removal_error() + cg.rounding_error();
     // Until the rule is met, a bound above the tolerance is no reason to go on and none to stop.
-    return !monitor.goes_on(cg.scalars(), own_errors) &&
+    return !monitor.should_continue(cg.scalars(), own_errors) &&
            (rule_met || !monitor.result().converged() || cg.scalars().broke_down() ||
             monitor.at_limit(cg.scalars()));
   }
@@ -198,10 +207,10 @@ void make_first_plan(Evaluation& e, PfeCg::UnknownInterval unknown) {
   if (options.interval) {
     e.plan.interval = *options.interval;
   } else if (unknown == PfeCg::UnknownInterval::compute) {
-    const Index before = e.problem.q.products();
+    const Index before = e.problem.q.matvecs();
     const SquaredLanczos lanczos(e.problem, (1 - share_to_find_interval) * options.tolerance, 1);
     e.result = lanczos.result();
-    e.result.setup_matvecs = e.setup_matvecs = e.problem.q.products() - before;
+    e.result.setup_matvecs = e.setup_matvecs = e.problem.q.matvecs() - before;
     e.done = !e.result.converged();
     if (!e.done) e.plan.interval = lanczos.interval();
   } else {

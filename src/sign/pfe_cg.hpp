@@ -1,6 +1,10 @@
 #pragma once
 
+#include <vector>
+
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::detail {

@@ -1,5 +1,7 @@
 #include "minioverlap/sign/registry.hpp"
 
+#include <string>
+
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/pfe_cg.hpp"

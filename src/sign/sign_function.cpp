@@ -1,18 +1,28 @@
 #include "minioverlap/sign/sign_function.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <optional>
+#include <string>
 #include <unordered_map>
+#include <utility>
+#include <vector>
 
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/batch.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/registry.hpp"
+#include "sign/probe.hpp"
 #include "sign/task.hpp"
 #include "sign/work.hpp"
 

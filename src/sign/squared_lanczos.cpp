@@ -1,7 +1,19 @@
 #include "minioverlap/sign/squared_lanczos.hpp"
 
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
 #include "core/agreement.hpp"
 #include "kernels/shift_update.hpp"
+#include "minioverlap/approx/interval.hpp"
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/lanczos.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
+#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/sign/strategy.hpp"
 #include "sign/pfe_cg.hpp"
 
 namespace minioverlap {
@@ -24,7 +36,7 @@ SquaredLanczos::SquaredLanczos(const SignProblem& problem, double other_errors, 
     return tridiagonal_error + 8. * scalars_.steps() * unit_roundoff<double>;
   };
   for (bool going = monitor.can_start(); going;
-       going = monitor.goes_on(scalars_, other_errors + reserve())) {
+       going = monitor.should_continue(scalars_, other_errors + reserve())) {
     lanczos.extend(scalars_, monitor.useful_steps(scalars_));
   }
   result_ = monitor.result();

@@ -1,10 +1,18 @@
 #include "sign/task.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "kernels/target.hpp"
+#include "core/target.hpp"
+#include "core/views.hpp"
+#include "linalg/underflow.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/linalg/workspace.hpp"
 #include "minioverlap/sign/monitor.hpp"
 
 namespace minioverlap::detail {
@@ -34,7 +42,7 @@ double underflow_in_products(const HermitianOperator& q, const Arithmetic& arith
 }  // namespace
 
 SignResult exact_zero(const Vector& out, const SignStrategy& strategy) {
-  Kokkos::deep_copy(Queue(), out, 0.);
+  Kokkos::deep_copy(ExecutionSpace(), out, 0.);
   SignResult result;
   if (strategy.has_bound()) {
     result.error_terms = ErrorTerms{};
@@ -47,7 +55,7 @@ SignResult exact_zero(const Vector& out, const SignStrategy& strategy) {
 SignTask::SignTask(const HermitianOperator& matrix, const Vector& answer, const Vector& in,
                    const Vector& unit, SignOptions given)
     : q(matrix), out(answer), source(unit), options(std::move(given)) {
-  Kokkos::deep_copy(Queue(), source, in);
+  Kokkos::deep_copy(ExecutionSpace(), source, in);
   norm = q.space().normalise(source);
   look_at_arithmetic();
 }
@@ -96,8 +104,8 @@ void SignTask::accept(SignResult inner) {
 }
 
 void SignTask::conclude() {
-  result.matvecs = q.products();
-  result.single_matvecs = q.single_products();
+  result.matvecs = q.matvecs();
+  result.single_matvecs = q.single_matvecs();
   result.setup_matvecs += mode_matvecs;
   if (!is_trivial()) {
     norm.restore(out);

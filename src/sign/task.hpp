@@ -1,6 +1,15 @@
 #pragma once
 
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "core/arithmetic.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/scaled_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/linalg/workspace.hpp"
 #include "minioverlap/sign/registry.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
@@ -43,17 +52,11 @@ struct SignTask {
 /// The result for a source of zero.
 SignResult exact_zero(const Vector& out, const SignStrategy& strategy);
 
-// Where other parts extend the mini-app: these functions, SignFunction::evaluate_with_modes() and
-// Lanczos::orthonormalise_next(). A program without those parts links cli/alone/absent.cpp.
-
 using NamedStrategies = std::vector<std::pair<std::string, StrategyFactory>>;
 
 NamedStrategies& registry();
 
 /// Adds the paper's other methods to the mini-app's two, "zolotarev" and "lanczos".
 NamedStrategies with_other_methods(const NamedStrategies& own);
-
-/// Marks `result` as failed unless Q is shown not to be singular.
-void check_for_zero_modes(const SignProblem& problem, SignResult& result);
 
 }  // namespace minioverlap::detail

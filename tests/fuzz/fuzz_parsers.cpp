@@ -3,13 +3,13 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "minioverlap/core/deck.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/runtime.hpp"
-#include "minioverlap/io/deck.hpp"
+#include "minioverlap/core/text.hpp"
 #include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/io/matrix_market.hpp"
-#include "minioverlap/io/mode_file.hpp"
-#include "minioverlap/io/text.hpp"
+#include "minioverlap/io/stored_modes.hpp"
 
 namespace minioverlap {
 namespace {

@@ -3,9 +3,9 @@
 #include <filesystem>
 #include <fstream>
 
-#include "extras/formats/records.hpp"
+#include "io/records.hpp"
 #include "minioverlap/io/gauge_file.hpp"
-#include "minioverlap/io/mode_file.hpp"
+#include "minioverlap/io/stored_modes.hpp"
 #include "support/catch.hpp"
 #include "support/plain_lattice.hpp"
 

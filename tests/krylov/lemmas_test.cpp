@@ -1,6 +1,6 @@
 // The paper's statements about Lanczos and CG, on the recurrences that the strategies run.
 
-#include "extras/modes/lanczos_basis.hpp"
+#include "krylov/lanczos_basis.hpp"
 #include "krylov/multishift.hpp"
 #include "support/catch.hpp"
 #include "support/dense.hpp"

@@ -1,6 +1,6 @@
 #include "lattice/clover.hpp"
 
-#include "kernels/target.hpp"
+#include "core/target.hpp"
 #include "support/catch.hpp"
 #include "support/plain_lattice.hpp"
 

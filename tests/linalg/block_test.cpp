@@ -14,19 +14,21 @@ struct MirroredBlock {
       const auto host = Kokkos::create_mirror_view(block[j]);
       for (Index i = 0; i < space.size / 2; ++i) {
         host(place(i)) = columns[j][i].real();
-        host(place(i) + space.run) = columns[j][i].imag();
+        host(place(i) + space.inner_length) = columns[j][i].imag();
       }
       Kokkos::deep_copy(block[j], host);
     }
   }
 
-  Index place(Index i) const { return i / space.run * 2 * space.run + i % space.run; }
+  Index place(Index i) const {
+    return i / space.inner_length * 2 * space.inner_length + i % space.inner_length;
+  }
 
   Values stored(int j) const {
     const auto host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), block[j]);
     Values values;
     for (Index i = 0; i < space.size / 2; ++i) {
-      values.emplace_back(host(place(i)), host(place(i) + space.run));
+      values.emplace_back(host(place(i)), host(place(i) + space.inner_length));
     }
     return values;
   }

@@ -1,5 +1,5 @@
-#include "kernels/messages.hpp"
-#include "kernels/tree_sum.hpp"
+#include "core/messages.hpp"
+#include "linalg/tree_sum.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "support/catch.hpp"
 #include "support/dense.hpp"

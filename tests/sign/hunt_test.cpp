@@ -3,7 +3,7 @@
 
 #include <iostream>
 
-#include "minioverlap/io/text.hpp"
+#include "minioverlap/core/text.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 #include "support/catch.hpp"
 #include "support/hard_matrices.hpp"

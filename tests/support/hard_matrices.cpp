@@ -3,7 +3,7 @@
 #include <bitset>
 #include <utility>
 
-#include "kernels/target.hpp"
+#include "core/target.hpp"
 
 namespace minioverlap::test {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "minioverlap/lattice/wilson.hpp"
+#include "minioverlap/kernels/wilson.hpp"
 #include "support/dense.hpp"
 
 namespace minioverlap::test {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/types.hpp"
 
 namespace minioverlap {
 

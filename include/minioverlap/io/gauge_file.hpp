@@ -1,8 +1,14 @@
 #pragma once
 
 #include <map>
+#include <optional>
+#include <string>
+#include <vector>
 
-#include "minioverlap/io/files.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/files.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/observables.hpp"
 
 namespace minioverlap {

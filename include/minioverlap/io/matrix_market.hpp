@@ -1,6 +1,9 @@
 #pragma once
 
-#include "minioverlap/io/files.hpp"
+#include <string>
+
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/files.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 
 namespace minioverlap {

@@ -1,40 +1,6 @@
 #pragma once
 
-#include <map>
+// The released path of what is now in these headers.
 
-#include "minioverlap/io/npy.hpp"
-#include "minioverlap/krylov/low_modes.hpp"
-#include "minioverlap/lattice/smearing.hpp"
-#include "minioverlap/lattice/wilson.hpp"
-#include "minioverlap/linalg/sparse_operator.hpp"
-
-namespace minioverlap {
-
-/// What sets an operator apart from all others. Keys are in upper case.
-using OperatorIdentity = std::map<std::string, std::string>;
-
-/// The lattice, a hash of the links, kappa, csw and the boundary.
-OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options);
-/// For the operator on smear(field, smearing). The hash is that of the links before smearing, so it
-/// does not depend on how a build rounds.
-OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options,
-                             const Smearing& smearing);
-/// The size and a hash of the entries, which compress() has put in order.
-OperatorIdentity identity_of(const SparseMatrix& matrix);
-
-/// How many modes a file holds, by its header.
-int count_modes(const Communicator& comm, const std::string& path);
-
-/// `part` says where the operator's components lie. The file does not depend on ranks or lanes.
-void write_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
-                 const OperatorIdentity& identity, const LowModes& modes);
-
-/// The vectors of the first `count` modes, or of all. Refuses a file of another identity.
-Block read_mode_vectors(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
-                        const OperatorIdentity& identity, std::optional<int> count = std::nullopt);
-
-/// Those, with their eigenvalues and residuals measured again, so no error bound rests on the file.
-LowModes read_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
-                    const OperatorIdentity& identity, std::optional<int> count = std::nullopt);
-
-}  // namespace minioverlap
+#include "minioverlap/io/stored_modes.hpp"
+#include "minioverlap/smearing/smeared_identity.hpp"

@@ -1,6 +1,13 @@
 #pragma once
 
-#include "minioverlap/io/files.hpp"
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/files.hpp"
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap {

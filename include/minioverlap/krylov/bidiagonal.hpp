@@ -1,18 +1,20 @@
 #pragma once
 
 #include <cmath>
+#include <utility>
 #include <vector>
 
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
-#include "minioverlap/linalg/tridiagonal.hpp"
-#ifndef MINIOVERLAP_MINI_APP  // callers may count on getting it from here
 #include "minioverlap/linalg/dense.hpp"
-#endif
+#include "minioverlap/linalg/tridiagonal.hpp"
 
 namespace minioverlap {
 
 /// A Ritz value of at most so many times the noise of a step cannot be told from zero.
-inline constexpr double singular_noises = 16;
+inline constexpr double singular_roundings = 16;
+/// The released name of singular_roundings.
+inline constexpr double singular_noises = singular_roundings;
 
 /// The LDL^T factors of T + shift, one row at a time, without cancellation.
 struct ShiftedFactors {
@@ -44,12 +46,12 @@ class Bidiagonal {
   /// `noise` is the rounding error of one product in this step.
   void append(double alpha, double beta, double noise);
   /// For an error in the vectors of the last step that came later.
-  void add_noise(double noise) { noise_.back() += noise; }
+  void add_rounding(double noise) { noise_.back() += noise; }
 
   int steps() const { return static_cast<int>(alpha_.size()); }
   double alpha(int j) const { return alpha_[j]; }
   double beta(int j) const { return beta_[j]; }
-  double noise() const { return noise_.back(); }
+  double rounding_bound() const { return noise_.back(); }
 
   /// The norm of the residual of CG for Q^2 x = v: now, or after some of the steps.
   double residual() const { return residuals_.back(); }
@@ -64,7 +66,7 @@ class Bidiagonal {
 
   bool is_finite() const;
   /// The Krylov space is invariant, to rounding.
-  bool broke_down() const { return beta_.back() <= singular_noises * noise_.back(); }
+  bool broke_down() const { return beta_.back() <= singular_roundings * noise_.back(); }
 
   /// The least and greatest singular value of B: the Ritz values of |Q|.
   Interval ritz_range() const;
@@ -82,6 +84,10 @@ class Bidiagonal {
 
   /// The matrix of order 2k whose eigenvalues are plus and minus the singular values of B.
   Tridiagonal augmented() const;
+
+  // The released names of rounding_bound() and add_rounding().
+  double noise() const { return rounding_bound(); }
+  void add_noise(double error) { add_rounding(error); }
 
  private:
   /// z = (T + shift)^-1 e1 and B z.

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "minioverlap/approx/interval.hpp"
-#include "minioverlap/linalg/operator.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
 
 namespace minioverlap {
 

@@ -2,9 +2,13 @@
 
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "minioverlap/krylov/bidiagonal.hpp"
+#include "minioverlap/linalg/batch.hpp"
 #include "minioverlap/linalg/scaled_operator.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
+#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
 

@@ -3,9 +3,11 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/block.hpp"
-#include "minioverlap/linalg/operator.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
 
 namespace minioverlap {
 

@@ -12,14 +12,24 @@ namespace minioverlap {
 /// distributed, -1 and the local extent name copies of the neighbours' sites.
 struct LinkView {
   Kokkos::View<ColourMatrix*> links;
-  Coordinates border;  // 1 in distributed directions, else 0
-  Coordinates box;     // the local extents plus twice the border
+  union {
+    /// 1 in the directions that are partitioned among ranks, and 0 in the others.
+    Coordinates halo_depth{};
+    /// The released name of halo_depth.
+    Coordinates border;
+  };
+  union {
+    /// The local extents plus twice the depth of the halo.
+    Coordinates padded_extents{};
+    /// The released name of padded_extents.
+    Coordinates box;
+  };
 
   KOKKOS_FUNCTION ColourMatrix& operator()(const Coordinates& x, int mu) const {
-    return links(4 * box.index_of(x + border) + mu);
+    return links(4 * padded_extents.index_of(x + halo_depth) + mu);
   }
   KOKKOS_FUNCTION Coordinates neighbour(const Coordinates& x, int mu, int step) const {
-    return border[mu] > 0 ? x.with(mu, x[mu] + step) : box.neighbour(x, mu, step);
+    return halo_depth[mu] > 0 ? x.with(mu, x[mu] + step) : padded_extents.neighbour(x, mu, step);
   }
 };
 
@@ -32,13 +42,16 @@ class GaugeField {
   GaugeField(const Geometry& geometry, const std::vector<ColourMatrix>& local_links);
 
   const Geometry& geometry() const { return geometry_; }
-  /// After changing links through this view, call update_border().
+  /// After changing links through this view, call update_halo().
   const LinkView& view() const { return view_; }
   std::vector<ColourMatrix> local_links() const;
 
   /// Fetches the neighbours' links, of all directions or of one. Collective.
-  void update_border() const;
-  void update_border(int mu) const;
+  void update_halo() const;
+  void update_halo(int mu) const;
+  // The released names of update_halo().
+  void update_border() const { update_halo(); }
+  void update_border(int mu) const { update_halo(mu); }
 
   static double bytes(const Geometry& geometry);
   /// With the copies that it takes to read or write it.

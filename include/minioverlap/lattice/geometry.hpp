@@ -1,10 +1,13 @@
 #pragma once
 
 #include <Kokkos_Core.hpp>
+#include <algorithm>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/types.hpp"
 
 namespace minioverlap {
 
@@ -65,6 +68,9 @@ struct Coordinates {
 
 /// As in "16x16x16x32".
 std::string to_string(const Coordinates& extents);
+
+/// 16x16x16x32, 16.16.16.32, 16^3x32, or 16 for all four.
+Coordinates parse_extents(std::string_view text);
 
 /// Throws InputError unless every extent is between 2 and max_extent.
 void check_extents(const Coordinates& extents);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 
 #include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap {
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 
 // All functions here are collective.

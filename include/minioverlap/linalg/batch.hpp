@@ -4,6 +4,7 @@
 #include <initializer_list>
 #include <vector>
 
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 // Products that are queued: several at a time, and with scalars that the host has not yet seen.
@@ -73,12 +74,13 @@ struct Addend {
 
 /// out = factor Q in + the terms. `out` may be a term's vector, but not `in`.
 template <class Real>
-struct Column {
-  Column(const VectorOf<Real>& result, const Coefficient& multiple, const VectorOf<Real>& operand)
+struct FusedMatvec {
+  FusedMatvec(const VectorOf<Real>& result, const Coefficient& multiple,
+              const VectorOf<Real>& operand)
       : out(result), factor(multiple), in(operand) {}
   /// Throws InputError if there are too many terms.
-  Column(const VectorOf<Real>& result, double multiple, const VectorOf<Real>& operand,
-         Terms<Real> addends, ScalarAddress length = {});
+  FusedMatvec(const VectorOf<Real>& result, double multiple, const VectorOf<Real>& operand,
+              Terms<Real> addends, ScalarAddress length = {});
 
   VectorOf<Real> out;
   Coefficient factor;
@@ -92,10 +94,14 @@ struct Column {
   bool follows_last = false;
 };
 
+/// The released name of FusedMatvec.
+template <class Real>
+using Column = FusedMatvec<Real>;
+
 /// Products that do not read each other's results. They share the traffic for the matrix, the halo
 /// messages and the global sum, max_batch at a time.
 template <class Real>
-using Batch = std::vector<Column<Real>>;
+using Batch = std::vector<FusedMatvec<Real>>;
 inline constexpr int max_batch = 12;
 
 }  // namespace minioverlap

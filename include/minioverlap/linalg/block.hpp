@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/dense.hpp"
 #include "minioverlap/linalg/vector.hpp"
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <vector>
+
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/tridiagonal.hpp"
 
 // Small problems on the host, through LAPACK, whose rounding may differ between ranks.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {

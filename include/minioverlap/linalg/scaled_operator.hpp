@@ -1,8 +1,12 @@
 #pragma once
 
 #include <cmath>
+#include <type_traits>
 
-#include "minioverlap/linalg/operator.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/batch.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
 
@@ -22,10 +26,10 @@ class ScaledOperator {
   /// This operator is scale() times the original.
   double scale() const { return scale_; }
   double norm_bound() const { return scale_ * q_.norm_bound(); }
-  Index products() const { return products_; }
-  Index single_products() const { return single_products_; }
+  Index matvecs() const { return matvecs_; }
+  Index single_matvecs() const { return single_matvecs_; }
   /// Counts products that were made through the original operator.
-  void count(Index products) { products_ += products; }
+  void count(Index products) { matvecs_ += products; }
 
   /// Null if the operator has no single precision, or is scaled and so may be out of its range.
   const SinglePrecisionOperator* single() const {
@@ -47,37 +51,41 @@ class ScaledOperator {
   }
 
   double apply(const Vector& out, double factor, const Vector& in, Terms<double> terms = {}) {
-    ++products_;
+    ++matvecs_;
     return q_.apply(out, scale_ * factor, in, terms);
   }
   double apply(const SingleVector& out, double factor, const SingleVector& in,
                Terms<float> terms = {}) {
-    ++products_;
-    ++single_products_;
+    ++matvecs_;
+    ++single_matvecs_;
     return single()->apply(out, factor, in, terms);
   }
 
   /// The column as the original operator must be given it. It counts as a product.
   template <class Real>
-  Column<Real> counted(Column<Real> column) {
-    ++products_;
-    if (std::is_same_v<Real, float>) ++single_products_;
+  FusedMatvec<Real> counted(FusedMatvec<Real> column) {
+    ++matvecs_;
+    if (std::is_same_v<Real, float>) ++single_matvecs_;
     column.factor.value *= scale_;
     return column;
   }
   template <class Real>
   void queue(Batch<Real> batch) {
-    for (Column<Real>& column : batch) column = counted(column);
+    for (FusedMatvec<Real>& column : batch) column = counted(column);
     queue_counted(batch);
   }
   void queue_counted(const Batch<double>& batch) const { q_.queue(batch); }
   void queue_counted(const Batch<float>& batch) const { single()->queue(batch); }
 
+  // The released names of matvecs() and single_matvecs().
+  Index products() const { return matvecs(); }
+  Index single_products() const { return single_matvecs(); }
+
  private:
   const HermitianOperator& q_;
   double scale_ = 1;
-  Index products_ = 0;
-  Index single_products_ = 0;
+  Index matvecs_ = 0;
+  Index single_matvecs_ = 0;
 };
 
 }  // namespace minioverlap

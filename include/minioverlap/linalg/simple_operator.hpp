@@ -1,6 +1,12 @@
 #pragma once
 
-#include "minioverlap/linalg/operator.hpp"
+#include <memory>
+
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/batch.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
 

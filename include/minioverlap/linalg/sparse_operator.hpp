@@ -3,7 +3,11 @@
 #include <memory>
 #include <vector>
 
-#include "minioverlap/linalg/operator.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/simple_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
 

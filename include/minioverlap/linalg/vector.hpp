@@ -3,6 +3,7 @@
 #include <Kokkos_Core.hpp>
 
 #include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/types.hpp"
 
 namespace minioverlap {
 
@@ -29,8 +30,13 @@ struct VectorSpace {
   Index dimension = 0;
   /// Reals on this rank. It may include padding, which is always zero.
   Index size = 0;
-  /// A vector is `run` real parts, their `run` imaginary parts, and so on. A power of two.
-  int run = 1;
+  union {
+    /// The inner length of the AoSoA layout, a power of two: a vector is so many real parts, then
+    /// their imaginary parts, and so on.
+    int inner_length = 1;
+    /// The released name of inner_length.
+    int run;
+  };
   /// Shift updates of these vectors take the reference kernel.
   bool plain_kernels = false;
 

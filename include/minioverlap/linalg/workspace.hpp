@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {

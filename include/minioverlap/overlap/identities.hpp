@@ -1,5 +1,6 @@
 #pragma once
 
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/overlap/overlap_operator.hpp"
 
 namespace minioverlap {

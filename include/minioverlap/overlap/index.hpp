@@ -1,5 +1,10 @@
 #pragma once
 
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "minioverlap/overlap/overlap_operator.hpp"
 
 namespace minioverlap {

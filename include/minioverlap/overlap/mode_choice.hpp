@@ -1,5 +1,10 @@
 #pragma once
 
+#include <vector>
+
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/low_modes.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/overlap/solve.hpp"
 
 namespace minioverlap {

@@ -1,7 +1,17 @@
 #pragma once
 
-#include "minioverlap/lattice/wilson.hpp"
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/krylov/low_modes.hpp"
+#include "minioverlap/krylov/measured_modes.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/sign_function.hpp"
+#include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap {
 

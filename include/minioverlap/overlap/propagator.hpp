@@ -1,5 +1,12 @@
 #pragma once
 
+#include <cstdint>
+#include <vector>
+
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/overlap/overlap_operator.hpp"
 #include "minioverlap/overlap/solve.hpp"
 
 namespace minioverlap {

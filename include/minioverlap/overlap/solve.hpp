@@ -1,5 +1,12 @@
 #pragma once
 
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/overlap/overlap_operator.hpp"
 
 namespace minioverlap {

@@ -1,6 +1,12 @@
 #pragma once
 
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/overlap/index.hpp"
+#include "minioverlap/overlap/overlap_operator.hpp"
 
 namespace minioverlap {
 

@@ -1,42 +1,5 @@
 #pragma once
 
-#include <string>
-#include <vector>
+// The released path of what is now in this header.
 
-#include "minioverlap/approx/interval.hpp"
-#include "minioverlap/linalg/operator.hpp"
-
-// The true errors of the methods step by step, and the paper's two yardsticks. Each function takes
-// a unit vector `source` and an accurate `exact` = sign(Q) source, and is collective.
-namespace minioverlap {
-
-struct ErrorCurve {
-  struct Point {
-    int matvecs;  ///< applications of Q that the approximation needs in one pass
-    int degree;   ///< of its polynomial in Q
-    double error;
-  };
-  std::string name;
-  std::vector<Point> points;
-};
-
-/// From one run of Lanczos on Q, whose basis is stored: "optimal" (the projection of `exact` on the
-/// Krylov space, the paper's section 2), "borici", "van-der-vorst", "harmonic" and "cg-residual".
-/// The run ends early once the optimal error is below `floor`.
-std::vector<ErrorCurve> lanczos_curves(const HermitianOperator& q, const Vector& source,
-                                       const Vector& exact, int steps, bool reorthogonalise,
-                                       double floor = 0);
-
-/// The paper's lemma 1: no polynomial that vanishes at zero has a smaller error.
-ErrorCurve gmres_lower_bound(const HermitianOperator& q, const Vector& source, const Vector& exact,
-                             int degree, double floor = 0);
-
-/// Lanczos on Q^2, at every `stride`-th step.
-ErrorCurve squared_lanczos_curve(const HermitianOperator& q, const Vector& source,
-                                 const Vector& exact, int degree, int stride = 1);
-
-/// The truncations of the Chebyshev series on an interval.
-ErrorCurve chebyshev_curve(const HermitianOperator& q, const Vector& source, const Vector& exact,
-                           const Interval& interval, int degree);
-
-}  // namespace minioverlap
+#include "minioverlap/paper/error_curves.hpp"

@@ -1,5 +1,10 @@
 #pragma once
 
+#include <optional>
+#include <string>
+
+#include "minioverlap/approx/interval.hpp"
+#include "minioverlap/krylov/bidiagonal.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
@@ -10,7 +15,8 @@ namespace minioverlap {
 /// keeps the part of the error bound that all its methods share.
 ///
 ///   Monitor monitor(problem);
-///   for (bool going = monitor.can_start(); going; going = monitor.goes_on(scalars, own_errors)) {
+///   for (bool going = monitor.can_start(); going; going = monitor.should_continue(scalars,
+///   own_errors)) {
 ///     lanczos.extend(scalars, monitor.useful_steps(scalars));
 ///   }
 class Monitor {
@@ -23,13 +29,18 @@ class Monitor {
   /// Call after each step. `other_errors` is what the method adds to residual and rounding.
   /// Returns false when more steps are of no use: the run has failed, or the residual has become
   /// as small as the tolerance needs, or too small to matter.
-  bool goes_on(const Bidiagonal& scalars, double other_errors);
+  bool should_continue(const Bidiagonal& scalars, double other_errors);
   /// How many steps can be queued without a look, with little risk of going too far.
   int useful_steps(const Bidiagonal& scalars) const;
   bool at_limit(const Bidiagonal& scalars) const { return scalars.steps() >= most_steps_; }
 
   /// Iterations, Ritz values, any failure, and the terms for iteration and rounding.
   const SignResult& result() const { return result_; }
+
+  /// The released name of should_continue().
+  bool goes_on(const Bidiagonal& scalars, double other_errors) {
+    return should_continue(scalars, other_errors);
+  }
 
  private:
   void inspect(const Bidiagonal& scalars);

@@ -1,11 +1,16 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <string>
+#include <vector>
 
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/measured_modes.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/linalg/workspace.hpp"
 #include "minioverlap/sign/strategy.hpp"
-#ifndef MINIOVERLAP_MINI_APP  // which is compiled without low modes
-#include "minioverlap/sign/measured_modes.hpp"
-#endif
 
 namespace minioverlap {
 

@@ -1,6 +1,14 @@
 #pragma once
 
+#include <functional>
+
+#include "minioverlap/approx/interval.hpp"
+#include "minioverlap/krylov/bidiagonal.hpp"
+#include "minioverlap/krylov/lanczos.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/monitor.hpp"
+#include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap {
 

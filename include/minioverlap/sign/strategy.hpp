@@ -6,7 +6,10 @@
 #include <vector>
 
 #include "minioverlap/approx/interval.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/linalg/scaled_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
 
 namespace minioverlap {

@@ -1,12 +1,18 @@
 
-#include <fmt/core.h>
+#include "core/device/device.hpp"
+
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstdint>
 #include <cstdlib>
+#include <vector>
 
-#include "core/device/device.hpp"
 #include "core/environment.hpp"
+#include "core/views.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/memory.hpp"
 
 #if MINIOVERLAP_HAS_MPI && defined(OPEN_MPI)
@@ -57,12 +63,12 @@ bool mpi_knows([[maybe_unused]] Driver driver) {
 Device inspect_device() {
   std::size_t free = 0, total = 0;
 #if defined(KOKKOS_ENABLE_CUDA)
-  const cudaDeviceProp gpu = Queue().cuda_device_prop();
+  const cudaDeviceProp gpu = ExecutionSpace().cuda_device_prop();
   if (cudaMemGetInfo(&free, &total) != cudaSuccess) free = total = gpu.totalGlobalMem;
   const std::string uuid(gpu.uuid.bytes, sizeof(gpu.uuid.bytes));
   return {gpu.name, uuid, 1. * free, 1. * total, gpu.integrated != 0, mpi_knows(Driver::cuda)};
 #elif defined(KOKKOS_ENABLE_HIP)
-  const hipDeviceProp_t& gpu = Queue::hip_device_prop();
+  const hipDeviceProp_t& gpu = ExecutionSpace::hip_device_prop();
   if (hipMemGetInfo(&free, &total) != hipSuccess) free = total = gpu.totalGlobalMem;
   std::string place = fmt::format("{}:{}:{}", gpu.pciDomainID, gpu.pciBusID, gpu.pciDeviceID);
 #if HIP_VERSION_MAJOR >= 6  // the partitions of an MI300 have one place on the bus
@@ -71,7 +77,7 @@ Device inspect_device() {
   return {gpu.name, place, 1. * free, 1. * total, gpu.integrated != 0, mpi_knows(Driver::hip)};
 #elif defined(KOKKOS_ENABLE_SYCL)
   namespace intel = sycl::ext::intel::info::device;
-  const sycl::device gpu = Queue().sycl_queue().get_device();
+  const sycl::device gpu = ExecutionSpace().sycl_queue().get_device();
   free = total = gpu.get_info<sycl::info::device::global_mem_size>();
   if (gpu.has(sycl::aspect::ext_intel_free_memory)) {
     free = std::min<std::size_t>(gpu.get_info<intel::free_memory>(), total);

@@ -4,8 +4,10 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
-#include "kernels/target.hpp"
+#include "core/target.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/machine.hpp"
 
 namespace minioverlap::detail {

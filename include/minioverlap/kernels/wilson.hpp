@@ -1,0 +1,126 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/lattice/observables.hpp"
+#include "minioverlap/linalg/batch.hpp"
+#include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/vector.hpp"
+
+namespace minioverlap {
+
+enum class TimeBoundary { antiperiodic, periodic };
+
+/// Which kernels run. The reference ones are plain, and are the specification of the tuned ones.
+enum class StencilKind { tuned, reference };
+
+enum class Prefetch { measure, all, streams };
+
+/// Settings that change the speed of the stencil. Those left at zero are chosen by a short
+/// measurement.
+struct StencilTuning {
+  /// A CPU sweeps the lattice in columns along t. This is the size of a column's time slice.
+  int slice_kb = 0;
+  /// How many sources are multiplied together, up to max_batch.
+  int batch = 0;
+  /// What a CPU prefetches: all that a site needs, or only what is new to the sweep.
+  Prefetch prefetch = Prefetch::measure;
+  /// The threads in a block of a device: 64, 128 or 256.
+  int block = 0;
+};
+
+struct WilsonOptions {
+  double kappa = 0.208;
+  /// The boundary that the fermions get. A sign already stored in the links is not applied again.
+  TimeBoundary time_boundary = TimeBoundary::antiperiodic;
+  /// The most SIMD lanes to use in double precision; 0 for as many as the target has.
+  int max_lanes = 0;
+  /// The coefficient of the clover term.
+  double csw = 0;
+  StencilTuning tuning{};
+  StencilKind stencil = StencilKind::tuned;
+  /// Letters of "xyzt": directions that go through packing and MPI even if one rank spans them.
+  std::string self_halo{};
+};
+
+/// Throws InputError unless kappa is a number of modest size.
+void check_kappa(double kappa);
+
+/// The Hermitian Wilson-Dirac matrix Q = g5 M, with M = 1 - kappa H and
+///
+///   (H psi)(n) = sum_mu (1 - g_mu) U_mu(n) psi(n + mu) + (1 + g_mu) U_mu(n - mu)^+ psi(n - mu),
+///
+/// plus any clover term, in the gamma basis of the paper's appendix, where g5 swaps spins 0, 1 with
+/// 2, 3. The natural order of a rank's components is t, z, y, x, spin, colour, with colour fastest.
+class WilsonOperator : public HermitianOperator {
+ public:
+  /// Copies the links. Throws InputError if one of them, or kappa, is not finite.
+  explicit WilsonOperator(const GaugeField& field, const WilsonOptions& options = {});
+  /// The same for a caller who has survey_links() and plaquette() of this very field.
+  WilsonOperator(const GaugeField& field, const WilsonOptions& options, const LinkSurvey& survey,
+                 double mean_plaquette);
+  ~WilsonOperator() override;
+
+  const VectorSpace& space() const override;
+  double norm_bound() const override;
+  double rounding_error() const override;
+  using HermitianOperator::apply;
+  double apply(const Vector& out, double factor, const Vector& in,
+               Terms<double> terms) const override;
+  void queue(const Batch<double>& batch) const override;
+  /// Measured at the first call, unless the options fix it.
+  int best_batch() const override;
+  const SinglePrecisionOperator* single_precision() const override;
+  /// The noise does not depend on ranks, threads or lanes.
+  void fill_random(const Vector& x, std::uint64_t seed) const override;
+  Vector from_components(const std::vector<Complex>& components) const override;
+  std::vector<Complex> components(const Vector& x) const override;
+
+  /// As apply(), with M in place of Q. Single vectors are those of single_precision().
+  double apply_dirac(const Vector& out, double factor, const Vector& in, Terms<double> terms) const;
+  double apply_dirac(const SingleVector& out, double factor, const SingleVector& in,
+                     Terms<float> terms) const;
+  /// As queue(), with M in place of Q.
+  void queue_dirac(const Batch<double>& batch) const;
+  void queue_dirac(const Batch<float>& batch) const;
+  /// out = a g5 in + b out; they may be the same vector.
+  void apply_gamma5(const Vector& out, double a, const Vector& in, double b = 0) const;
+  /// The unit vector at a global site. Throws InputError if there is no such component.
+  Vector point_source(const Coordinates& site = {}, int spin = 0, int colour = 0) const;
+  /// The communication of one apply() alone, for benchmarks.
+  void exchange_halo(const Vector& in) const;
+
+  const Geometry& geometry() const;
+  const WilsonOptions& options() const;
+  /// The plaquette of the gauge field.
+  double plaquette() const;
+  /// Whether hops in this direction go through the halo.
+  bool has_halo(int mu) const;
+  /// SIMD lanes in use in double precision.
+  int lanes() const;
+  /// Whether only two rows of each link are stored.
+  bool has_two_row_links() const;
+  /// What is in use; the batch is zero until it has been asked for.
+  const StencilTuning& tuning() const;
+  /// What choosing it has taken so far.
+  double tuning_seconds() const;
+  /// An upper estimate of an operator's memory on each rank.
+  static double bytes(const Geometry& geometry);
+  /// That of a whole problem: the operator, so many vectors, one of them on its way to or from a
+  /// file, and the field unless it is there already.
+  static Footprint footprint(const Geometry& geometry, const WilsonOptions& options, int vectors,
+                             bool with_field);
+
+ private:
+  struct Implementation;
+  std::unique_ptr<Implementation> self_;
+};
+
+}  // namespace minioverlap

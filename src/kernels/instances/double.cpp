@@ -1,3 +1,0 @@
-#include "kernels/instances/sweep_instances.hpp"
-
-template struct minioverlap::detail::Sweep<double>;

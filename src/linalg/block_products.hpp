@@ -1,0 +1,90 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "core/compensated_sum.hpp"
+#include "linalg/tree_sum.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/linalg/block.hpp"
+#include "minioverlap/linalg/dense.hpp"
+#include "minioverlap/linalg/vector.hpp"
+
+namespace minioverlap::detail {
+
+/// The columns of a tall, thin matrix. They may lie anywhere.
+using Columns = std::vector<Vector>;
+
+inline Columns columns_of(const Block& block) {
+  Columns columns;
+  columns.reserve(block.columns());
+  for (int j = 0; j < block.columns(); ++j) columns.push_back(block[j]);
+  return columns;
+}
+
+inline Columns some_of(const Columns& all, int begin, int end) {
+  return Columns(all.begin() + begin, all.begin() + end);
+}
+
+inline void check_product(bool is_finite) {
+  if (!is_finite) throw InputError("a product with Q gave NaN or infinity");
+}
+
+struct RayleighQuotient {
+  double value, residual;
+};
+/// Of the unit vector y / norm, whose `image` under an operator becomes its residual. Collective.
+inline RayleighQuotient rayleigh_quotient(const VectorSpace& space, const Vector& y,
+                                          const Vector& image, double norm = 1) {
+  double value = 0;
+  // The second pass removes the rounding of the first's long sum.
+  for (int pass = 0; pass < 2; ++pass) {
+    const double part = space.real_dot(y, image) / norm;
+    axpby(-part / norm, y, 1, image);
+    value += part;
+  }
+  return {value, space.norm(image)};
+}
+
+/// As grow(), with room to spare, since a basis grows by one column at a time.
+template <class View>
+void grow_ahead(View& view, const char* label, Index size) {
+  if (static_cast<Index>(view.size()) < size) grow(view, label, 2 * size);
+}
+
+/// Complex products of tall, thin matrices, in parallel over their rows. It keeps its scratch.
+class BlockProducts {
+ public:
+  explicit BlockProducts(const VectorSpace& space) : space_(space) {}
+
+  /// a^+ b, with one pass over `a` for each max_batch columns of `b`. The rounding does not grow
+  /// with the length of a column. Collective.
+  DenseMatrix inner(const Columns& a, const Columns& b);
+  /// out = factor basis coefficients + keep out, where each real is one chain of multiply-adds,
+  /// two for each column of the basis. The two must not overlap.
+  void combine(const Columns& out, double factor, const Columns& basis,
+               const DenseMatrix& coefficients, double keep);
+  /// out = basis coefficients, where `out` may have columns of the basis.
+  void rotate(const Columns& out, const Columns& basis, const DenseMatrix& coefficients);
+
+  /// Makes x a unit vector orthogonal to the orthonormal `basis`, and returns the norm of the part
+  /// that was left of it. If that is zero, so is x. Collective.
+  double orthonormalise(const Vector& x, const Columns& basis);
+
+ private:
+  /// The addresses of the lists' columns, one list after the other, where kernels can read them.
+  double* const* upload(std::initializer_list<const Columns*> lists);
+  /// Those that turn `basis` into `out`. Returns whether any of them has an imaginary part.
+  bool upload(double factor, const DenseMatrix& coefficients, const Columns& basis,
+              const Columns& out);
+
+  VectorSpace space_;
+  Kokkos::View<char*> addresses_;
+  Kokkos::View<double*> coefficients_, sums_, slab_;
+  Kokkos::View<CompensatedSum<double>*> partial_sums_;
+};
+
+}  // namespace minioverlap::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+// Sums within a block of threads, so that a kernel leaves few terms for TreeSum.
+
+#include <utility>
+
+#include "core/compensated_sum.hpp"
+#include "core/target.hpp"
+#include "core/views.hpp"
+#include "linalg/tree_sum.hpp"
+#include "minioverlap/core/types.hpp"
+
+template <>
+struct Kokkos::reduction_identity<minioverlap::detail::CompensatedSum<double>> {
+  KOKKOS_FUNCTION static minioverlap::detail::CompensatedSum<double> sum() { return {}; }
+};
+
+namespace minioverlap::detail {
+
+using Teams = Kokkos::TeamPolicy<ManyRegisters>;
+
+struct NoWork {
+  KOKKOS_FUNCTION void operator()(const Teams::member_type& /*team*/) const {}
+};
+
+inline Teams teams_of(int blocks, int threads) {
+  if constexpr (teams_need_scratch_once) {
+    static bool had_scratch = false;
+    if (!std::exchange(had_scratch, true)) {
+      Kokkos::parallel_for("minioverlap::core::team_scratch",
+                           Teams(1, 1).set_scratch_size(1, Kokkos::PerTeam(8)), NoWork{});
+    }
+  }
+  return {blocks, threads};
+}
+
+/// The sum of what the threads of a block have.
+template <class Team>
+KOKKOS_FORCEINLINE_FUNCTION auto sum_over(const Team& team, const CompensatedSum<double>& own) {
+  CompensatedSum<double> total;
+  Kokkos::parallel_reduce(
+      Kokkos::TeamThreadRange(team, team.team_size()),
+      [&](int /*thread*/, CompensatedSum<double>& sum) { sum += own; }, total);
+  return total;
+}
+
+/// Where a launch leaves its partial sums: for column c, from entry c * count + first on.
+struct PartialSums {
+  double* terms;  // null if none are wanted
+  Index first, count;
+};
+
+template <class Kernel>
+struct Summing {
+  Kernel kernel;
+  Index items;
+  int columns;
+  PartialSums sums;
+
+  KOKKOS_FUNCTION void operator()(Index i) const {
+    const double term = kernel(i % items, static_cast<int>(i / items));
+    if (sums.terms != nullptr) sums.terms[i / items * sums.count + sums.first + i % items] = term;
+  }
+  /// Neighbouring blocks take the columns, and so share what they all read through the cache.
+  template <class Team, class = decltype(&Team::team_size)>
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    const int column = team.league_rank() % columns;
+    const Index block = team.league_rank() / columns;
+    const Index item = block * team.team_size() + team.team_rank();
+    const double term = item < items ? kernel(item, column) : 0;
+    if (sums.terms == nullptr) return;
+    const CompensatedSum<double> total = sum_over(team, {term, 0});
+    if (team.team_rank() != 0) return;
+    double* words = sums.terms + column * sums.count + sums.first + 2 * block;
+    words[0] = total.sum;
+    words[1] = total.lost;
+  }
+};
+
+/// Calls kernel(item, column), on a device in blocks of so many threads, and leaves partial sums of
+/// what it returns.
+template <class Kernel>
+void launch_and_sum(const char* label, const Kernel& kernel, Index items, int columns, int block,
+                    const PartialSums& sums) {
+  if (items == 0) return;
+  const Summing<Kernel> summing{kernel, items, columns, sums};
+#if MINIOVERLAP_ON_DEVICE
+  const auto blocks = static_cast<int>((items + block - 1) / block * columns);
+  Kokkos::parallel_for(label, without_waiting(teams_of(blocks, block)), summing);
+#else
+  Kokkos::parallel_for(label, Range(0, items * columns), summing);
+  static_cast<void>(block);
+#endif
+}
+
+}  // namespace minioverlap::detail

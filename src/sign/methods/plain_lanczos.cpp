@@ -1,0 +1,183 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "core/agreement.hpp"
+#include "krylov/lanczos_basis.hpp"
+#include "minioverlap/approx/interval.hpp"
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/lanczos.hpp"
+#include "minioverlap/linalg/memory_plan.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
+#include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/sign/monitor.hpp"
+#include "minioverlap/sign/strategy.hpp"
+#include "sign/methods/methods.hpp"
+
+namespace minioverlap::detail {
+namespace {
+
+int basis_capacity(const SignProblem& problem) {
+  const VectorSpace& space = problem.q.space();
+  constexpr int beside_basis = 4;
+  const Index useful = std::min({space.dimension + 1, problem.options.max_matvecs, Index{1000000}});
+  return std::max(MemoryPlan(space).vectors(useful + beside_basis) - beside_basis, 1);
+}
+
+/// To first order, an error E in Q changes sign(Q) v by about |E| |Q^-1 v|.
+double rounding_estimate(const Tridiagonal& t, double smallest, double noise) {
+  double squares = 0;
+  for (const Complex y : t.resolvent_column({0, smallest / 4}, 0)) squares += std::norm(y);
+  return 8 * noise * std::sqrt(squares);
+}
+
+/// Steps until the estimate meets the tolerance, or something rules that out.
+SignResult converge(const SignProblem& problem, LanczosBasis& lanczos, int capacity) {
+  // Without a stored basis, the second pass needs as many products as the first.
+  const Index most_steps =
+      (problem.options.max_matvecs - problem.q.matvecs()) / (capacity < 0 ? 2 : 1);
+  const double tolerance = problem.options.tolerance;
+  const double noise = problem.q.rounding_error<double>();
+  const Communicator& comm = problem.q.space().comm;
+  SignResult result;
+  Checkpoints checkpoints;
+  double rounding = 0;
+  for (bool skipped = false;;) {
+    if (lanczos.steps() == capacity) {
+      throw InputError(
+          fmt::format("only {} Lanczos vectors fit in memory; that is too few to "
+                      "reorthogonalise",
+                      capacity));
+    }
+    const Index left = most_steps - lanczos.steps();
+    if (left <= 0) return failed_at_limit(problem, lanczos.minres_residual(), result);
+    lanczos.step(static_cast<int>(std::min<Index>(left, 1 + lanczos.steps() / 8)));
+    result.iterations = lanczos.steps();
+    const Tridiagonal& t = lanczos.tridiagonal();
+    if (!std::isfinite(t.diagonal.back() + t.off_diagonal.back())) {
+      return failed(SignFailure::not_finite, "a product with Q gave NaN or infinity", result);
+    }
+    const double residual = lanczos.cg_residual();
+    const auto met = [&] { return residual + rounding <= tolerance; };
+    if (checkpoints.due(lanczos.steps()) || skipped || met() || lanczos.broke_down()) {
+      const Interval ritz = from_rank_zero(comm, [&] { return modulus_range(t); });
+      result.ritz_range = ritz;
+      // One Ritz value near zero is a ghost, and its step is skipped. Two in a row are an
+      // eigenvalue (the paper's section 4.3).
+      const bool near_zero = ritz.lower <= 1000 * noise;
+      if (near_zero && (skipped || lanczos.broke_down())) {
+        return failed_as_singular(problem, 1000 * noise, result);
+      }
+      skipped = near_zero;
+      if (!skipped && (met() || lanczos.broke_down())) {
+        rounding = from_rank_zero(comm, [&] { return rounding_estimate(t, ritz.lower, noise); });
+        if (rounding > 0.9 * tolerance) return failed_by_rounding(problem, rounding, result);
+      }
+    }
+    if (std::isfinite(residual)) {
+      report_progress(problem, lanczos.steps(), residual, residual + rounding);
+    }
+    if (!skipped && (met() || lanczos.broke_down())) {
+      result.error_estimate = residual + rounding;
+      result.broke_down = lanczos.broke_down();
+      return result;
+    }
+  }
+}
+
+}  // namespace
+
+Interval modulus_range(const Tridiagonal& t) {
+  const int negative = t.negative_eigenvalues();
+  const auto modulus = [&](int index) {
+    return std::abs(t.eigenvalue(std::clamp(index, 0, t.size() - 1)));
+  };
+  return {std::min(modulus(negative - 1), modulus(negative)),
+          std::max(modulus(0), modulus(t.size() - 1))};
+}
+
+PartialFractions exact_sign(const Interval& range) {
+  return fewest_poles(zolotarev, {std::max(range.lower, 1e-18 * range.upper), range.upper}, 2e-15);
+}
+
+/// sign(T) e1, the paper's equation (4.5).
+std::vector<double> van_der_vorst_weights(const Tridiagonal& t) {
+  const PartialFractions r = exact_sign(modulus_range(t));
+  std::vector<double> weights(t.size());
+  for (int i = 0; i < r.poles(); ++i) {
+    const std::vector<Complex> y = t.resolvent_column({0, std::sqrt(r.shifts[i])}, 0);
+    for (int j = 0; j < t.size(); ++j) weights[j] += r.weights[i] * y[j].real();
+  }
+  return weights;
+}
+
+/// The paper's equation (4.4): sign(T) e1, and beta_k e_k^T |T|^-1 e1 for the next vector.
+std::vector<double> borici_weights(const Tridiagonal& t) {
+  const PartialFractions r = exact_sign(modulus_range(t));
+  double last = 0;
+  for (int i = 0; i < r.poles(); ++i) {
+    const double sigma = std::sqrt(r.shifts[i]);
+    last += r.weights[i] * t.resolvent_column({0, sigma}, 0).back().imag() / sigma;
+  }
+  std::vector<double> weights = van_der_vorst_weights(t);
+  weights.push_back(t.off_diagonal.back() * last);
+  return weights;
+}
+
+/// sign(T + z e_k^T) e1 with z = beta_k^2 T^-1 e_k, the paper's equation (4.13). The eigenvalues of
+/// that matrix are the harmonic Ritz values: real, and no nearer to zero than the Ritz values.
+std::vector<double> harmonic_weights(const Tridiagonal& t) {
+  const int last = t.size() - 1;
+  const double beta_squared = t.off_diagonal.back() * t.off_diagonal.back();
+  const Interval ritz = modulus_range(t);
+  const PartialFractions r = exact_sign({ritz.lower, ritz.upper + beta_squared / ritz.lower});
+  const std::vector<Complex> inverse = t.resolvent_column(0, last);
+
+  std::vector<double> weights(t.size());
+  for (int i = 0; i < r.poles(); ++i) {
+    // Sherman and Morrison, with (T - s)^-1 T^-1 = ((T - s)^-1 - T^-1) / s.
+    const Complex s(0, std::sqrt(r.shifts[i]));
+    const std::vector<Complex> y = t.resolvent_column(s, 0);
+    std::vector<Complex> w = t.resolvent_column(s, last);
+    for (int j = 0; j <= last; ++j) w[j] = beta_squared * (w[j] - inverse[j]) / s;
+    const Complex correction = y[last] / (1. + w[last]);
+    for (int j = 0; j <= last; ++j) weights[j] += r.weights[i] * (y[j] - correction * w[j]).real();
+  }
+  return weights;
+}
+
+SignResult plain_lanczos(const SignProblem& problem, LanczosWeights weights_of) {
+  const bool stored = problem.options.reorthogonalise;
+  const int capacity = stored ? basis_capacity(problem) : -1;
+  using Kind = LanczosBasis::Kind;
+  LanczosBasis first_pass(problem.q, problem.source, stored ? Kind::orthonormal : Kind::discarded,
+                          capacity);
+  SignResult result = converge(problem, first_pass, capacity);
+  if (!result.converged()) return result;
+  const auto& interval = problem.options.interval;
+  if (interval && result.ritz_range->upper > interval->upper * (1 + 1e-3)) {
+    return failed_outside_interval(problem, {interval->lower, result.ritz_range->upper}, result);
+  }
+
+  // Without a stored basis, a second pass makes the vectors again.
+  const std::vector<double> weights =
+      from_rank_zero(problem.q.space().comm, [&] { return weights_of(first_pass.tridiagonal()); });
+  std::optional<LanczosBasis> second_pass;
+  if (!stored) {
+    second_pass.emplace(problem.q, problem.source, Kind::discarded, 0, first_pass.tridiagonal());
+  }
+  Kokkos::deep_copy(problem.out, 0.);
+  for (int j = 0; j < static_cast<int>(weights.size()); ++j) {
+    if (second_pass && j > 0) second_pass->step();
+    axpby(weights[j], (second_pass ? *second_pass : first_pass).vector(j), 1, problem.out);
+  }
+  return result;
+}
+
+}  // namespace minioverlap::detail

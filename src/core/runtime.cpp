@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/device/device.hpp"
+#include "core/launch.hpp"
 #include "core/simd.hpp"
 #include "core/target.hpp"
 #include "minioverlap/core/communicator.hpp"
@@ -69,21 +70,28 @@ std::string in_linked_spelling(const std::string& word) {
   return name == "--kokkos-device" ? "--kokkos-device-id" + word.substr(name.size()) : word;
 }
 
-/// Kokkos would abort on a malformed count, from a flag or from the environment.
-void check_kokkos_count(const std::string& name, const char* value) {
-  const bool threads =
-      name == "--kokkos-num-threads" || name == "--kokkos-threads" || name == "KOKKOS_NUM_THREADS";
-  const bool device =
-      name == "--kokkos-device-id" || name == "--kokkos-device" || name == "KOKKOS_DEVICE_ID";
-  if (value == nullptr || !(threads || device)) return;
-  about(name + "=N", [&] { return parse_integer(value, threads ? 1 : 0, 999999); });
+/// Kokkos would abort on a malformed count, from a flag or from the environment, so it is read here
+/// first. `value` is null for a variable that is not set.
+void read_kokkos_count(const std::string& name, const char* value) {
+  if (value == nullptr) return;
+  const auto count_from = [&](int least) {
+    constexpr int most = 999999;
+    return about(name + "=N", [&] { return static_cast<int>(parse_integer(value, least, most)); });
+  };
+  if (name == "--kokkos-num-threads" || name == "--kokkos-threads" ||
+      name == "KOKKOS_NUM_THREADS") {
+    detail::record_thread_request(name, count_from(1));
+  }
+  if (name == "--kokkos-device-id" || name == "--kokkos-device" || name == "KOKKOS_DEVICE_ID") {
+    count_from(0);
+  }
 }
 
 void prepare_start() {
   if constexpr (detail::on_device) detail::prepare_for_devices();
   check_vector_length();
   for (const char* name : {"KOKKOS_NUM_THREADS", "KOKKOS_DEVICE_ID"}) {
-    check_kokkos_count(name, std::getenv(name));
+    read_kokkos_count(name, std::getenv(name));
   }
 }
 
@@ -112,7 +120,7 @@ Runtime::Runtime(int& argc, char** argv) : earlier_exceptions_(std::uncaught_exc
   for (int i = 1; i < argc; ++i) {
     const std::string word = argv[i];
     const std::string name = word.substr(0, word.find('='));
-    check_kokkos_count(name, argv[i] + std::min(name.size() + 1, word.size()));
+    read_kokkos_count(name, argv[i] + std::min(name.size() + 1, word.size()));
     if (is_kokkos_flag(word)) words.push_back(in_linked_spelling(word));
   }
   owns_mpi_ = start_mpi();

@@ -15,7 +15,8 @@
 #include "minioverlap/linalg/tridiagonal.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
-#include "sign/methods/methods.hpp"
+#include "minioverlap/sign/registry.hpp"
+#include "sign/lanczos_on_q.hpp"
 
 namespace minioverlap {
 namespace {
@@ -102,9 +103,8 @@ std::vector<ErrorCurve> lanczos_curves(const HermitianOperator& q, const Vector&
     const Tridiagonal& t = lanczos.tridiagonal();
     if (detail::modulus_range(t).lower <= 1000 * scaled.rounding_error<double>()) continue;
     int curve = 1;
-    for (const detail::LanczosWeights method :
-         {detail::borici_weights, detail::van_der_vorst_weights, detail::harmonic_weights}) {
-      const std::vector<double> weights = method(t);
+    for (const char* method : {"borici", "van-der-vorst", "harmonic"}) {
+      const std::vector<double> weights = sign_method(method).lanczos_weights(t);
       const double error = reorthogonalise ? projection.error_of(weights)
                                            : distance_to_sum(q.space(), exact, basis, weights);
       curves[curve++].points.push_back({k, static_cast<int>(weights.size()) - 1, error});

@@ -201,12 +201,12 @@ struct Evaluation {
   bool done = false;
 };
 
-void make_first_plan(Evaluation& e, PfeCg::UnknownInterval unknown) {
+void make_first_plan(Evaluation& e, UnknownInterval unknown) {
   const SignOptions& options = e.problem.options;
   e.plan = {{}, share_if_known * options.tolerance, options.single_precision, true};
   if (options.interval) {
     e.plan.interval = *options.interval;
-  } else if (unknown == PfeCg::UnknownInterval::compute) {
+  } else if (unknown == UnknownInterval::compute) {
     const Index before = e.problem.q.matvecs();
     const SquaredLanczos lanczos(e.problem, (1 - share_to_find_interval) * options.tolerance, 1);
     e.result = lanczos.result();
@@ -346,6 +346,16 @@ std::vector<SignResult> PfeCg::evaluate_batch(const std::vector<SignProblem>& pr
   std::transform(evaluations.begin(), evaluations.end(), results.begin(),
                  std::mem_fn(&Evaluation::result));
   return results;
+}
+
+SignMethod pfe_cg_method(RationalFamily family, UnknownInterval unknown) {
+  SignMethod method;
+  method.options = {"shift-window", "stopping", "no-removal", "double-only", "batch"};
+  method.evaluate_batch = [family, unknown](const std::vector<SignProblem>& problems) {
+    return PfeCg(family, unknown).evaluate_batch(problems);
+  };
+  method.rational_family = family;
+  return method;
 }
 
 }  // namespace minioverlap::detail

@@ -5,6 +5,7 @@
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/core/communicator.hpp"
+#include "minioverlap/sign/method.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::detail {
@@ -13,14 +14,14 @@ namespace minioverlap::detail {
 PartialFractions agreed_poles(const Communicator& comm, RationalFamily family,
                               const Interval& interval, double error);
 
+enum class UnknownInterval { guess, compute };
+
+SignMethod pfe_cg_method(RationalFamily family, UnknownInterval unknown);
+
 /// The paper's PFE/CG method (section 5), with an error bound that takes the spectrum from the
 /// Ritz values of the run itself.
 class PfeCg : public SignStrategy {
  public:
-  /// Where a generous interval costs few poles, it is guessed and the run is repeated if the guess
-  /// was wrong. Otherwise it is computed first.
-  enum class UnknownInterval { guess, compute };
-
   PfeCg(RationalFamily family, UnknownInterval unknown) : family_(family), unknown_(unknown) {}
   SignResult evaluate(const SignProblem& problem) const override {
     return evaluate_batch({problem})[0];

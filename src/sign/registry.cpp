@@ -1,49 +1,117 @@
 #include "minioverlap/sign/registry.hpp"
 
-#include <string>
+#include <utility>
 
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
-#include "minioverlap/sign/squared_lanczos.hpp"
-#include "sign/pfe_cg.hpp"
-#include "sign/task.hpp"
+#include "sign/methods/list.hpp"
 
 namespace minioverlap {
 namespace {
 
-/// Lanczos on Q^2 in two passes (the paper's section 4.6): the first finds the tridiagonal matrix,
-/// the second makes the vectors again and adds them up.
-class TwoPassLanczos : public SignStrategy {
+/// The strategy of a method that is given by the functions in its descriptor.
+class DescribedStrategy : public SignStrategy {
  public:
+  explicit DescribedStrategy(SignMethod method) : method_(std::move(method)) {}
+
   SignResult evaluate(const SignProblem& problem) const override {
-    SquaredLanczos lanczos(problem, 0, 2);
-    Kokkos::deep_copy(problem.out, 0.);
-    if (lanczos.result().converged()) lanczos.add_answer(problem.out, 1);
-    return lanczos.result();
+    return method_.evaluate ? method_.evaluate(problem) : method_.evaluate_batch({problem}).at(0);
   }
+  std::vector<SignResult> evaluate_batch(const std::vector<SignProblem>& problems) const override {
+    if (method_.evaluate_batch) return method_.evaluate_batch(problems);
+    return SignStrategy::evaluate_batch(problems);
+  }
+  bool has_bound() const override { return method_.has_bound(); }
+
+ private:
+  SignMethod method_;
 };
 
-/// Zolotarev's poles grow with log(b/a), so a generous interval is cheaper than an eigenvalue.
-std::unique_ptr<SignStrategy> zolotarev_strategy() {
-  return std::make_unique<detail::PfeCg>(zolotarev, detail::PfeCg::UnknownInterval::guess);
+struct RegistryEntry {
+  SignMethod method;
+  /// Set only by register_strategy(), whose descriptor has nothing but a name.
+  StrategyFactory factory{};
+};
+
+std::vector<RegistryEntry>& registry_entries() {
+  static std::vector<RegistryEntry> entries = [] {
+    std::vector<RegistryEntry> built_in;
+    for (const SignMethod& method : detail::built_in_methods()) built_in.push_back({method});
+    return built_in;
+  }();
+  return entries;
+}
+
+const RegistryEntry& entry_named(const std::string& name) {
+  return registry_entries()[index_of_name("method", name, strategy_names())];
+}
+
+void require_unused_name(const std::string& name) {
+  for (const std::string& known : strategy_names()) {
+    if (lower_case(known) == lower_case(name)) {
+      throw InputError("there already is a method '" + known + "'");
+    }
+  }
+}
+
+/// A factory is first called here and not when it is registered, which may be before Kokkos starts.
+SignMethod descriptor_of(const RegistryEntry& entry) {
+  SignMethod method = entry.method;
+  if (!entry.factory) return method;
+  const std::shared_ptr<const SignStrategy> strategy = entry.factory();
+  method.error_claim = strategy->has_bound() ? ErrorClaim::bound : ErrorClaim::estimate;
+  method.evaluate = [strategy](const SignProblem& problem) { return strategy->evaluate(problem); };
+  return method;
 }
 
 }  // namespace
 
-detail::NamedStrategies& detail::registry() {
-  static detail::NamedStrategies strategies =
-      detail::with_other_methods({{"zolotarev", zolotarev_strategy},
-                                  {"lanczos", [] { return std::make_unique<TwoPassLanczos>(); }}});
-  return strategies;
+void register_method(SignMethod method) {
+  if (method.name.empty()) throw InputError("a method needs a name");
+  require_unused_name(method.name);
+  if (!method.evaluate && !method.evaluate_batch) {
+    throw InputError("the method '" + method.name + "' has neither evaluate nor evaluate_batch");
+  }
+  if (method.curve == PolynomialCurve::lanczos_on_q && !method.lanczos_weights) {
+    throw InputError("the method '" + method.name + "' has no lanczos_weights for its curve");
+  }
+  registry_entries().push_back({std::move(method)});
+}
+
+std::vector<SignMethod> sign_methods() {
+  std::vector<SignMethod> methods;
+  for (const RegistryEntry& entry : registry_entries()) methods.push_back(descriptor_of(entry));
+  return methods;
+}
+
+SignMethod sign_method(const std::string& name) { return descriptor_of(entry_named(name)); }
+
+std::vector<std::string> methods_using_option(const std::string& option) {
+  std::vector<std::string> names;
+  for (const RegistryEntry& entry : registry_entries()) {
+    if (entry.method.uses_option(option)) names.push_back(entry.method.name);
+  }
+  return names;
+}
+
+void register_strategy(const std::string& name, StrategyFactory factory) {
+  require_unused_name(name);
+  RegistryEntry entry;
+  entry.method.name = name;
+  entry.factory = std::move(factory);
+  registry_entries().push_back(std::move(entry));
 }
 
 std::vector<std::string> strategy_names() {
   std::vector<std::string> names;
-  for (const auto& entry : detail::registry()) names.push_back(entry.first);
+  for (const RegistryEntry& entry : registry_entries()) names.push_back(entry.method.name);
   return names;
 }
 
 std::unique_ptr<SignStrategy> make_strategy(const std::string& name) {
-  return detail::registry()[index_of_name("method", name, strategy_names())].second();
+  const RegistryEntry& entry = entry_named(name);
+  if (entry.factory) return entry.factory();
+  return std::make_unique<DescribedStrategy>(entry.method);
 }
 
 }  // namespace minioverlap

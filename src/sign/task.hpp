@@ -52,11 +52,4 @@ struct SignTask {
 /// The result for a source of zero.
 SignResult exact_zero(const Vector& out, const SignStrategy& strategy);
 
-using NamedStrategies = std::vector<std::pair<std::string, StrategyFactory>>;
-
-NamedStrategies& registry();
-
-/// Adds the paper's other methods to the mini-app's two, "zolotarev" and "lanczos".
-NamedStrategies with_other_methods(const NamedStrategies& own);
-
 }  // namespace minioverlap::detail

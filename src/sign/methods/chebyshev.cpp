@@ -13,9 +13,11 @@
 #include "minioverlap/linalg/batch.hpp"
 #include "minioverlap/linalg/scaled_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/sign/method.hpp"
+#include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "minioverlap/sign/strategy.hpp"
-#include "sign/methods/methods.hpp"
+#include "sign/methods/list.hpp"
 
 namespace minioverlap {
 namespace {
@@ -87,12 +89,10 @@ SignResult try_series(const SignProblem& problem, SquaredLanczos lanczos, SignRe
   return result;
 }
 
-}  // namespace
-
 /// The Chebyshev approach of the paper's section 3. The series knows nothing of the spectrum, and
 /// the worst case of its rounding is far above what happens. So its answer is measured against the
 /// certified one of Lanczos on Q^2, whose first pass also gives or tests the interval.
-SignResult detail::chebyshev_method(const SignProblem& problem) {
+SignResult evaluate_chebyshev(const SignProblem& problem) {
   const SignOptions& options = problem.options;
   problem.workspace.reserve(3);
   const Index before = problem.q.matvecs();
@@ -118,6 +118,19 @@ SignResult detail::chebyshev_method(const SignProblem& problem) {
                             "misses the answer of Lanczos by {:.2e}",
                             result.error_terms->approximation),
                 result);
+}
+
+}  // namespace
+
+SignMethod detail::chebyshev_method() {
+  SignMethod method;
+  method.name = "chebyshev";
+  method.description = "a Chebyshev series in Q^2, checked against Lanczos on Q^2";
+  method.needs = "five vectors; it computes an interval that is not given";
+  method.error_claim = ErrorClaim::bound;
+  method.evaluate = evaluate_chebyshev;
+  method.curve = PolynomialCurve::chebyshev;
+  return method;
 }
 
 }  // namespace minioverlap

@@ -1,3 +1,5 @@
+#include "sign/lanczos_on_q.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -18,7 +20,6 @@
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/strategy.hpp"
-#include "sign/methods/methods.hpp"
 
 namespace minioverlap::detail {
 namespace {
@@ -106,8 +107,7 @@ PartialFractions exact_sign(const Interval& range) {
   return fewest_poles(zolotarev, {std::max(range.lower, 1e-18 * range.upper), range.upper}, 2e-15);
 }
 
-/// sign(T) e1, the paper's equation (4.5).
-std::vector<double> van_der_vorst_weights(const Tridiagonal& t) {
+std::vector<double> sign_times_e1(const Tridiagonal& t) {
   const PartialFractions r = exact_sign(modulus_range(t));
   std::vector<double> weights(t.size());
   for (int i = 0; i < r.poles(); ++i) {
@@ -117,42 +117,7 @@ std::vector<double> van_der_vorst_weights(const Tridiagonal& t) {
   return weights;
 }
 
-/// The paper's equation (4.4): sign(T) e1, and beta_k e_k^T |T|^-1 e1 for the next vector.
-std::vector<double> borici_weights(const Tridiagonal& t) {
-  const PartialFractions r = exact_sign(modulus_range(t));
-  double last = 0;
-  for (int i = 0; i < r.poles(); ++i) {
-    const double sigma = std::sqrt(r.shifts[i]);
-    last += r.weights[i] * t.resolvent_column({0, sigma}, 0).back().imag() / sigma;
-  }
-  std::vector<double> weights = van_der_vorst_weights(t);
-  weights.push_back(t.off_diagonal.back() * last);
-  return weights;
-}
-
-/// sign(T + z e_k^T) e1 with z = beta_k^2 T^-1 e_k, the paper's equation (4.13). The eigenvalues of
-/// that matrix are the harmonic Ritz values: real, and no nearer to zero than the Ritz values.
-std::vector<double> harmonic_weights(const Tridiagonal& t) {
-  const int last = t.size() - 1;
-  const double beta_squared = t.off_diagonal.back() * t.off_diagonal.back();
-  const Interval ritz = modulus_range(t);
-  const PartialFractions r = exact_sign({ritz.lower, ritz.upper + beta_squared / ritz.lower});
-  const std::vector<Complex> inverse = t.resolvent_column(0, last);
-
-  std::vector<double> weights(t.size());
-  for (int i = 0; i < r.poles(); ++i) {
-    // Sherman and Morrison, with (T - s)^-1 T^-1 = ((T - s)^-1 - T^-1) / s.
-    const Complex s(0, std::sqrt(r.shifts[i]));
-    const std::vector<Complex> y = t.resolvent_column(s, 0);
-    std::vector<Complex> w = t.resolvent_column(s, last);
-    for (int j = 0; j <= last; ++j) w[j] = beta_squared * (w[j] - inverse[j]) / s;
-    const Complex correction = y[last] / (1. + w[last]);
-    for (int j = 0; j <= last; ++j) weights[j] += r.weights[i] * (y[j] - correction * w[j]).real();
-  }
-  return weights;
-}
-
-SignResult plain_lanczos(const SignProblem& problem, LanczosWeights weights_of) {
+SignResult plain_lanczos(const SignProblem& problem, const LanczosWeights& weights_of) {
   const bool stored = problem.options.reorthogonalise;
   const int capacity = stored ? basis_capacity(problem) : -1;
   using Kind = LanczosBasis::Kind;
@@ -178,6 +143,17 @@ SignResult plain_lanczos(const SignProblem& problem, LanczosWeights weights_of) 
     axpby(weights[j], (second_pass ? *second_pass : first_pass).vector(j), 1, problem.out);
   }
   return result;
+}
+
+SignMethod lanczos_on_q_method(const LanczosWeights& weights) {
+  SignMethod method;
+  method.options = {"reorthogonalise"};
+  method.evaluate = [weights](const SignProblem& problem) {
+    return plain_lanczos(problem, weights);
+  };
+  method.curve = PolynomialCurve::lanczos_on_q;
+  method.lanczos_weights = weights;
+  return method;
 }
 
 }  // namespace minioverlap::detail

@@ -1,0 +1,74 @@
+#pragma once
+
+// The descriptor of a method for sign(Q) v: all that the rest of the program knows about it. Help
+// texts, warnings about options, the comparison of methods and the tests read it from the registry
+// (registry.hpp), so none of them names a method.
+//
+//   SignMethod method;
+//   method.name = "mine";
+//   method.description = "Newton's iteration, with CG for each inverse";
+//   method.needs = "five vectors";
+//   method.error_claim = ErrorClaim::estimate;
+//   method.evaluate = [](const SignProblem& problem) { ... };
+//   register_method(method);
+//
+// The built-in methods are in src/sign/methods, one in each file, and list.cpp there lists them.
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "minioverlap/approx/rational.hpp"
+#include "minioverlap/linalg/tridiagonal.hpp"
+#include "minioverlap/sign/strategy.hpp"
+
+namespace minioverlap {
+
+/// What a method says about the error of its answer.
+enum class ErrorClaim {
+  bound,    ///< It sets SignResult::error_terms, whose sum is a proven bound.
+  estimate  ///< It sets SignResult::error_estimate, which may be too low.
+};
+
+/// The curve that shows a method's polynomials in the paper's figure 2 and in `compare --output`.
+enum class PolynomialCurve {
+  none,
+  lanczos_on_q,  ///< A curve of its own, from SignMethod::lanczos_weights.
+  lanczos_on_q_squared,
+  chebyshev
+};
+
+/// Gives the weights y of an approximation sum_j y_j v_j to sign(Q) v_1, after k steps of Lanczos
+/// on Q. There are k or k + 1 of them. T is not singular, and its last off-diagonal entry is
+/// beta_k.
+using LanczosWeights = std::function<std::vector<double>(const Tridiagonal& t)>;
+
+struct SignMethod {
+  /// What --method and SignFunction call it.
+  std::string name{};
+  /// What it does, as a phrase for --help.
+  std::string description{};
+  /// What it needs in memory and in knowledge of the spectrum, as a phrase for --help.
+  std::string needs{};
+  ErrorClaim error_claim = ErrorClaim::bound;
+  /// The options that only some methods obey and this one does, spelt as on the command line
+  /// without the dashes: "shift-window", "stopping", "no-removal", "double-only", "batch" or
+  /// "reorthogonalise".
+  std::vector<std::string> options{};
+
+  /// Writes `problem.out`, and returns error terms, an estimate or a failure. Collective.
+  std::function<SignResult(const SignProblem& problem)> evaluate{};
+  /// The same for several sources, which may share their matvecs. One of the two is enough.
+  std::function<std::vector<SignResult>(const std::vector<SignProblem>& problems)> evaluate_batch{};
+
+  /// The partial fractions that it applies to Q, if it is a form of PFE/CG.
+  RationalFamily rational_family = nullptr;
+  PolynomialCurve curve = PolynomialCurve::none;
+  /// Required if the curve is lanczos_on_q.
+  LanczosWeights lanczos_weights{};
+
+  bool has_bound() const { return error_claim == ErrorClaim::bound; }
+  bool uses_option(const std::string& option) const;
+};
+
+}  // namespace minioverlap

@@ -7,7 +7,6 @@ device, and shares a node's cores among its ranks."""
 # mypy: allow-subclassing-any, allow-untyped-decorators
 import json
 import os
-from pathlib import Path
 from typing import Any, List
 
 import reframe as rfm
@@ -15,8 +14,8 @@ import reframe.utility.sanity as sn
 from reframe.core.backends import getlauncher
 from reframe.core.builtins import parameter, run_after, run_before, sanity_function
 
-HERE = Path(__file__).resolve().parent
-default_program = rfm.utility.import_from_module("common", "default_program")
+# ReFrame puts this file's folder on Python's path only while it imports the file.
+locations = rfm.utility.import_module("minioverlap_tools.locations")
 
 
 def listed(variable: str, default: str) -> List[str]:
@@ -41,7 +40,7 @@ class MiniOverlapBench(rfm.RunOnlyRegressionTest):
 
     @run_after("init")
     def choose_run(self) -> None:
-        program = os.environ.get("MINIOVERLAP") or str(default_program())
+        program = os.environ.get("MINIOVERLAP") or str(locations.default_program())
         self.executable = os.path.abspath(program) if os.sep in program else program
         self.executable_opts = ["bench", "--problem", "tiled", "--size", self.size]
         self.num_tasks = self.ranks
@@ -83,7 +82,8 @@ class MiniOverlapBench(rfm.RunOnlyRegressionTest):
 
     @sanity_function
     def is_verified(self) -> Any:
-        expected = json.loads((HERE.parent / f"inputs/expected/tiled_{self.size}.json").read_text())
+        stored = locations.inputs_folder() / f"expected/tiled_{self.size}.json"
+        expected = json.loads(stored.read_text())
         return sn.all([
             sn.assert_found(r"^Verification: PASSED$", self.stdout),
             sn.assert_found(r"^\W*known_answer\b", self.stdout),

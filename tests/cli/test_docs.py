@@ -97,6 +97,7 @@ class Docs(ProgramTest):
     def test_options_in_the_text_exist(self):
         known = "".join(self.launch(*name.split(), "--help").stdout for name in COMMANDS)
         known += "".join(path.read_text() for path in (ROOT / "tools").iterdir() if path.is_file())
+        known += "".join(path.read_text() for path in ROOT.glob("tools/minioverlap_tools/**/*.py"))
         known += "--version --kokkos- --dslash-unroll --shm-mpi"  # the last two are Grid's
         for page in PAGES:
             prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)

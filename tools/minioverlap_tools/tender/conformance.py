@@ -1,20 +1,23 @@
-"""The run rules that one report can be held to. Figures are recomputed where they can be.
+"""The run rules that one report can be held to, whatever the tender.
 
-Each comparison is written so that NaN fails it."""
+A fault is a sentence that says why a report does not conform. Each function *_faults yields those
+of one topic, and faults_of() gathers them. Figures are recomputed where they can be, and each
+comparison is written so that NaN fails it."""
 import json
 import math
 import statistics
 from datetime import datetime
-from pathlib import Path
 from typing import Iterator, List, Optional
 
-from common import Report, kernels, lattice
-from reports import quoted
+from ..console import quoted
+from ..locations import inputs_folder
+from ..reports import Report, kernels, lattice, local_dims, local_lattice
 
+# How much of the source a bid may change; docs/procurement.md defines them.
 TIERS = ("baseline", "ported", "optimised")
-EXPECTED = Path(__file__).resolve().parent.parent / "inputs" / "expected"
 SIZES = {"tiny": "8x8x8x8", "small": "16x16x16x16", "medium": "24x24x24x48",
          "large": "48x48x48x96"}
+# The tiled problem repeats one field of TILE^4 sites.
 TILE = 8
 TOLERANCE = 1e-10
 STANDARD: Report = {"kernel": "wilson", "kappa": 0.208, "csw": 0, "smearing": "none", "sources": 1,
@@ -37,7 +40,7 @@ LATER_CHECKS = ("rounding", "norm_bound", "positivity")
 
 # Rounding moves the last step, and the step at which single precision begins, by one or two. Its
 # share was 22% to 34% on seven fields from 2^4 to 16^4, which all had 26 poles.
-PRODUCTS_SLACK = 0.01
+MATVECS_SLACK = 0.01
 SINGLE_SHARE_SLACK = 0.05
 MOST_SINGLE_SHARE = 0.5
 FEWEST_POLES = 26
@@ -48,15 +51,12 @@ def agree(one: float, other: float) -> bool:
 
 
 def is_early(report: Report) -> bool:
+    """Whether it is from a release before reports had the key `conforming`."""
     return not any(key in report for key in LATER_KEYS)
 
 
-def local_dims(report: Report) -> List[int]:
-    return [extent // ranks for extent, ranks in zip(report["dims"], report["rank_grid"])]
-
-
 def timed_seconds(report: Report) -> float:
-    """For an early report, the least that its evaluations can add up to."""
+    """The time of all timed evaluations. For an early report, the least that it can be."""
     least = report["inputs"]["repeats"] * kernels(report)["sign"]["min_seconds"]
     return float(sum(report.get("evaluation_seconds", [least])))
 
@@ -64,16 +64,21 @@ def timed_seconds(report: Report) -> float:
 def stored_values(report: Report) -> Optional[Report]:
     """The plaquette and counts of a correct run. The tiled problem's hold at any size."""
     tiled = report["problem"] == "tiled"
-    files = sorted(EXPECTED.glob("tiled_tiny.json" if tiled else "bench_*.json"))
+    folder = inputs_folder() / "expected"
+    files = sorted(folder.glob("tiled_tiny.json" if tiled else "bench_*.json"))
     if not files:
-        raise FileNotFoundError(f"{EXPECTED} lacks the expected values; keep it beside tools/")
-    stored = (json.loads(path.read_text()) for path in files)
-    return next((known for known in stored if tiled or known["dims"] == report["dims"]), None)
+        raise FileNotFoundError(f"{folder} lacks the expected values; keep it beside tools/")
+    for path in files:
+        stored: Report = json.loads(path.read_text())
+        if tiled or stored["dims"] == report["dims"]:
+            return stored
+    return None
 
 
 def failed_verification(report: Report) -> Optional[str]:
-    failed = [row["check"] for row in report["checks"]
-              if not (row["passed"] and 0 <= row["measured"] <= row["allowed"])]
+    """The fault, if the run or any of its checks failed."""
+    failed = [check["check"] for check in report["checks"]
+              if not (check["passed"] and 0 <= check["measured"] <= check["allowed"])]
     if report["valid"] and not failed:
         return None
     return "it failed its verification" + (f" ({', '.join(failed)})" if failed else "")
@@ -97,8 +102,7 @@ def input_faults(report: Report) -> Iterator[str]:
                                            "self_halo") if key in report}
     if stated.get("stencil") not in ("tuned", "reference"):
         stated.pop("stencil", None)  # a vendor's is not chosen by an option
-    stated.update(lattice=lattice(report), local_lattice="x".join(map(str, local_dims(report))),
-                  break_kernel="none")
+    stated.update(lattice=lattice(report), local_lattice=local_lattice(report), break_kernel="none")
     if report["smearing"] == "none":
         stated["smear"] = "none"
     for key, value in stated.items():
@@ -112,7 +116,9 @@ def input_faults(report: Report) -> Iterator[str]:
 
 
 def layout_faults(report: Report) -> Iterator[str]:
-    nodes, ranks, grid = report["machine"]["nodes"], report["machine"]["ranks"], report["rank_grid"]
+    nodes = report["machine"]["nodes"]
+    ranks = report["machine"]["ranks"]
+    grid = report["rank_grid"]
     if math.prod(grid) != ranks:
         yield f"its rank grid has {math.prod(grid)} ranks, and its machine {ranks}"
     if any(extent % parts for extent, parts in zip(report["dims"], grid)):
@@ -133,19 +139,25 @@ def check_faults(report: Report) -> Iterator[str]:
     if "sparse" in kernels(report):
         required.append("sparse_matrix")
     if not is_early(report):
-        required += [*LATER_CHECKS, *(["rounding_single"] if report["single_matvecs"] else [])]
+        required += LATER_CHECKS
+        if report["single_matvecs"]:
+            required.append("rounding_single")
+    present = {check["check"] for check in report["checks"]}
     for name in required:
-        if not any(row["check"] == name for row in report["checks"]):
+        if name not in present:
             yield f"the check {name} is missing"
-    for row in report["checks"]:
-        if row["allowed"] > MOST_ALLOWED.get(row["check"], math.inf):
-            yield f"the check {row['check']} was loosened to {row['allowed']:g}"
+    for check in report["checks"]:
+        if check["allowed"] > MOST_ALLOWED.get(check["check"], math.inf):
+            yield f"the check {check['check']} was loosened to {check['allowed']:g}"
     if not 0 < report["error_bound"] <= TOLERANCE:
         yield f"its error bound {report['error_bound']:g} misses the tolerance"
 
 
 def work_faults(report: Report, expected: Optional[Report], tier: str) -> Iterator[str]:
-    products, single, poles = report["matvecs"], report["single_matvecs"], report["poles"]
+    """The field must be the expected one and, unless the tier is optimised, so must the work."""
+    matvecs = report["matvecs"]
+    single = report["single_matvecs"]
+    poles = report["poles"]
     if expected and not abs(report["plaquette"] - expected["plaquette"]) < 1e-8:
         yield f"its plaquette is not {expected['plaquette']:.8f}, so the field is another"
     most_single = 1.0
@@ -153,18 +165,19 @@ def work_faults(report: Report, expected: Optional[Report], tier: str) -> Iterat
         most_single = MOST_SINGLE_SHARE
         if expected and expected.get("single_matvecs"):
             most_single = expected["single_matvecs"] / expected["matvecs"] + SINGLE_SHARE_SLACK
-        if expected and not abs(products / expected["matvecs"] - 1) <= PRODUCTS_SLACK:
-            yield f"it took {products} products, not {expected['matvecs']} within 1%"
+        if expected and not abs(matvecs / expected["matvecs"] - 1) <= MATVECS_SLACK:
+            yield f"it took {matvecs} products, not {expected['matvecs']} within 1%"
         if expected and poles != expected["poles"]:
             yield f"it has {poles} poles, not {expected['poles']}"
         elif poles < FEWEST_POLES:
             yield f"it has {poles} poles, fewer than {FEWEST_POLES}"
-    if single > most_single * products:
-        yield (f"{single} of its {products} products are in single precision, "
+    if single > most_single * matvecs:
+        yield (f"{single} of its {matvecs} products are in single precision, "
                f"more than {most_single:.0%}")
 
 
-def span_seconds(report: Report) -> float:
+def calendar_seconds(report: Report) -> float:
+    """From `started` to `ended`, or NaN if they are not dates."""
     try:
         started, ended = (datetime.fromisoformat(report[key].replace("Z", "+00:00"))
                           for key in ("started", "ended"))
@@ -174,10 +187,12 @@ def span_seconds(report: Report) -> float:
 
 
 def time_faults(report: Report) -> Iterator[str]:
-    for row in report["kernels"]:
-        if not 0 <= row["min_seconds"] <= row["median_seconds"] <= row["max_seconds"] < math.inf:
-            yield f"the median time of {row['kernel']} is not between its least and its greatest"
-    sign, sites = kernels(report)["sign"], math.prod(report["dims"])
+    for timing in report["kernels"]:
+        if not (0 <= timing["min_seconds"] <= timing["median_seconds"] <= timing["max_seconds"]
+                < math.inf):
+            yield f"the median time of {timing['kernel']} is not between its least and its greatest"
+    sign = kernels(report)["sign"]
+    sites = math.prod(report["dims"])
     if not agree(report["fom"] * sign["median_seconds"], report["sources"] * sites):
         yield "its figure of merit does not follow from its time"
     flops = 1e9 * sign["gflops"] * sign["median_seconds"]
@@ -186,7 +201,8 @@ def time_faults(report: Report) -> Iterator[str]:
 
 
 def evaluation_faults(report: Report) -> Iterator[str]:
-    times, inputs = report.get("evaluation_seconds"), report["inputs"]
+    times = report.get("evaluation_seconds")
+    inputs = report["inputs"]
     count = inputs["repeats"] if times is None else len(times)
     if count < 3:
         yield "it has fewer than 3 repeats"
@@ -204,8 +220,8 @@ def evaluation_faults(report: Report) -> Iterator[str]:
     if sum(times) < inputs.get("min_seconds", 0):
         yield "it ended before its own least time"
     # The calendar's clock has milliseconds, and may be slewed during the run.
-    if {"started", "ended"} <= report.keys() and not (
-            span_seconds(report) >= 0.99 * sum(times) - 0.01):
+    has_dates = "started" in report and "ended" in report
+    if has_dates and not calendar_seconds(report) >= 0.99 * sum(times) - 0.01:
         yield "its evaluations do not fit between started and ended"
 
 
@@ -218,12 +234,12 @@ def memory_share(report: Report) -> float:
 def memory_faults(report: Report) -> Iterator[str]:
     if "memory_share" in report and not agree(report["memory_share"], memory_share(report)):
         yield "its share of memory does not follow from its bytes"
-    # The model has about 9.7 kB a site, and much less for each site of the border.
+    # The model has about 9.7 kB a site, and much less for each site of the halo.
     local = local_dims(report)
     sites = math.prod(local)
-    border = math.prod(extent + 2 for extent in local) - sites
+    halo_sites = math.prod(extent + 2 for extent in local) - sites
     if report["csw"] == 0 and report["sources"] == 1 and not (
-            report.get("bytes_per_rank", 0) <= 1.1e4 * sites + 4e3 * border):
+            report.get("bytes_per_rank", 0) <= 1.1e4 * sites + 4e3 * halo_sites):
         yield "its bytes_per_rank are more than its local lattice takes"
 
 
@@ -239,13 +255,20 @@ def build_faults(report: Report, tier: str) -> Iterator[str]:
 
 
 def faults_of(report: Report, tier: str, reference: Optional[Report] = None) -> List[str]:
-    """`reference` stands in where no values are stored for the lattice."""
+    """Empty if the report conforms. `reference` is another machine's report of the same run, which
+    gives the expected values where none are stored for the lattice."""
     failure = failed_verification(report)
     if failure:
         return [failure]
-    faults = [*problem_faults(report), *input_faults(report), *layout_faults(report),
-              *check_faults(report), *work_faults(report, stored_values(report) or reference, tier),
-              *time_faults(report), *evaluation_faults(report), *memory_faults(report),
+    expected = stored_values(report) or reference
+    faults = [*problem_faults(report),
+              *input_faults(report),
+              *layout_faults(report),
+              *check_faults(report),
+              *work_faults(report, expected, tier),
+              *time_faults(report),
+              *evaluation_faults(report),
+              *memory_faults(report),
               *build_faults(report, tier)]
     # The program's own verdict can condemn a run, but never clear one.
     reasons = report.get("nonconforming_because", [])

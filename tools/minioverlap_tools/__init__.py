@@ -1,0 +1,12 @@
+"""Checks, ranks and plots what miniOverlap writes.
+
+  cli, subcommands/        the entry point, and one module for each subcommand
+  reports                  reads a benchmark's report, with json_text and shapes
+  tender/                  run rules, rules files, bids and their ranking
+  csv_plots                draws the program's CSV files
+  scaling_model            the time of a matvec on any number of nodes
+  console, tables, figures, files, locations    output, input, and where things are installed
+
+The package runs on Python 3.8 with the standard library alone. matplotlib is imported only when a
+figure is drawn."""
+__version__ = "1.0.0"

@@ -1,0 +1,47 @@
+"""The command line: chooses a subcommand, imports only that one, and runs it."""
+import argparse
+import importlib
+import sys
+from pathlib import Path
+from typing import Optional, Sequence
+
+from . import __version__, console
+
+# Each is the module of that name in subcommands/.
+SUBCOMMANDS = {
+    "validate": "check reports against the run rules, and score and rank bids",
+    "compare": "compare the reports of several machines",
+    "roofline": "plot a report's kernels under the roof of its bandwidth",
+    "scaling": "run the benchmark on several numbers of ranks",
+    "project": "project weak and strong scaling from one report",
+    "plot": "plot a CSV file that minioverlap wrote",
+}
+
+
+def run_subcommand(name: str, words: Optional[Sequence[str]] = None,
+                   typed_as: Optional[str] = None) -> int:
+    """Returns the exit code. By default the words, and the name in messages, are from sys.argv."""
+    console.command_name = typed_as or Path(sys.argv[0]).name
+    module = importlib.import_module(f".subcommands.{name}", __package__)
+    parser = argparse.ArgumentParser(prog=console.command_name, description=module.__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    module.add_arguments(parser)
+    try:
+        return int(module.run(parser.parse_args(words)))
+    except console.UsageError as error:
+        parser.error(str(error))
+    except OSError as error:
+        console.fail(str(error))
+
+
+def main() -> int:
+    listing = "\n".join(f"  {name:10}{summary}" for name, summary in SUBCOMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="minioverlap-tools", usage="%(prog)s [-h] [--version] SUBCOMMAND ...",
+        description=f"Checks, ranks and plots what miniOverlap writes.\n\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    parser.add_argument("subcommand", choices=SUBCOMMANDS, metavar="SUBCOMMAND",
+                        help="one of the above; each has its own --help")
+    name = parser.parse_args(sys.argv[1:2]).subcommand
+    return run_subcommand(name, sys.argv[2:], f"{parser.prog} {name}")

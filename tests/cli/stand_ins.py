@@ -1,7 +1,8 @@
 """What test_docs.py puts in the place of slow commands. The first argument is the command's name.
 
-The program runs on a small lattice. A command that would build or test the project has its preset
-and options checked, and the build under test serves as its result."""
+The program runs on a small lattice. If that is not the lattice asked for, the file SHRUNK_MARK is
+made, since the numbers printed are then not the manual's. A command that would build or test the
+project has its preset and options checked, and the build under test serves as its result."""
 import os
 import re
 import subprocess
@@ -24,6 +25,8 @@ def minioverlap(words):
         line += "\0--quick"
     if "inputs/pion.ini" in words:
         line += "\0--lattice=4"
+    if line.split("\0") != words:
+        Path(os.environ["SHRUNK_MARK"]).touch()
     become(os.environ["REAL_PROGRAM"], *line.split("\0"))
 
 
@@ -47,7 +50,10 @@ def check_preset(program, words):
 
 
 def cmake(words):
-    check_preset("cmake", words) if "--preset" in words else become("cmake", *words)
+    if "--preset" in words:
+        check_preset("cmake", words)
+    else:
+        become("cmake", *words)
 
 
 def ctest(words):

@@ -1,51 +1,27 @@
-# Flags for this project's own targets. None of them shows in a public header, so a program that
-# links the library may be compiled for another instruction set.
+# Flags for warnings and for speed, for this project's own targets. None of them shows in a public
+# header, so a program that links the library may be compiled for another instruction set.
 include(CheckCXXCompilerFlag)
 include(CheckCXXSourceCompiles)
 
-# Error bounds need value-safe arithmetic, whatever flags the site gives. A later flag cannot undo
-# all that these do, so they are replaced.
-string(TOUPPER "${CMAKE_BUILD_TYPE}" config)
-foreach(flags CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS CMAKE_SHARED_LINKER_FLAGS CMAKE_MODULE_LINKER_FLAGS)
-  foreach(name ${flags} ${flags}_${config})
-    string(REGEX REPLACE "(^| )-O?fast( |$)" "\\1-O3\\2" safe "${${name}}")
-    string(REGEX REPLACE "(^| )(--?use_fast_math|-mdaz-ftz)" "" safe "${safe}")
-    if(NOT "${safe}" STREQUAL "${${name}}")
-      message(STATUS "For the error bounds, ${name} is taken as '${safe}'")
-      set(${name} "${safe}")
-    endif()
-  endforeach()
-endforeach()
-
-# The others are overridden, also in linking, where they would flush subnormals in the whole process.
-set(value_safe -fno-fast-math) # icpx reorders and flushes even unasked
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  list(APPEND value_safe -fno-unsafe-math-optimizations -fno-cx-limited-range)
-endif()
-add_link_options(${value_safe})
-if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
-  list(APPEND value_safe -no-ftz)
-endif()
-if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
-  list(APPEND value_safe --ftz=false --prec-div=true --prec-sqrt=true)
-elseif(Kokkos_DEVICES MATCHES "CUDA|HIP")
-  list(APPEND value_safe -fno-gpu-flush-denormals-to-zero)
+if(NOT MINIOVERLAP_KNOWN_COMPILER)
+  return()
 endif()
 
-set(MINIOVERLAP_FLAGS -Wall -Wextra -Wshadow ${value_safe} -ffp-contract=fast -fno-math-errno)
-if(Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
-  set(MINIOVERLAP_NATIVE OFF) # the host runs no kernels
-  list(REMOVE_ITEM MINIOVERLAP_FLAGS -Wshadow) # nvcc's generated code trips it
+set(MINIOVERLAP_FLAGS -Wall -Wextra -Wshadow ${MINIOVERLAP_SAFE_ARITHMETIC}
+    -ffp-contract=fast -fno-math-errno)
+if(MINIOVERLAP_DEVICE)
+  set(MINIOVERLAP_NATIVE OFF) # The host runs no kernels.
+  list(REMOVE_ITEM MINIOVERLAP_FLAGS -Wshadow) # nvcc's generated code trips it.
 endif()
 
-if("CUDA" IN_LIST Kokkos_DEVICES)
+if(MINIOVERLAP_DEVICE STREQUAL "CUDA")
   # Kokkos 5 brings C++20. There fmt 9 fails under nvcc, and GCC 12 sees overlaps in std::string.
   list(APPEND MINIOVERLAP_FLAGS -DFMT_USE_CONSTEXPR=1 -Wno-restrict)
 endif()
 
 # Left alone, Intel's compiler takes sub-groups of 32, which halves the registers of a work-item.
 # Kokkos 4.6 cannot ask for a size. icpx allows each kernel the large register file by default.
-if("SYCL" IN_LIST Kokkos_DEVICES AND NOT Kokkos_ARCH MATCHES "AMD_GFX|VEGA|VOLTA|AMPERE|ADA|HOPPER|BLACKWELL")
+if(MINIOVERLAP_DEVICE STREQUAL "SYCL" AND NOT Kokkos_ARCH MATCHES "AMD_GFX|VEGA|VOLTA|AMPERE|ADA|HOPPER|BLACKWELL")
   list(APPEND MINIOVERLAP_FLAGS -fsycl-default-sub-group-size=16)
 endif()
 
@@ -62,7 +38,7 @@ endif()
 
 # A site's own target wins. Cray's wrappers take theirs from a module.
 get_directory_property(inherited COMPILE_OPTIONS)
-string(JOIN " " site_flags ${CMAKE_CXX_COMPILER_ARG1} ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${config}} ${inherited})
+string(JOIN " " site_flags ${CMAKE_CXX_COMPILER_ARG1} ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} ${inherited})
 set(site_has_target OFF)
 if(" ${site_flags}" MATCHES " (-march=|-mcpu=|-x[A-Z])" OR
    (CMAKE_CXX_COMPILER_WRAPPER STREQUAL "CrayPrgEnv" AND DEFINED ENV{CRAY_CPU_TARGET}))
@@ -96,7 +72,7 @@ if(sve_bits STREQUAL "native")
 elseif(NOT sve_bits MATCHES "^(0|128|256|512)$")
   message(FATAL_ERROR "MINIOVERLAP_SVE_BITS must be native, 0, 128, 256 or 512, not '${sve_bits}'.")
 endif()
-if(sve_bits GREATER 128) # at 128 bits NEON does as well
+if(sve_bits GREATER 128) # At 128 bits NEON does as well.
   list(APPEND MINIOVERLAP_FLAGS -msve-vector-bits=${sve_bits})
   if(NOT MINIOVERLAP_NATIVE AND NOT site_has_target)
     list(APPEND MINIOVERLAP_FLAGS -march=armv8.2-a+sve)
@@ -104,7 +80,7 @@ if(sve_bits GREATER 128) # at 128 bits NEON does as well
 endif()
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM" OR MINIOVERLAP_SANITIZE)
-  list(APPEND MINIOVERLAP_FLAGS -Wno-pass-failed) # some loops of the stencil are then not unrolled
+  list(APPEND MINIOVERLAP_FLAGS -Wno-pass-failed) # Some loops of the stencil are then not unrolled.
 endif()
 if(MINIOVERLAP_WERROR)
   list(APPEND MINIOVERLAP_FLAGS -Werror)
@@ -115,14 +91,8 @@ if(MINIOVERLAP_SANITIZE)
 endif()
 add_compile_options(${MINIOVERLAP_FLAGS})
 
-# For code that must round alike everywhere.
-set(MINIOVERLAP_EXACT_ARITHMETIC -ffp-contract=off)
-if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
-  list(APPEND MINIOVERLAP_EXACT_ARITHMETIC --fmad=false)
-endif()
-
 # The stencil must keep its registers. That is known to hold on an A100, so there a spill is an error.
-if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+if(MINIOVERLAP_NVCC)
   set(MINIOVERLAP_NO_SPILLS -Xptxas=--warn-on-spills)
   if(MINIOVERLAP_WERROR AND "AMPERE80" IN_LIST Kokkos_ARCH)
     list(APPEND MINIOVERLAP_NO_SPILLS -Xptxas=--warning-as-error)
@@ -131,6 +101,6 @@ endif()
 
 # For code whose speed does not matter. The linker may pick its copy of an inline function for the
 # library too, which is harmless while the kernels inline theirs.
-if(NOT "CUDA" IN_LIST Kokkos_DEVICES) # nvcc takes only one level
+if(NOT MINIOVERLAP_DEVICE STREQUAL "CUDA") # nvcc takes only one level of optimisation.
   set(MINIOVERLAP_QUICK_COMPILE $<$<CONFIG:Release>:-Og>)
 endif()

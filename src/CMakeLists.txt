@@ -21,7 +21,7 @@ add_library(minioverlap_common INTERFACE)
 target_compile_features(minioverlap_common INTERFACE cxx_std_17)
 target_include_directories(minioverlap_common INTERFACE ${PROJECT_SOURCE_DIR}/include
   ${PROJECT_BINARY_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/private)
-target_include_directories(minioverlap_common SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_include_directories(minioverlap_common SYSTEM INTERFACE ${MINIOVERLAP_RANDOM123_DIR})
 target_link_libraries(minioverlap_common INTERFACE
   ${public_libraries} ${private_libraries} Boost::headers nlohmann_json::nlohmann_json)
 
@@ -38,10 +38,15 @@ if(MINIOVERLAP_SANITIZE)
   set_source_files_properties(${dslash_instances} lattice/portable_heatbath.cpp
     PROPERTIES COMPILE_DEFINITIONS always_inline=)
 endif()
-if(NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
+if(NOT MINIOVERLAP_DEVICE)
   file(GLOB device_queries CONFIGURE_DEPENDS core/device/*.cpp)
   set_source_files_properties(${device_queries} PROPERTIES HEADER_FILE_ONLY ON)
 endif()
+
+# Every layer that launches kernels in the sign function, for a quick check of another compiler.
+add_custom_target(minioverlap_kernels)
+add_dependencies(minioverlap_kernels
+  minioverlap_layer_core minioverlap_layer_linalg minioverlap_layer_lattice minioverlap_layer_kernels)
 
 # The library: the sign function, and the physics on top of it.
 minioverlap_add_library(minioverlap minioverlap ${sign_layers} ${physics_layers})
@@ -51,6 +56,7 @@ target_include_directories(minioverlap
          $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(minioverlap PUBLIC ${public_libraries} PRIVATE ${private_libraries})
+target_link_options(minioverlap INTERFACE ${MINIOVERLAP_GTL_LINK_OPTIONS})
 
 # The same with its private headers, for the tests.
 add_library(minioverlap_internals INTERFACE)
@@ -81,3 +87,5 @@ target_link_libraries(minioverlap_layer_commands PRIVATE Boost::program_options)
 minioverlap_add_library(minioverlap_commands program commands)
 target_link_libraries(minioverlap_commands PUBLIC minioverlap_bench)
 minioverlap_add_program(minioverlap_program minioverlap commands/main.cpp minioverlap_commands)
+# Whoever has built the program can then install.
+add_dependencies(minioverlap_program minioverlap-bench)

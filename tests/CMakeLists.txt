@@ -36,7 +36,8 @@ function(minioverlap_add_test name)
   endif()
   add_test(NAME ${name} COMMAND ${arg_COMMAND})
   set_tests_properties(${name} PROPERTIES
-    ENVIRONMENT "${environment};OMP_NUM_THREADS=${threads}" SKIP_RETURN_CODE 77 TIMEOUT 900)
+    ENVIRONMENT "${environment};OMP_NUM_THREADS=${threads}" SKIP_RETURN_CODE 77
+    TIMEOUT ${MINIOVERLAP_TEST_SECONDS})
   if(arg_RANKS)
     set_tests_properties(${name} PROPERTIES PROCESSORS ${arg_RANKS})
   endif()
@@ -51,10 +52,13 @@ if(Python3_FOUND)
   minioverlap_add_test(mini_app COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/mini_app/test_program.py)
   minioverlap_add_test(layout COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/layout/test_layout.py)
 endif()
+# An example must build against what is installed, and the preset `core` installs less.
 if(MINIOVERLAP_CORE_ONLY)
+  minioverlap_add_test(install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check_core
+    ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER} ${MINIOVERLAP_TEST_LAUNCHER})
   # The tuned kernels against the reference ones, if Catch2 is there. Only ctest compiles this.
   find_package(Catch2 ${MINIOVERLAP_CATCH_VERSION} QUIET)
-  if(Catch2_FOUND)
+  if(Catch2_FOUND AND Catch2_VERSION VERSION_GREATER_EQUAL MINIOVERLAP_LEAST_Catch2)
     add_executable(stencil_tests EXCLUDE_FROM_ALL support/main.cpp kernels/stencil_test.cpp)
     target_include_directories(stencil_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
     target_compile_options(stencil_tests PRIVATE ${MINIOVERLAP_QUICK_COMPILE})
@@ -70,6 +74,7 @@ if(MINIOVERLAP_CORE_ONLY)
 endif()
 
 find_package(Catch2 ${MINIOVERLAP_CATCH_VERSION} REQUIRED)
+minioverlap_require_version(Catch2 "${Catch2_VERSION}" "${Catch2_DIR}" Catch2_DIR)
 
 set(tested_layers core approx linalg lattice kernels krylov sign io smearing overlap paper)
 add_executable(minioverlap_tests)
@@ -154,8 +159,15 @@ foreach(script IN LISTS scripts)
   minioverlap_add_test(cli_${topic} ${slow} COMMAND ${python} ${script})
 endforeach()
 
+# The build system and its scripts are tested on small projects of their own.
+file(GLOB scripts CONFIGURE_DEPENDS building/test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE ".*/test_(.*).py" "\\1" topic ${script})
+  minioverlap_add_test(building_${topic} COMMAND ${python} ${script})
+endforeach()
+
 # A few minutes' worth for a device, even an emulated one.
-if(MINIOVERLAP_TEST_LAUNCHER OR Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
+if(MINIOVERLAP_TEST_LAUNCHER OR MINIOVERLAP_DEVICE)
   minioverlap_add_test(device_one_rank COMMAND ${catch} "[device]")
   if(MINIOVERLAP_HAS_MPI)
     minioverlap_add_test(device_two_ranks RANKS 2 COMMAND ${catch} "[device]")

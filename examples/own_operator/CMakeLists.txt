@@ -1,6 +1,10 @@
 cmake_minimum_required(VERSION 3.21)
 project(own_operator LANGUAGES CXX)
 
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
+endif()
+
 find_package(minioverlap 1 REQUIRED)
 add_executable(own_operator own_operator.cpp)
 target_link_libraries(own_operator PRIVATE minioverlap::minioverlap)

@@ -50,7 +50,7 @@ endfunction()
 find_package(Python3 QUIET COMPONENTS Interpreter)
 if(Python3_FOUND)
   minioverlap_add_test(mini_app COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/mini_app/test_program.py)
-  minioverlap_add_test(layout COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/layout/test_layout.py)
+  minioverlap_add_test(layout COMMAND ${Python3_EXECUTABLE} -m unittest discover ${CMAKE_CURRENT_SOURCE_DIR}/layout)
 endif()
 # An example must build against what is installed, and the preset `core` installs less.
 if(MINIOVERLAP_CORE_ONLY)

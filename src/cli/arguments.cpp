@@ -5,31 +5,29 @@
 #include <algorithm>
 #include <boost/program_options/parsers.hpp>
 #include <filesystem>
-#include <optional>
+#include <map>
 #include <string>
-#include <utility>
 #include <vector>
 
+#include "cli/json.hpp"
+#include "cli/options.hpp"
+#include "core/paths.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/deck.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/files.hpp"
 #include "minioverlap/core/names.hpp"
-#include "minioverlap/core/text.hpp"
 
 namespace minioverlap::cli {
 namespace {
 
-std::string not_empty(const std::string& text) {
-  if (text.empty()) throw InputError("the value is empty");
-  return text;
-}
-
-/// Null unless the option has this value as the name of a file or folder.
+/// Null unless this value of the option is the name of a file or folder.
 const Path* as_path(const po::option_description& option, const std::string& value) {
   const auto* path = dynamic_cast<const Path*>(option.semantic().get());
   return path != nullptr && path->names_file(value) ? path : nullptr;
 }
 
+/// Pairs each option on the command line with its value.
 std::vector<po::option> split_words(const po::options_description& options,
                                     const std::vector<std::string>& words) {
   // Without abbreviations, a new option cannot change what an old script means.
@@ -42,116 +40,81 @@ std::vector<po::option> split_words(const po::options_description& options,
   }
 }
 
+/// The name in a word such as "-tol=1e-8".
+std::string name_in_word(const std::string& word) {
+  std::string name = word.substr(0, word.find('='));
+  name.erase(0, word.find_first_not_of('-'));
+  return name;
+}
+
 }  // namespace
-
-Options operator+(Options first, const Options& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
-Value::Value(const std::string& placeholder, std::string default_text, Parser parser)
-    : typed_value(nullptr), fallback(std::move(default_text)), from_text(std::move(parser)) {
-  value_name(placeholder);
-  if (!fallback.empty()) default_value(fallback, fallback);
-}
-
-Path::Path(Use how, const std::string& placeholder, const std::string& default_text)
-    : Value(placeholder, default_text, not_empty), use(how) {}
-
-namespace value {
-
-Value* flag() { return static_cast<Value*>((new Value("", "no", parse_truth))->zero_tokens()); }
-
-Value* text(const std::string& placeholder, const std::string& fallback) {
-  return new Value(placeholder, fallback, not_empty);
-}
-
-Value* choice(const std::string& kind, const std::vector<std::string>& names,
-              const std::string& fallback) {
-  return new Value("NAME", fallback, [=](const std::string& typed) {
-    return names[index_of_name(kind, typed, names)];
-  });
-}
-
-Value* number(const std::string& placeholder, const std::string& fallback, void (*check)(double)) {
-  return new Value(placeholder, fallback, [=](const std::string& typed) {
-    const double parsed = parse_number(typed);
-    if (check != nullptr) check(parsed);
-    return parsed;
-  });
-}
-
-Value* count(std::optional<int> fallback, int least, int most) {
-  return new Value("N", fallback ? std::to_string(*fallback) : "", [=](const std::string& typed) {
-    return static_cast<int>(parse_integer(typed, least, most));
-  });
-}
-
-Value* extents() { return new Value("XxYxZxT", "", parse_extents); }
-
-Path* input_file(const std::string& placeholder) { return new Path(Path::Use::read, placeholder); }
-
-Path* output_file(const std::string& placeholder, const std::string& may_replace) {
-  auto* path = new Path(Path::Use::written, placeholder);
-  path->may_replace = may_replace;
-  return path;
-}
-
-}  // namespace value
 
 Arguments::Arguments(const Options& options, const std::vector<std::string>& words,
                      const std::string& positional) {
   for (const Option& option : options) options_.add(option.declared);
-  Entries typed;
+
+  GivenByName typed;
   for (const po::option& word : split_words(options_, words)) {
     const std::string text = word.value.empty() ? "" : word.value[0];
-    const bool bare = word.string_key.empty();
-    if (bare && (positional.empty() || typed.count(positional) > 0)) {
+    const bool is_positional = word.string_key.empty();
+    if (is_positional && (positional.empty() || typed.count(positional) > 0)) {
       throw InputError("unexpected argument '" + printable(text) + "'; see --help");
     }
     if (word.unregistered) {
-      std::string name = word.original_tokens[0];
-      name = name.substr(0, name.find('=')).erase(0, name.find_first_not_of('-'));
-      throw InputError("write that option as --" + declared(name, "option").long_name());
+      // Either the name is unknown, and declared() says so, or it has the wrong number of dashes.
+      const po::option_description& meant =
+          declared(name_in_word(word.original_tokens[0]), "option");
+      throw InputError("write that option as --" + meant.long_name());
     }
-    const std::string name = bare ? positional : word.string_key;
-    if (typed.emplace(name, Given{text, bare ? name : "--" + name}).first->second.text != text) {
+    const std::string name = is_positional ? positional : word.string_key;
+    typed.emplace(name, Given{text, is_positional ? name : "--" + name});
+    if (typed.at(name).text != text) {
       throw InputError("--" + name + " is given twice, with different values");
     }
   }
-  for (const auto& [name, entry] : typed) offer(name, entry.text, entry.origin);
+  for (const auto& [name, entry] : typed) set_unless_given(name, entry.text, entry.origin);
 }
 
 void Arguments::merge_deck(const Communicator& comm, const std::string& path,
-                           const std::vector<std::string>& skipped) {
-  const std::string bytes = read_text(comm, path, max_deck_bytes);
-  Entries deck, taken;
-  for (const DeckEntry& entry : about(path, [&] { return parse_deck(bytes); })) {
-    if (std::count(skipped.begin(), skipped.end(), entry.section) > 0) continue;
+                           const std::vector<std::string>& skipped_sections) {
+  const std::string content = read_text(comm, path, max_deck_bytes);
+  const std::vector<DeckEntry> entries = about(path, [&] { return parse_deck(content); });
+
+  GivenByName in_deck;
+  GivenByName accepted;
+  for (const DeckEntry& entry : entries) {
+    if (std::count(skipped_sections.begin(), skipped_sections.end(), entry.section) > 0) continue;
     const std::string place = fmt::format("{}: line {}", path, entry.line);
     about(place, [&] {
-      const po::option_description& option = declared(entry.key, "key");
-      std::string text = entry.value;
-      if (entry.key == "input") throw InputError("a deck cannot include another");
-      if (text.empty() && option.semantic()->min_tokens() > 0) {
-        throw InputError(entry.key + " has no value");
-      }
-      if (as_path(option, text) != nullptr) text = std::filesystem::path(path).parent_path() / text;
-      const Given& kept =
-          deck.emplace(entry.key, Given{text, place + ": " + entry.key}).first->second;
-      if (kept.text != text) throw InputError(entry.key + " is given twice, with different values");
-      if (!is_overruled(entry.key)) taken.emplace(entry.key, kept);
+      const std::string text = deck_value(entry, path);
+      in_deck.emplace(entry.key, Given{text, place + ": " + entry.key});
+      const Given& first = in_deck.at(entry.key);
+      if (first.text != text)
+        throw InputError(entry.key + " is given twice, with different values");
+      if (!command_line_overrules(entry.key)) accepted.emplace(entry.key, first);
     });
   }
-  if (deck.empty()) throw InputError(path + ": the deck has no keys for this command");
-  for (const auto& [name, entry] : taken) offer(name, entry.text, entry.origin);
+  if (in_deck.empty()) throw InputError(path + ": the deck has no keys for this command");
+
+  // The values are stored only now, so that the deck's own keys do not overrule each other.
+  for (const auto& [name, entry] : accepted) set_unless_given(name, entry.text, entry.origin);
+}
+
+std::string Arguments::deck_value(const DeckEntry& entry, const std::string& deck_path) const {
+  const po::option_description& option = declared(entry.key, "key");
+  if (entry.key == "input") throw InputError("a deck cannot include another");
+  if (entry.value.empty() && option.semantic()->min_tokens() > 0) {
+    throw InputError(entry.key + " has no value");
+  }
+  if (as_path(option, entry.value) == nullptr) return entry.value;
+  return std::filesystem::path(deck_path).parent_path() / entry.value;
 }
 
 /// Some options choose the same thing in different ways, and then the command line's way wins.
-bool Arguments::is_overruled(const std::string& deck_key) const {
+bool Arguments::command_line_overrules(const std::string& deck_key) const {
   // --lattice alone may only give the size of the deck's file; with --beta it asks for a new field.
   if (deck_key == "gauge" && given("lattice") && given("beta")) return true;
-  std::map<std::string, std::vector<std::string>> rivals{
+  std::map<std::string, std::vector<std::string>> overruled_by{
       {"gauge", {"matrix"}},
       {"matrix", {"gauge", "lattice"}},
       {"lattice", {"gauge", "matrix", "size", "local-lattice"}},
@@ -164,12 +127,15 @@ bool Arguments::is_overruled(const std::string& deck_key) const {
       {"degree", {"tol"}},
       {"stopping", {"no-removal"}},
       {"no-removal", {"stopping"}}};
-  const std::vector<std::string>& names = rivals[deck_key];
+  const std::vector<std::string>& names = overruled_by[deck_key];
   return std::any_of(names.begin(), names.end(), [&](const auto& name) { return given(name); });
 }
 
-void Arguments::offer(const std::string& name, const std::string& text, const std::string& origin) {
-  if (given_.emplace(name, Given{text, origin}).second) about(origin, [&] { parsed(name); });
+void Arguments::set_unless_given(const std::string& name, const std::string& text,
+                                 const std::string& origin) {
+  if (given(name)) return;
+  given_.emplace(name, Given{text, origin});
+  about(origin, [&] { parsed(name); });  // This throws if the value is bad.
 }
 
 const Path* Arguments::path_of(const std::string& name) const {
@@ -183,18 +149,31 @@ void Arguments::check_files(const Communicator& comm) const {
   }
 }
 
+void Arguments::claim_outputs(const Communicator& comm, const std::string& option,
+                              const std::vector<std::string>& files) {
+  for (const std::string& file : files) {
+    check_output(comm, option, file);
+    const auto [claim, is_new] = claimed_.emplace(detail::canonical_name(file), file);
+    if (comm.any(!is_new)) {
+      throw InputError(fmt::format("{}: {} is the same file as the output {}, which would be lost",
+                                   origin(option), file, claim->second));
+    }
+  }
+}
+
 void Arguments::check_output(const Communicator& comm, const std::string& option,
                              const std::string& file) const {
-  const bool has_folder = file_exists(comm, std::filesystem::path(file).parent_path() / ".");
-  for (const auto& [name, other] : given_) {
-    const Path* path = path_of(name);
-    if (name == option || path == nullptr || path->use == Path::Use::pattern) continue;
+  const bool folder_exists = file_exists(comm, std::filesystem::path(file).parent_path() / ".");
+  for (const auto& [other_option, other] : given_) {
+    const Path* path = path_of(other_option);
+    if (other_option == option || path == nullptr || path->use == Path::Use::pattern) continue;
     // The output may lie in a folder that the command is about to make.
-    if (path->use == Path::Use::folder && !has_folder) make_folder(comm, other.text);
-    if (given(option) && name == path_of(option)->may_replace) continue;
-    if (!same_file(comm, file, other.text)) continue;
-    throw InputError(fmt::format("{}: {} is the same file as --{} {}, which would be lost",
-                                 origin(option), file, name, other.text));
+    if (path->use == Path::Use::folder && !folder_exists) make_folder(comm, other.text);
+    if (given(option) && other_option == path_of(option)->may_replace) continue;
+    if (same_file(comm, file, other.text)) {
+      throw InputError(fmt::format("{}: {} is the same file as --{} {}, which would be lost",
+                                   origin(option), file, other_option, other.text));
+    }
   }
   check_writable(comm, file);
 }
@@ -216,7 +195,7 @@ std::any Arguments::parsed(const std::string& name) const {
   const po::option_description& option = declared(name, "option");
   const auto* value = static_cast<const Value*>(option.semantic().get());
   if (given(name)) return value->from_text(given_.at(name).text);
-  if (!value->fallback.empty()) return value->from_text(value->fallback);
+  if (!value->default_text.empty()) return value->from_text(value->default_text);
   throw InputError(
       fmt::format("--{} {} is needed: {}", name, option.format_parameter(), option.description()));
 }
@@ -225,7 +204,7 @@ std::string Arguments::origin(const std::string& name) const {
   return given(name) ? given_.at(name).origin : "--" + name;
 }
 
-Json Arguments::resolved() const {
+Json Arguments::recorded_inputs() const {
   Json inputs = Json::object();
   for (const auto& option : options_.options()) {
     const auto found = read_.find(option->long_name());
@@ -237,11 +216,13 @@ Json Arguments::resolved() const {
   return inputs;
 }
 
-std::vector<std::string> Arguments::unused(bool before_work) {
+std::vector<std::string> Arguments::take_unused(Moment moment) {
   std::vector<std::string> origins;
   for (const auto& [name, entry] : given_) {
-    if (read_.count(name) > 0 || (before_work && later_.count(name) > 0)) continue;
-    if (handed_out_.insert(name).second) origins.push_back(entry.origin);
+    const bool may_still_be_read = moment == Moment::before_work && read_later_.count(name) > 0;
+    if (read_.count(name) > 0 || may_still_be_read || taken_as_unused_.count(name) > 0) continue;
+    taken_as_unused_.insert(name);
+    origins.push_back(entry.origin);
   }
   return origins;
 }

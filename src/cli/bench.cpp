@@ -15,10 +15,19 @@
 #include "cli/arguments.hpp"
 #include "cli/build_settings.hpp"
 #include "cli/command.hpp"
+#include "cli/context.hpp"
+#include "cli/json.hpp"
+#include "cli/machine_record.hpp"
+#include "cli/options.hpp"
+#include "cli/progress.hpp"
 #include "cli/report.hpp"
+#include "cli/stencil_options.hpp"
+#include "cli/wilson_parameters.hpp"
 #include "core/arithmetic.hpp"
+#include "core/launch.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/kernels/wilson.hpp"
@@ -41,7 +50,7 @@ bench::Settings settings_of(Arguments& args, const BenchVariant& variant) {
   bench::Settings settings;
   settings.tiled = args.text("problem") == "tiled";
   settings.sources = args.count("sources");
-  settings.wilson = wilson_of(args);
+  settings.wilson = read_wilson_parameters(args);
   if (settings.tiled) settings.wilson.time_boundary = TimeBoundary::periodic;
   variant.read_smearing(args, settings);
   if (args.text("stencil") == variant.stencil_name) {
@@ -73,6 +82,8 @@ std::vector<std::string> broken_rules(const Communicator& comm, const bench::Set
        fmt::format("the timed evaluations number {}, below {}", result.seconds.size(),
                    defined.repeats));
   rule(wilson.self_halo.empty(), "--self-halo adds messages");
+  rule(!detail::foreign_launcher_warning(comm),
+       "it was started by a launcher that is not its MPI's");
   rule(detail::simulated_ranks() == 0, "the cluster is simulated");
   rule(settings.fault == Fault::none, "--break-kernel puts in a fault");
   rule(!arithmetic.voids_bounds(), "the arithmetic is unsound: " + arithmetic.name());
@@ -171,7 +182,7 @@ Report run_bench(Context& context, const BenchVariant& variant) {
   facts.update(describe_sizes(geometry, settings, static_cast<int>(comm.max(comm.ranks_on_node())),
                               available_bytes(comm)));
   facts.update({{"job_id", job_id()}, {"stencil", args.text("stencil")}, {"self_halo", "none"}});
-  context.warn_of_unused();
+  context.warn_of_unused_options();
   warn_about_timing(context);
 
   const bench::Result result = bench::run(geometry, settings);
@@ -215,10 +226,12 @@ Command bench_command(const BenchVariant& variant) {
                     {"report", value::output_file(), "write the report there too, as JSON"},
                     {"break-kernel", value::choice("fault", fault_names(), "none"),
                      fmt::format("see a check fail: {}", fmt::join(fault_names(), ", "))}};
-  return {"bench", "measure the figure of merit and its kernels, with verification",
+  return {"bench",
+          "measure the figure of merit and its kernels, with verification",
           "bench --problem tiled --size tiny",
           problem + bench_size_options() + run + mass_and_clover_options() +
               variant.smearing_options + stencil_options(),
+          "",
           [variant](Context& context) { return run_bench(context, variant); }};
 }
 

@@ -6,7 +6,10 @@
 #include "bench/benchmark.hpp"
 #include "cli/arguments.hpp"
 #include "cli/command.hpp"
+#include "cli/context.hpp"
+#include "cli/json.hpp"
 #include "cli/lattice_options.hpp"
+#include "cli/options.hpp"
 #include "minioverlap/bench/stencil_factory.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 

@@ -1,13 +1,13 @@
 #pragma once
 
-// The lattice and the Wilson operator as the options describe them.
+// What every command with a lattice shares: the option that divides it among the ranks, and a
+// heatbath that shows its progress.
 
 #include <functional>
-#include <string>
 
-#include "cli/arguments.hpp"
-#include "cli/command.hpp"
-#include "minioverlap/kernels/wilson.hpp"
+#include "cli/context.hpp"
+#include "cli/options.hpp"
+#include "cli/progress.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
@@ -16,24 +16,11 @@ namespace minioverlap::cli {
 
 Option rank_grid_option();
 
-/// generate_quenched(), showing its progress.
+/// Tells `progress` that the heatbath has done so many of its sweeps.
+void show_sweep(Progress& progress, int sweep, int sweeps);
+
+/// A function that does what generate_quenched() does, and shows its progress. The context must
+/// outlive it.
 std::function<GaugeField(const Geometry&, HeatbathOptions)> field_generator(const Context& context);
-
-/// --kappa, --rho and --csw
-Options mass_and_clover_options();
-/// From --kappa or --rho.
-double kappa_of(Arguments& args);
-/// With kappa and csw set.
-WilsonOptions wilson_of(Arguments& args);
-
-/// The report's `kernel`, which names the operator, and its `kappa`, `rho`, `csw` and `smearing`.
-Json describe_wilson(const WilsonOptions& wilson, const std::string& smearing, bool smeared);
-
-/// The options that choose how Q is applied. None of them changes Q.
-Options stencil_options();
-void read_stencil_options(Arguments& args, WilsonOptions& options);
-
-/// The report's `stencil`, `self_halo`, `lanes` and `tuning`.
-Json describe_stencil(const WilsonOperator& q);
 
 }  // namespace minioverlap::cli

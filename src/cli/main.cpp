@@ -1,9 +1,11 @@
-// The program `minioverlap-bench`: the mini-app alone.
+// The program `minioverlap-bench`, whose only command is the benchmark.
 
 #include "cli/bench.hpp"
-#include "cli/command.hpp"
+#include "cli/program.hpp"
 
 int main(int argc, char** argv) {
-  using namespace minioverlap::cli;
-  return run_program(argc, argv, [] { return Program{"minioverlap-bench", {bench_command({})}}; });
+  namespace cli = minioverlap::cli;
+  return cli::run_main(argc, argv, [] {
+    return cli::Program{"minioverlap-bench", {cli::bench_command(cli::BenchVariant())}};
+  });
 }

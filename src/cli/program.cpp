@@ -1,19 +1,25 @@
-#include <fmt/format.h>
+#include "cli/program.hpp"
 
 #include <algorithm>
 #include <csignal>
 #include <functional>
-#include <sstream>
 #include <string>
 #include <vector>
 
 #include "cli/arguments.hpp"
+#include "cli/build_record.hpp"
 #include "cli/command.hpp"
+#include "cli/console.hpp"
+#include "cli/context.hpp"
+#include "cli/help.hpp"
+#include "cli/options.hpp"
 #include "cli/report.hpp"
 #include "core/device/device.hpp"
 #include "core/environment.hpp"
+#include "core/launch.hpp"
 #include "core/target.hpp"
 #include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/job.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/runtime.hpp"
@@ -23,35 +29,61 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-std::string help_for(const Program& program, const Command& command) {
-  constexpr unsigned columns = 100;
-  po::options_description shown("Options, with any default in brackets", columns);
-  std::string bare;
-  for (const Option& option : command.options) {
-    if (!option.declared->description().empty()) shown.add(option.declared);
-    if (option.declared->long_name() != command.positional) continue;
-    bare = fmt::format("[--{}] {} ", command.positional, option.declared->format_parameter());
-  }
-  std::ostringstream entries;
-  entries << shown;
-  const std::string call = program.choose ? program.name + " " + command.name : program.name;
-  const std::string example = command.example.substr(program.choose ? 0 : command.name.size() + 1);
-  return fmt::format("{0}: {1}\n\nUsage: {0} {2}[OPTIONS]\n\n{3}\nExample: {4} {5}\n", call,
-                     command.summary, bare, entries.str(), program.name, example);
+bool has_word(const Words& words, const std::string& word) {
+  return std::find(words.begin(), words.end(), word) != words.end();
 }
 
-/// Removes Kokkos's flags from the words: those that are left were unknown to it.
-Words take_kokkos_flags(Words& words) {
-  const auto first = std::stable_partition(words.begin(), words.end(), [](const std::string& word) {
-    return word.rfind("--kokkos-", 0) != 0;
-  });
-  Words flags(first, words.end());
-  words.erase(first, words.end());
+bool asks_for_help(const Words& words) {
+  return has_word(words, "--help") || has_word(words, "-h");
+}
+
+/// The options that every command has.
+Options common_options() {
+  return {{"input", value::input_file(), "an INI deck of options; the command line overrides it"},
+          {"json", value::flag(), "print the report as one JSON object"},
+          {"quiet", value::flag(), "leave out the progress"}};
+}
+
+/// Removes the words that begin with --kokkos-, and returns them. Kokkos has already removed those
+/// that it knows.
+Words take_unknown_kokkos_flags(Words& words) {
+  const auto is_ours = [](const std::string& word) { return word.rfind("--kokkos-", 0) != 0; };
+  const auto first_flag = std::stable_partition(words.begin(), words.end(), is_ours);
+  Words flags(first_flag, words.end());
+  words.erase(first_flag, words.end());
   return flags;
 }
 
-/// A deck may have a section for each command of `minioverlap`, whichever program reads it.
-Words sections_to_skip(const Command& command) {
+/// Removes the command's name from the front of the words, and returns that command. Returns null
+/// if the words name no command but ask for help.
+const Command* take_command(const Program& program, Words& words) {
+  if (!program.has_several_commands()) {
+    // The name is still accepted, so that a script can call either program.
+    const Command& only = program.commands[0];
+    if (!words.empty() && words[0] == only.name) words.erase(words.begin());
+    return &only;
+  }
+
+  const bool is_gauge = !words.empty() && words[0] == "gauge";
+  const int name_words = is_gauge ? 2 : 1;
+  const bool names_command = static_cast<int>(words.size()) >= name_words &&
+                             words[name_words - 1].rfind('-', 0) != 0 && words[0] != "help";
+  if (!names_command) {
+    if (asks_for_help(words) || has_word(words, "help")) return nullptr;
+    throw InputError(is_gauge ? "gauge takes info, generate or convert"
+                              : "no command comes first; 'minioverlap --help' lists them");
+  }
+
+  const std::string name = is_gauge ? words[0] + " " + words[1] : words[0];
+  words.erase(words.begin(), words.begin() + name_words);
+  Words names;
+  for (const Command& command : program.commands) names.push_back(command.name);
+  return &program.commands[index_of_name("command", name, names)];
+}
+
+/// A deck may have a section for each command of `minioverlap`. They are all listed here, because
+/// `minioverlap-bench` reads the same decks without having the commands.
+Words sections_of_other_commands(const Command& command) {
   Words names{"sign",          "compare",   "approx",     "spectrum",   "solve",
               "index",         "check",     "propagator", "gauge info", "gauge generate",
               "gauge convert", "reproduce", "bench"};
@@ -59,76 +91,80 @@ Words sections_to_skip(const Command& command) {
   return names;
 }
 
-int execute(const Command& command, Context& context) {
-  context.comm.share_errors(detail::check_environment);
+/// Adds the deck to the command line, and checks what can be checked for any command.
+void read_common_options(const Command& command, Context& context) {
   Arguments& args = context.args;
-  if (args.given("input"))
-    args.merge_deck(context.comm, args.text("input"), sections_to_skip(command));
+  if (args.given("input")) {
+    args.merge_deck(context.comm, args.text("input"), sections_of_other_commands(command));
+  }
   context.as_json = args.flag("json");
   context.quiet = args.flag("quiet");
   args.check_files(context.comm);
+}
+
+/// Warns if the job was started in a way that does not do what the user meant.
+void warn_about_launch(Context& context) {
+  if (const auto text = detail::foreign_launcher_warning(context.comm)) context.warn(*text);
+  if (const auto text = detail::idle_threads_warning()) context.warn(*text);
   if constexpr (detail::on_device) {
     for (const std::string& text : detail::device_warnings(context.comm)) context.warn(text);
   }
+}
 
-  const Report report = command.run(context);
-  for (const std::string& origin : args.unused()) context.warn(origin + " had no effect");
-  print_report(command.name, context, report);
+/// Does what the words after the program's name ask for, and returns the exit code.
+int run_command_line(const Communicator& comm, Program program, Words words) {
+  for (Command& command : program.commands) command.options = command.options + common_options();
+  const Words unknown_kokkos_flags = take_unknown_kokkos_flags(words);
+
+  if (has_word(words, "--version")) {
+    print_result(comm, version_line());
+    return 0;
+  }
+  const Command* command = take_command(program, words);
+  if (command == nullptr || asks_for_help(words)) {
+    print_result(comm,
+                 command == nullptr ? program_help(program) : command_help(program, *command));
+    return 0;
+  }
+
+  Context context(comm, Arguments(command->options, words, command->positional));
+  for (const std::string& flag : unknown_kokkos_flags) {
+    context.warn(printable(flag) + " had no effect: the linked Kokkos does not know it");
+  }
+  comm.share_errors(detail::check_environment);
+  read_common_options(*command, context);
+  warn_about_launch(context);
+
+  const Report report = command->run(context);
+
+  context.warn_of_unused_options(Arguments::Moment::after_work);
+  print_report(command->name, context, report);
   if (report.failure.empty()) return 0;
-  if (context.comm.rank() == 0) print_diagnostic("failed", report.failure);
+  if (comm.rank() == 0) print_diagnostic("failed", report.failure);
   return exit_failed;
 }
 
-int dispatch(const Communicator& comm, Program program, Words words) {
-  const Words kokkos_flags = take_kokkos_flags(words);
-  const Options common{
-      {"input", value::input_file(), "an INI deck of options; the command line overrides it"},
-      {"json", value::flag(), "print the report as one JSON object"},
-      {"quiet", value::flag(), "leave out the progress"}};
-  for (Command& command : program.commands) command.options = command.options + common;
-  const auto answer = [&](const std::string& text) {
-    print_result(comm, text);
-    return 0;
-  };
-  if (std::count(words.begin(), words.end(), "--version") > 0) return answer(version_line());
-  // So that a script can name either program.
-  if (!program.choose && !words.empty() && words[0] == program.commands[0].name) {
-    words.erase(words.begin());
-  }
-  const auto chosen = program.choose ? program.choose(program, words) : program.commands.data();
-  if (const auto* text = std::get_if<std::string>(&chosen)) return answer(*text);
-  const Command& command = *std::get<const Command*>(chosen);
-  if (asks_for_help(words)) return answer(help_for(program, command));
-
-  Context context{comm, {command.options, words, command.positional}};
-  for (const std::string& flag : kokkos_flags) {
-    context.warn(printable(flag) + " had no effect: the linked Kokkos does not know it");
-  }
-  return execute(command, context);
-}
-
-void tell(int exit_code, const std::string& message) {
+void print_exception(int exit_code, const std::string& message) {
   print_diagnostic(exit_code == exit_bad_input ? "error" : "failed", message);
 }
 
 }  // namespace
 
-bool asks_for_help(const Words& words) {
-  return std::any_of(words.begin(), words.end(),
-                     [](const std::string& word) { return word == "--help" || word == "-h"; });
-}
-
-int run_program(int argc, char** argv, const std::function<Program()>& make_program) {
+int run_main(int argc, char** argv, const std::function<Program()>& make_program) {
   // A limit on file size then fails the write, which is reported, and does not kill the run.
   std::signal(SIGXFSZ, SIG_IGN);
-  // The outer job tells what fails before there are ranks.
-  const auto start = [&] {
+
+  // run_job() turns an exception into one message and an exit code. The inner call does so for all
+  // ranks together, and the outer one for what fails while MPI and Kokkos start.
+  const auto start_and_run = [&] {
     const Runtime runtime(argc, argv);
     const Communicator comm = Communicator::world();
-    const auto work = [&] { return dispatch(comm, make_program(), {argv + 1, argv + argc}); };
-    return run_job(comm, work, tell);
+    const auto run = [&] {
+      return run_command_line(comm, make_program(), Words(argv + 1, argv + argc));
+    };
+    return run_job(comm, run, print_exception);
   };
-  return run_job(Communicator(), start, tell);
+  return run_job(Communicator(), start_and_run, print_exception);
 }
 
 }  // namespace minioverlap::cli

@@ -2,18 +2,18 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <iostream>
 #include <string>
-#include <utility>
 
-#include "cli/arguments.hpp"
+#include "cli/build_record.hpp"
+#include "cli/console.hpp"
+#include "cli/context.hpp"
+#include "cli/json.hpp"
+#include "cli/machine_record.hpp"
+#include "cli/readable_results.hpp"
 #include "core/arithmetic.hpp"
 #include "minioverlap/core/communicator.hpp"
-#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/files.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::cli {
 namespace {
@@ -21,7 +21,7 @@ namespace {
 constexpr int schema_version = 1;
 
 /// For each phase: the mean and the greatest of the ranks' seconds, and by what share the greatest
-/// exceeds the mean. Collective.
+/// exceeds the mean. It is collective.
 Json describe_phases(const Communicator& comm, const PhaseSeconds& seconds) {
   Json phases = Json::object();
   for (int i = 0; i < phase_count; ++i) {
@@ -34,102 +34,80 @@ Json describe_phases(const Communicator& comm, const PhaseSeconds& seconds) {
   return phases;
 }
 
-/// The same in one line, without the phases that took next to no time.
+/// The phases in one line, without those that took next to no time.
 std::string phases_line(const Json& phases) {
   std::string line;
   for (const auto& item : phases.items()) {
     const auto seconds = item.value()["mean_seconds"].get<double>();
-    const double percent = 100 * item.value()["imbalance"].get<double>();
+    const double imbalance_percent = 100 * item.value()["imbalance"].get<double>();
     if (seconds < 0.005) continue;
     line += fmt::format(" {}={:.2f}s", item.key(), seconds);
-    if (percent > 0.5) line += fmt::format("(+{:.0f}%)", percent);
+    if (imbalance_percent > 0.5) line += fmt::format("(+{:.0f}%)", imbalance_percent);
   }
   return line.empty() ? "" : "phases:" + line + "\n";
 }
 
-/// The command and its inputs, as key=value, so that a search for a result's key and a blank finds
-/// only the result.
+/// The command and its inputs. They are written as key=value, so that a search for a result's key
+/// followed by a blank finds only the result.
 std::string input_lines(const std::string& command, const Json& inputs) {
-  constexpr std::size_t columns = 100;
-  std::string done;
+  constexpr std::size_t line_length = 100;
+  std::string full_lines;
   std::string line = "minioverlap " + command + ":";
   for (const auto& item : inputs.items()) {
     const Json& value = item.value();
     if (value == false) continue;
     const std::string word =
         item.key() + "=" + (value.is_string() ? value.get<std::string>() : value.dump());
-    if (line.size() + 1 + word.size() > columns) done += std::exchange(line, " ") + "\n";
+    if (line.size() + 1 + word.size() > line_length) {
+      full_lines += line + "\n";
+      line = " ";
+    }
     line += " " + word;
   }
-  return done + line + "\n";
+  return full_lines + line + "\n";
 }
 
-}  // namespace
-
-void print_result(const Communicator& comm, const std::string& text) {
-  comm.share_errors([&] {
-    if (comm.rank() == 0 && !(std::cout << text << std::flush)) {
-      throw InputError("cannot write the report to standard output");
-    }
-  });
-}
-
-void print_diagnostic(const std::string& kind, std::string text) {
-  // A message may quote a file name, which may hold anything.
-  std::replace_if(
-      text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  std::cerr << "minioverlap: " + kind + ": " + text + "\n";
-}
-
-void Context::warn(const std::string& text) {
-  warnings.push_back(text);
-  if (comm.rank() == 0) print_diagnostic("warning", text);
-}
-
-void Context::warn_of_unused() {
-  for (const std::string& origin : args.unused(true)) warn(origin + " had no effect");
-}
-
-void print_report(const std::string& command, Context& context, const Report& report) {
+/// What every report says about the run, whatever the command.
+Json describe_circumstances(const Context& context, const Report& report) {
   const Json phases = describe_phases(context.comm, report.phases.value_or(phase_seconds()));
   const Json machine = machine_record(context.comm);
-  const Json inputs = context.args.resolved();
-  const std::string arithmetic = detail::inspect_arithmetic(context.comm).name();
+  return {{"arithmetic", detail::inspect_arithmetic(context.comm).name()},
+          {"phases", phases},
+          {"warnings", context.warnings},
+          {"inputs", context.args.recorded_inputs()},
+          {"build", build_record()},
+          {"machine", machine}};
+}
+
+std::string report_as_json(const std::string& command, const Report& report,
+                           const Json& circumstances) {
   Json whole{{"schema_version", schema_version}, {"command", command}};
   whole.update(report.results);
   whole.update(report.json_only);
   if (!report.failure.empty()) whole["message"] = report.failure;
-  whole.update({{"arithmetic", arithmetic},
-                {"phases", phases},
-                {"warnings", context.warnings},
-                {"inputs", inputs},
-                {"build", build_record()},
-                {"machine", machine}});
-  const std::string json = whole.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
-  print_result(context.comm, context.as_json
-                                 ? json
-                                 : readable(report.results) + "\n" + input_lines(command, inputs) +
-                                       version_line() + machine_line(machine, arithmetic) +
-                                       phases_line(phases) + report.closing_lines);
-  if (report.json_file) write_text(context.comm, *report.json_file, json);
+  whole.update(circumstances);
+  // A file name need not be valid UTF-8, and must not stop the report.
+  return whole.dump(2, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace) + "\n";
 }
 
-Progress::Progress(const Context& context, std::string task)
-    : prints_(context.comm.rank() == 0 && !context.quiet), task_(std::move(task)) {}
+std::string report_as_text(const std::string& command, const Report& report,
+                           const Json& circumstances) {
+  std::string text = readable_results(report.results) + "\n";
+  text += input_lines(command, circumstances["inputs"]);
+  text += version_line();
+  text += machine_line(circumstances["machine"], circumstances["arithmetic"].get<std::string>());
+  text += phases_line(circumstances["phases"]);
+  return text + report.closing_lines;
+}
 
-void Progress::operator()(double fraction, const std::string& state) {
-  const double elapsed =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  if (!first_) first_ = Mark{elapsed, fraction};
-  if (!prints_ || elapsed < next_) return;
-  next_ = elapsed + std::clamp(elapsed / 4, 2., 60.);
-  std::string estimate;
-  if (const double gained = fraction - first_->fraction; gained > 0.005) {
-    const double left = std::max((elapsed - first_->seconds) * (1 - fraction) / gained, 1.);
-    estimate = left < 120 ? fmt::format("; about {:.0f} s left", left)
-                          : fmt::format("; about {:.0f} min left", left / 60);
-  }
-  fmt::print(stderr, "{}: {}{}\n", task_, state, estimate);
+}  // namespace
+
+void print_report(const std::string& command, const Context& context, const Report& report) {
+  const Json circumstances = describe_circumstances(context, report);
+  const std::string json = report_as_json(command, report, circumstances);
+  print_result(context.comm,
+               context.as_json ? json : report_as_text(command, report, circumstances));
+  if (report.json_file) write_text(context.comm, *report.json_file, json);
 }
 
 }  // namespace minioverlap::cli

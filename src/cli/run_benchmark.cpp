@@ -6,12 +6,14 @@
 #include "cli/arguments.hpp"
 #include "cli/bench.hpp"
 #include "cli/command.hpp"
+#include "cli/options.hpp"
+#include "cli/program.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 
 int minioverlap::run_benchmark(int argc, char** argv, const std::string& name,
                                const StencilFactory& make) {
-  return cli::run_program(argc, argv, [&] {
+  return cli::run_main(argc, argv, [&] {
     const auto plain = [](unsigned char c) {
       return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.';
     };

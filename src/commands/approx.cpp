@@ -1,24 +1,44 @@
+#include "commands/approx.hpp"
+
 #include <fmt/format.h>
 
-#include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "cli/arguments.hpp"
 #include "cli/command.hpp"
-#include "commands/commands.hpp"
+#include "cli/context.hpp"
+#include "cli/json.hpp"
+#include "cli/report.hpp"
+#include "commands/method_options.hpp"
 #include "minioverlap/approx/chebyshev.hpp"
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/sign/method.hpp"
+#include "minioverlap/sign/registry.hpp"
 
 namespace minioverlap::cli {
 namespace {
 
-/// `size` is the degree, if the user fixes it.
-Json approximate_by_series(const Interval& interval, std::optional<int> size, double tolerance) {
+/// The methods whose approximation is fixed by an interval. Those of the Lanczos kind have none,
+/// since their polynomial depends on the source.
+std::vector<std::string> methods_with_scalar_approximation() {
+  std::vector<std::string> names;
+  for (const SignMethod& method : sign_methods()) {
+    if (method.rational_family != nullptr || method.curve == PolynomialCurve::chebyshev) {
+      names.push_back(method.name);
+    }
+  }
+  return names;
+}
+
+/// It has the given degree, or else the least that meets the tolerance.
+Json describe_chebyshev_series(const Interval& interval, std::optional<int> degree,
+                               double tolerance) {
   const ChebyshevSeries series =
-      chebyshev_series(interval, size ? *size : chebyshev_degree(interval, tolerance));
+      chebyshev_series(interval, degree ? *degree : chebyshev_degree(interval, tolerance));
   return {{"form", "sign(t) ~ t sum_i coefficients[i] T_i((2 t^2 - a^2 - b^2) / (b^2 - a^2))"},
           {"interval", to_list(series.interval)},
           {"degree", series.degree()},
@@ -27,10 +47,11 @@ Json approximate_by_series(const Interval& interval, std::optional<int> size, do
           {"coefficients", series.coefficients}};
 }
 
-Json approximate_by_fractions(RationalFamily family, const Interval& interval,
-                              std::optional<int> size, double tolerance) {
+/// They have the given number of poles, or else the fewest that meet the tolerance.
+Json describe_partial_fractions(RationalFamily family, const Interval& interval,
+                                std::optional<int> poles, double tolerance) {
   const PartialFractions r =
-      size ? family(interval, *size) : fewest_poles(family, interval, tolerance);
+      poles ? family(interval, *poles) : fewest_poles(family, interval, tolerance);
   return {{"form", "sign(t) ~ t (constant + sum_i weights[i] / (t^2 + shifts[i]))"},
           {"interval", to_list(r.interval)},
           {"poles", r.poles()},
@@ -42,24 +63,29 @@ Json approximate_by_fractions(RationalFamily family, const Interval& interval,
 
 Report run_approx(Context& context) {
   Arguments& args = context.args;
-  const std::map<std::string, RationalFamily> families{
-      {"zolotarev", zolotarev}, {"neuberger", neuberger}, {"ehn", ehn}};
-  const std::string method = args.text("method");
-  const bool rational = families.count(method) > 0;
+  const SignMethod method = sign_method(args.text("method"));
   const auto interval = args.get<Interval>("interval");
-  if (args.given(rational ? "degree" : "poles")) {
-    throw InputError(method +
-                     (rational ? " takes --poles, not --degree" : " takes --degree, not --poles"));
+
+  // The size of an approximation is its number of poles, or its degree.
+  const bool is_rational = method.rational_family != nullptr;
+  const std::string size_option = is_rational ? "poles" : "degree";
+  const std::string wrong_option = is_rational ? "degree" : "poles";
+  if (args.given(wrong_option)) {
+    throw InputError(
+        fmt::format("{} takes --{}, not --{}", method.name, size_option, wrong_option));
   }
-  const std::string size_option = rational ? "poles" : "degree";
   const std::optional<int> size = args.if_given<int>(size_option);
   if (size && args.given("tol")) throw InputError("give --tol or --" + size_option + ", not both");
   const double tolerance = size ? 0 : args.number("tol");
 
-  Report report{{{"method", method}}};
-  report.results.update(
-      rational ? approximate_by_fractions(families.at(method), interval, size, tolerance)
-               : approximate_by_series(interval, size, tolerance));
+  Report report;
+  report.results["method"] = method.name;
+  if (is_rational) {
+    report.results.update(
+        describe_partial_fractions(method.rational_family, interval, size, tolerance));
+  } else {
+    report.results.update(describe_chebyshev_series(interval, size, tolerance));
+  }
   const double error = report.results["max_error"];
   if (!size && !(error <= tolerance)) {
     report.failure = fmt::format(
@@ -72,19 +98,21 @@ Report run_approx(Context& context) {
 }  // namespace
 
 Command approx_command() {
-  return {"approx",
-          "print the coefficients and the true error of a scalar approximation",
-          "approx --interval 0.025,2.5 --tol 1e-10",
-          {{"method",
-            value::choice("method", {"zolotarev", "neuberger", "ehn", "chebyshev"}, "zolotarev"),
-            "zolotarev, neuberger, ehn or chebyshev"},
-           {"interval", value::interval(), "the moduli for which it must hold"},
-           {"tol", value::tolerance("1e-10"),
-            "the largest error; the fewest poles that reach it are taken"},
-           {"poles", value::count({}, 1, max_poles), "fix the number of poles instead"},
-           {"degree", value::count({}, 1, max_chebyshev_degree),
-            "fix the degree in t^2 of the Chebyshev series instead"}},
-          run_approx};
+  const std::vector<std::string> methods = methods_with_scalar_approximation();
+  Command command;
+  command.name = "approx";
+  command.summary = "print the coefficients and the true error of a scalar approximation";
+  command.example = "approx --interval 0.025,2.5 --tol 1e-10";
+  command.options = {
+      {"method", value::choice("method", methods, methods[0]), names_in_words(methods, "or")},
+      {"interval", value::interval(), "the moduli for which it must hold"},
+      {"tol", value::tolerance("1e-10"),
+       "the largest error; the fewest poles that reach it are taken"},
+      {"poles", value::count(std::nullopt, 1, max_poles), "fix the number of poles instead"},
+      {"degree", value::count(std::nullopt, 1, max_chebyshev_degree),
+       "fix the degree in t^2 of the Chebyshev series instead"}};
+  command.run = run_approx;
+  return command;
 }
 
 }  // namespace minioverlap::cli

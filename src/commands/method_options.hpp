@@ -1,0 +1,31 @@
+#pragma once
+
+// The options that choose and steer a sign method. What they say about particular methods comes
+// from the descriptors in the registry (minioverlap/sign/method.hpp), so a new method needs no
+// change here.
+
+#include <string>
+#include <vector>
+
+#include "cli/context.hpp"
+#include "cli/options.hpp"
+#include "minioverlap/sign/strategy.hpp"
+
+namespace minioverlap::cli {
+
+/// --method, which takes any registered method. The first of them is the default.
+Option method_option(const std::string& help);
+
+/// The tolerance, and the options that steer a method. Each command declares its own --max-matvecs,
+/// since what that counts differs.
+Options sign_options();
+
+/// Reads those and --max-matvecs. It warns of each that none of the `methods` would obey, when they
+/// are run on so many `sources`.
+SignOptions read_sign_options(Context& context, const std::vector<std::string>& methods,
+                              int sources);
+
+/// The names as in a sentence: "a, b and c", where the `conjunction` is "and".
+std::string names_in_words(const std::vector<std::string>& names, const std::string& conjunction);
+
+}  // namespace minioverlap::cli

@@ -1,107 +1,99 @@
 #include "kernels/shift_update.hpp"
 
-#include <string>
+#include <cmath>
+#include <cstddef>
+#include <cstring>
 
-#include "core/simd.hpp"
 #include "core/target.hpp"
-#include "core/views.hpp"
 #include "kernels/reference/shift_update.hpp"
-#include "kernels/tuned/shift_tile.hpp"
+#include "kernels/shift_operands.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/types.hpp"
 
+#if MINIOVERLAP_ON_DEVICE
+#include "kernels/tuned/gpu/shift_update.hpp"
+#else
+#include "kernels/tuned/cpu/shift_update.hpp"
+#endif
+
 namespace minioverlap::detail {
+namespace {
 
-/// One real a thread: for a device, and for the few that a CPU's tiles leave over.
+/// All vectors, in the order of ShiftOperands::vectors.
 template <class Real>
-struct ShiftUpdateByReal {
-  ShiftOperands<Real> v;
-
-  KOKKOS_FUNCTION void operator()(Index at) const {
-    carry_states<Tile<Real, 1, 1>>(v, at);
-    add_window<Tile<Real, 1, 1>, 8>(v, at, v.first_output, [] {});
+std::vector<ShiftVector<Real>> list_shift_vectors(const ShiftUpdate<Real>& update) {
+  std::vector<ShiftVector<Real>> list;
+  const auto append = [&](const VectorOf<Real>& vector, double carry, double decay) {
+    list.push_back({vector.data(), static_cast<Real>(carry), static_cast<Real>(decay)});
+  };
+  for (const VectorOf<Real>& u : update.window) append(u, /*carry=*/0, /*decay=*/0);
+  for (const auto& g : update.states) {
+    if (g.weights.empty()) append(g.vector, g.carry, g.decay);
   }
-};
-
-/// A CPU's work item takes six cache lines of every vector. There are more vectors than the
-/// hardware prefetches, so it requests the next item's part of each: as a whole, which suits the
-/// memory, and a few vectors at a time, which suits the core.
-template <class Real>
-struct ShiftUpdateByLines {
-  /// So many sums of three packs each fill the SIMD registers.
-  static constexpr int group = simd_bytes == 64 ? 8 : 4;
-  using Sum = Tile<Real, native_lanes<Real>, 3>;
-  static constexpr int reals = 6 * 64 / sizeof(Real);
-  ShiftOperands<Real> v;
-  Index items;
-
-  KOKKOS_FUNCTION void operator()(Index item) const {
-    const int turns = reals / Sum::reals * (1 + (v.count - v.first_output + group - 1) / group);
-    const int at_a_time = (v.count + turns - 1) / turns;
-    const Index coming = (item + 1 < items ? item + 1 : item) * reals;
-    int requested = 0;
-    const auto request = [&]() MINIOVERLAP_INLINED {
-      for (int i = 0; i < at_a_time && requested < v.count; ++i) {
-        prefetch<reals>(v.vectors(requested++).data + coming);
-      }
-    };
-    MINIOVERLAP_NO_UNROLL
-    for (Index at = item * reals; at < (item + 1) * reals; at += Sum::reals) {
-      request();
-      carry_states<Sum>(v, at);
-      add_window<Sum, group>(v, at, v.first_output, request);
-    }
+  for (const auto& g : update.states) {
+    if (!g.weights.empty()) append(g.vector, g.carry, g.decay);
   }
-};
-
-template <class Real>
-void tuned_shift_update(const ShiftOperands<Real>& v, Index reals) {
-  const char* label = "minioverlap::linalg::shift_update";
-  Index done = 0;
-  if constexpr (!on_device) {
-    const Index items = reals / ShiftUpdateByLines<Real>::reals;
-    Kokkos::parallel_for(label, Range(0, items), ShiftUpdateByLines<Real>{v, items});
-    done = items * ShiftUpdateByLines<Real>::reals;
-  }
-  if (done < reals) Kokkos::parallel_for(label, Range(done, reals), ShiftUpdateByReal<Real>{v});
+  append(update.solution, /*carry=*/0, /*decay=*/1);
+  return list;
 }
+
+/// All weights, in the order of ShiftOperands::weights.
+template <class Real>
+std::vector<Real> list_shift_weights(const ShiftUpdate<Real>& update) {
+  std::vector<Real> list;
+  const auto append = [&](double weight) {
+    // A weight this small is far below rounding, and would make slow subnormal products.
+    list.push_back(std::abs(weight) < 1e-26 ? 0 : static_cast<Real>(weight));
+  };
+  for (std::size_t j = 0; j < update.window.size(); ++j) {
+    for (const auto& g : update.states) {
+      if (!g.weights.empty()) append(g.weights[j]);
+    }
+    append(update.solution_weights[j]);
+  }
+  return list;
+}
+
+/// Copies both lists to the device in one transfer. The result is valid until the next upload.
+template <class Real>
+ShiftOperands<Real> upload_shift_operands(const ShiftUpdate<Real>& update, Workspace& workspace) {
+  const std::vector<ShiftVector<Real>> vectors = list_shift_vectors(update);
+  const std::vector<Real> weights = list_shift_weights(update);
+  int outputs = 1;
+  for (const auto& g : update.states) {
+    if (!g.weights.empty()) ++outputs;
+  }
+
+  const std::size_t vector_bytes = vectors.size() * sizeof(ShiftVector<Real>);
+  const std::size_t weight_bytes = weights.size() * sizeof(Real);
+  std::vector<std::byte> transfer(vector_bytes + weight_bytes);
+  std::memcpy(transfer.data(), vectors.data(), vector_bytes);
+  if (!weights.empty()) std::memcpy(&transfer[vector_bytes], weights.data(), weight_bytes);
+  const void* uploaded = workspace.upload(transfer.data(), static_cast<Index>(transfer.size()));
+  const auto* device_vectors = static_cast<const ShiftVector<Real>*>(uploaded);
+  const auto* device_weights = reinterpret_cast<const Real*>(device_vectors + vectors.size());
+
+  ShiftOperands<Real> operands{};
+  operands.window = static_cast<int>(update.window.size());
+  operands.count = static_cast<int>(vectors.size());
+  operands.first_output = operands.count - outputs;
+  operands.vectors = decltype(operands.vectors)(device_vectors, operands.count);
+  operands.weights = decltype(operands.weights)(device_weights, operands.window, outputs);
+  return operands;
+}
+
+}  // namespace
 
 template <class Real>
 void ShiftUpdate<Real>::run(Workspace& workspace) const {
   const PhaseRegion region(Phase::shift_update);
-  std::vector<ShiftVector<Real>> operands;
-  std::vector<const std::vector<double>*> rows;
-  for (const auto& vector : window) operands.push_back({vector.data(), 0, 0});
-  for (const bool needed : {false, true}) {
-    for (const State& state : states) {
-      if (state.weights.empty() == needed) continue;
-      operands.push_back(
-          {state.vector.data(), static_cast<Real>(state.carry), static_cast<Real>(state.decay)});
-      if (needed) rows.push_back(&state.weights);
-    }
-  }
-  operands.push_back({solution.data(), 0, 1});
-  rows.push_back(&solution_weights);
-  std::vector<Real> weights;
-  for (std::size_t j = 0; j < window.size(); ++j) {
-    for (const auto* row : rows) {
-      // What is dropped is far below rounding, and would make slow subnormal products.
-      weights.push_back(std::abs((*row)[j]) < 1e-26 ? 0 : static_cast<Real>((*row)[j]));
-    }
-  }
-
-  std::string table(reinterpret_cast<const char*>(operands.data()),
-                    operands.size() * sizeof(ShiftVector<Real>));
-  table.append(reinterpret_cast<const char*>(weights.data()), weights.size() * sizeof(Real));
-  const auto* list = static_cast<const ShiftVector<Real>*>(
-      workspace.upload(table.data(), static_cast<Index>(table.size())));
-  const auto count = static_cast<int>(operands.size());
-  const auto outputs = static_cast<int>(rows.size());
-  ShiftOperands<Real> v{{}, {}, static_cast<int>(window.size()), count - outputs, count};
-  v.vectors = decltype(v.vectors)(list, count);
-  v.weights = decltype(v.weights)(reinterpret_cast<const Real*>(list + count), v.window, outputs);
+  const ShiftOperands<Real> operands = upload_shift_operands(*this, workspace);
   const auto reals = static_cast<Index>(solution.size());
-  workspace.space().plain_kernels ? reference_shift_update(v, reals) : tuned_shift_update(v, reals);
+  if (workspace.space().plain_kernels) {
+    reference_shift_update(operands, reals);
+  } else {
+    tuned_shift_update(operands, reals);
+  }
 }
 
 template struct ShiftUpdate<double>;

@@ -1,4 +1,4 @@
-// The stencil on batches, against the plain operator.
+// The stencil on batches of right-hand sides, against the independent operator of PlainField.
 
 #include "support/catch.hpp"
 #include "support/plain_lattice.hpp"
@@ -6,46 +6,46 @@
 namespace minioverlap::test {
 namespace {
 
-/// Column c has c % 4 terms, and every third has no norm.
-void check_batch(const PlainField& field, const WilsonOptions& options, int columns,
+/// Right-hand side c has c % 4 terms, and every third has no norm.
+void check_batch(const PlainField& field, const WilsonOptions& options, int rhs_count,
                  const std::optional<Coordinates>& grid = std::nullopt) {
   const WilsonOperator q(field.distributed(grid), options);
-  CAPTURE(to_string(field.extents), to_string(q.geometry().grid()), q.lanes(), columns,
+  CAPTURE(to_string(field.extents), to_string(q.geometry().grid()), q.lanes(), rhs_count,
           options.csw);
   const SinglePrecisionOperator& single = *q.single_precision();
-  const auto narrowed = [&](const Vector& x) {
-    SingleVector y("narrowed", single.size());
+  const auto to_single = [&](const Vector& x) {
+    SingleVector y("single", single.size());
     single.narrow(y, x);
     return y;
   };
   Random random(40);
-  const Scalars norms(world(), columns);
+  const Scalars norms(world(), rhs_count);
   Batch<double> batch;
   Batch<float> single_batch;
   std::vector<Values> expected;
-  for (int c = 0; c < columns; ++c) {
+  for (int c = 0; c < rhs_count; ++c) {
     const Values psi = random_values(random, field.dimension());
     expected.push_back(field.apply_q(psi, options));
-    FusedMatvec<double>& column = batch.emplace_back(q.space().zeros(), 1, to_vector(q, psi));
-    FusedMatvec<float>& twin =
-        single_batch.emplace_back(narrowed(column.out), 1, narrowed(column.in));
+    FusedMatvec<double>& matvec = batch.emplace_back(q.space().zeros(), 1, to_vector(q, psi));
+    FusedMatvec<float>& single_matvec =
+        single_batch.emplace_back(to_single(matvec.out), 1, to_single(matvec.in));
     for (int t = 0; t < c % 4; ++t) {
       const Values term = random_values(random, field.dimension());
       const double coefficient = uniform(random, -0.5, 0.5);
       for (std::size_t i = 0; i < term.size(); ++i) expected[c][i] += coefficient * term[i];
-      column.terms.at(t) = {coefficient, to_vector(q, term)};
-      twin.terms.at(t) = {coefficient, narrowed(column.terms.at(t).vector)};
+      matvec.terms.at(t) = {coefficient, to_vector(q, term)};
+      single_matvec.terms.at(t) = {coefficient, to_single(matvec.terms.at(t).vector)};
     }
-    if (c % 3 != 2) column.norm = norms.address(c);
+    if (c % 3 != 2) matvec.norm = norms.address(c);
   }
   q.queue(batch);
   single.queue(single_batch);
-  for (int c = 0; c < columns; ++c) {
+  for (int c = 0; c < rhs_count; ++c) {
     CHECK(distance_between(to_values(q, batch[c].out), expected[c]) <= q.rounding_error());
     if (c % 3 != 2) CHECK(std::abs(norms.read()[c] - norm_of(expected[c])) < 1e-13);
-    const Vector widened = q.space().zeros();
-    single.widen_and_add(widened, single_batch[c].out);
-    CHECK(distance_between(to_values(q, widened), expected[c]) <= single.rounding_error());
+    const Vector in_double = q.space().zeros();
+    single.widen_and_add(in_double, single_batch[c].out);
+    CHECK(distance_between(to_values(q, in_double), expected[c]) <= single.rounding_error());
   }
 }
 
@@ -54,13 +54,13 @@ void check_batch(const PlainField& field, const WilsonOptions& options, int colu
 TEST_CASE("A batch equals the plain operator, also with a clover term",
           "[kernels][ranks][device]") {
   Random random(41);
-  for (const int columns : {1, 2, 5, max_batch + 1}) {
-    PlainField field({{4, 2, columns == 2 ? 3 : 2, 6}}, random);
-    if (columns == 5) field.links[3][2][1] += 1e-7;
+  for (const int rhs_count : {1, 2, 5, max_batch + 1}) {
+    PlainField field({{4, 2, rhs_count == 2 ? 3 : 2, 6}}, random);
+    if (rhs_count == 5) field.links[3][2][1] += 1e-7;
     WilsonOptions options;
-    options.csw = columns < max_batch ? 1.3 : 0;
-    options.max_lanes = columns == 2 ? 1 : 0;
-    check_batch(field, options, columns);
+    options.csw = rhs_count < max_batch ? 1.3 : 0;
+    options.max_lanes = rhs_count == 2 ? 1 : 0;
+    check_batch(field, options, rhs_count);
   }
 }
 
@@ -74,7 +74,7 @@ TEST_CASE("A batch shares its halo in every direction", "[kernels][ranks][halo]"
   }
 }
 
-TEST_CASE("A product takes its coefficients from earlier norms", "[kernels][ranks][device]") {
+TEST_CASE("A matvec takes its coefficients from earlier norms", "[kernels][ranks][device]") {
   Random random(43);
   const PlainField field({{2, 2, 2, 6}}, random);
   const WilsonOperator q(field.distributed());
@@ -83,22 +83,23 @@ TEST_CASE("A product takes its coefficients from earlier norms", "[kernels][rank
   const Vector y = q.space().zeros();
   const Scalars norms(world(), 2);
   q.queue({{y, 1, x, {}, norms.address(0)}});
-  FusedMatvec<double> column(x, {3, {}, norms.address(0)}, y);
-  column.terms[0] = {{-2, norms.address(0)}, x};
-  q.queue({column});
+  FusedMatvec<double> matvec(x, {3, {}, norms.address(0)}, y);
+  matvec.terms[0] = {{-2, norms.address(0)}, x};
+  q.queue({matvec});
 
   const double length = norm_of(field.apply_q(v));
   Values expected = field.apply_q(field.apply_q(v));
-  for (std::size_t i = 0; i < v.size(); ++i)
+  for (std::size_t i = 0; i < v.size(); ++i) {
     expected[i] = 3 / length * expected[i] - 2 * length * v[i];
+  }
   CHECK(distance_between(to_values(q, x), expected) < 1e-13);
   CHECK(refuses("distinct", [&] { q.queue({{x, 1, x}}); }));
 }
 
-TEST_CASE("No bit of a product depends on the order of the sweep", "[kernels][ranks]") {
+TEST_CASE("No bit of a matvec depends on the order of the sites", "[kernels][ranks]") {
   Random random(44);
   const GaugeField field = PlainField({{8, 6, 5, 6}}, random).distributed();
-  const auto product = [&](int slice_kb) {
+  const auto result_with = [&](int slice_kb) {
     WilsonOptions options;
     options.tuning.slice_kb = slice_kb;
     const WilsonOperator q(field, options);
@@ -108,8 +109,8 @@ TEST_CASE("No bit of a product depends on the order of the sweep", "[kernels][ra
     const double squared = q.apply(y, x);
     return std::pair(squared, q.components(y));
   };
-  const auto whole = product(1 << 20);
-  for (const int slice_kb : {0, 1, 40}) CHECK((product(slice_kb) == whole));
+  const auto whole = result_with(1 << 20);
+  for (const int slice_kb : {0, 1, 40}) CHECK((result_with(slice_kb) == whole));
 }
 
 }  // namespace minioverlap::test

@@ -1,4 +1,4 @@
-// The tuned kernels against the reference ones, which specify them. It needs only the mini-app.
+// The tuned kernels against the reference ones, which specify them. It needs only the core.
 
 #include <random>
 
@@ -12,10 +12,11 @@
 namespace minioverlap::test {
 namespace {
 
-/// Random links, on a lattice that gives every rank the box `local`.
-GaugeField hot_field(const Coordinates& local, int cut = time_direction, int sweeps = 0) {
+/// Random links, on a lattice that gives every rank the extents `local`.
+GaugeField hot_field(const Coordinates& local, int partitioned_direction = time_direction,
+                     int sweeps = 0) {
   const Communicator comm = Communicator::world();
-  const Coordinates grid = Coordinates{{1, 1, 1, 1}}.with(cut, comm.size());
+  const Coordinates grid = Coordinates{{1, 1, 1, 1}}.with(partitioned_direction, comm.size());
   HeatbathOptions options;
   options.sweeps = sweeps;
   options.beta = 9;
@@ -43,37 +44,37 @@ double distance_across(const WilsonOperator& p, const Vector& x, const WilsonOpe
   return q.space().norm(difference);
 }
 
-/// Two columns with a term each, in both precisions.
+/// Two right-hand sides with a term each, in both precisions.
 void check_against_reference(const GaugeField& field, const WilsonOptions& options) {
   const WilsonOperator tuned(field, options);
   const WilsonOperator reference(field, as_reference(options));
   CAPTURE(to_string(field.geometry().local()), options.self_halo, options.csw, tuned.lanes());
-  const auto products = [&](const WilsonOperator& q, const Scalars& norms) {
+  const auto results_of = [&](const WilsonOperator& q, const Scalars& norms) {
     const SinglePrecisionOperator& single = *q.single_precision();
-    const auto narrowed = [&](const Vector& x) {
-      SingleVector y("narrowed", single.size());
+    const auto to_single = [&](const Vector& x) {
+      SingleVector y("single", single.size());
       single.narrow(y, x);
       return y;
     };
     Batch<double> batch;
-    Batch<float> twin;
+    Batch<float> single_batch;
     for (int c = 0; c < 2; ++c) {
       const Vector in = unit_noise(q, 1 + c);
       const Vector out = unit_noise(q, 3 + c);
-      const SingleVector single_out = narrowed(out);
+      const SingleVector single_out = to_single(out);
       batch.emplace_back(out, 0.5, in, Terms<double>{{-0.5, out}}, norms.address(c));
-      twin.emplace_back(single_out, 0.5, narrowed(in), Terms<float>{{-0.5, single_out}});
+      single_batch.emplace_back(single_out, 0.5, to_single(in), Terms<float>{{-0.5, single_out}});
     }
     q.queue(batch);
-    single.queue(twin);
+    single.queue(single_batch);
     std::vector<Vector> results{batch[0].out, batch[1].out, q.space().zeros(), q.space().zeros()};
-    for (int c = 0; c < 2; ++c) single.widen_and_add(results[2 + c], twin[c].out);
+    for (int c = 0; c < 2; ++c) single.widen_and_add(results[2 + c], single_batch[c].out);
     return results;
   };
   const Scalars norms(tuned.space().comm, 2);
   const Scalars plain_norms(tuned.space().comm, 2);
-  const std::vector<Vector> fast = products(tuned, norms);
-  const std::vector<Vector> plain = products(reference, plain_norms);
+  const std::vector<Vector> fast = results_of(tuned, norms);
+  const std::vector<Vector> plain = results_of(reference, plain_norms);
   const double single_error = tuned.single_precision()->rounding_error();
   for (int c = 0; c < 2; ++c) {
     CHECK(distance_across(tuned, fast[c], reference, plain[c]) <= tuned.rounding_error());
@@ -92,7 +93,7 @@ TEST_CASE("The tuned stencil equals the reference", "[kernels][ranks][halo][devi
   check_against_reference(hot_field({{4, 2, 4, 3}}), options);
 }
 
-TEST_CASE("The tuned stencil equals the reference on any box, cuts and lanes",
+TEST_CASE("The tuned stencil equals the reference on any extents, partitioning and lanes",
           "[kernels][ranks][halo]") {
   std::mt19937 random(50);
   for (int trial = 0; trial < 24; ++trial) {
@@ -108,14 +109,15 @@ TEST_CASE("The tuned stencil equals the reference on any box, cuts and lanes",
   }
 }
 
-TEST_CASE("Cells that wait for the halo are made up for", "[kernels][ranks][halo]") {
+TEST_CASE("Outer sites that are skipped for a late halo are computed afterwards",
+          "[kernels][ranks][halo]") {
   WilsonOptions options;
-  // So large a box is swept in several stretches, and its faces are too long to be sent eagerly.
+  // So large a lattice takes several chunks, and its faces are too long to be sent eagerly.
   options.self_halo = "xyzt";
   check_against_reference(hot_field({{8, 8, 16, 4}}, 2), options);
 }
 
-TEST_CASE("A halo that was sent ahead serves only the product that it was meant for",
+TEST_CASE("A halo that was sent ahead serves only the matvec that it was meant for",
           "[kernels][ranks][device]") {
   WilsonOptions options;
   options.self_halo = "xyzt";
@@ -127,10 +129,11 @@ TEST_CASE("A halo that was sent ahead serves only the product that it was meant 
   first.feeds_next = true;
   q.queue({first});
 
-  const int next = GENERATE(0, 1, 2);
-  if (next == 1) scale(2, y);
-  FusedMatvec<double> second(z, 1, next == 2 ? x : y);
-  second.follows_last = next != 1;
+  enum class Input { last_result, changed_result, other_vector };
+  const Input input = GENERATE(Input::last_result, Input::changed_result, Input::other_vector);
+  if (input == Input::changed_result) scale(2, y);
+  FusedMatvec<double> second(z, 1, input == Input::other_vector ? x : y);
+  second.follows_last = input != Input::changed_result;
   q.queue({second});
   const Vector expected = q.space().zeros();
   q.apply(expected, second.in);
@@ -156,9 +159,12 @@ TEST_CASE("Both kinds of kernel give the same certified sign", "[kernels][ranks]
 }
 
 TEST_CASE("The tuned shift update equals the reference", "[kernels][device]") {
-  const int states = GENERATE(0, 3, 15);
-  const auto results = [&](bool plain) {
-    const VectorSpace space{Communicator(), 125, 250, 1, plain};
+  const int shifts = GENERATE(0, 3, 15);
+  const auto results = [&](StencilKind kind) {
+    VectorSpace space;
+    space.dimension = 125;
+    space.size = 250;
+    space.plain_kernels = kind == StencilKind::reference;
     std::mt19937 random(51);
     const auto numbers = [&](int count) {
       std::vector<double> values(count);
@@ -166,23 +172,32 @@ TEST_CASE("The tuned shift update equals the reference", "[kernels][device]") {
       return values;
     };
     const auto vector = [&] { return detail::to_device("vector", numbers(250)); };
-    detail::ShiftUpdate<double> update{{vector(), vector(), vector()}, {}, vector(), numbers(3)};
-    for (int i = 0; i < states; ++i) {
-      update.states.push_back({vector(), 0.1 * (i % 3), 0.3 * (i % 4), numbers(i == 1 ? 0 : 3)});
+    detail::ShiftUpdate<double> update;
+    update.window = {vector(), vector(), vector()};
+    update.solution = vector();
+    update.solution_weights = numbers(3);
+    for (int i = 0; i < shifts; ++i) {
+      auto& direction = update.states.emplace_back();
+      direction.vector = vector();
+      direction.carry = 0.1 * (i % 3);
+      direction.decay = 0.3 * (i % 4);
+      const bool is_removed = i == 1;
+      if (!is_removed) direction.weights = numbers(3);
     }
     Workspace workspace(space);
     update.run(workspace);
     std::vector<double> all = detail::to_host(update.solution);
-    for (const auto& state : update.states) {
-      for (const double value : detail::to_host(state.vector)) all.push_back(value);
+    for (const auto& direction : update.states) {
+      for (const double value : detail::to_host(direction.vector)) all.push_back(value);
     }
     return all;
   };
-  const std::vector<double> tuned = results(false);
-  const std::vector<double> reference = results(true);
-  double worst = 0;
-  for (std::size_t i = 0; i < tuned.size(); ++i) worst += std::abs(tuned[i] - reference[i]);
-  CHECK(worst / tuned.size() < 1e-16);
+  const std::vector<double> tuned = results(StencilKind::tuned);
+  const std::vector<double> reference = results(StencilKind::reference);
+  double total_difference = 0;
+  for (std::size_t i = 0; i < tuned.size(); ++i)
+    total_difference += std::abs(tuned[i] - reference[i]);
+  CHECK(total_difference / tuned.size() < 1e-16);
 }
 
 TEST_CASE("A batch may mix scalars of the host and of the device", "[kernels][ranks][device]") {
@@ -197,9 +212,9 @@ TEST_CASE("A batch may mix scalars of the host and of the device", "[kernels][ra
   CHECK(std::abs(kept.read()[0] - length) < 1e-14);
   CHECK(std::abs(on_host - 2 * length) < 1e-14);
 
-  FusedMatvec<double> column(batch[0].out, {1, {&on_host}, kept.address(0)}, x);
-  column.norm = kept.address(1);
-  q.queue({column});
+  FusedMatvec<double> matvec(batch[0].out, {1, {&on_host}, kept.address(0)}, x);
+  matvec.norm = kept.address(1);
+  q.queue({matvec});
   CHECK(std::abs(kept.read()[1] - 2 * length) < 1e-14);
 }
 

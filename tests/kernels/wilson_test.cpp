@@ -1,3 +1,5 @@
+// WilsonOperator against the independent operator of PlainField, and against exact properties of Q.
+
 #include "minioverlap/lattice/observables.hpp"
 #include "support/catch.hpp"
 #include "support/plain_lattice.hpp"
@@ -5,7 +7,7 @@
 namespace minioverlap::test {
 namespace {
 
-Values tuned_product(const WilsonOperator& q, const Values& psi) {
+Values apply_q(const WilsonOperator& q, const Values& psi) {
   const Vector image = q.space().zeros();
   q.apply(image, to_vector(q, psi));
   return to_values(q, image);
@@ -20,8 +22,9 @@ void check_against_plain(const PlainField& field, const WilsonOptions& options,
   const Values psi = random_values(random, field.dimension());
   const Values old = random_values(random, field.dimension());
   Values expected = field.apply_q(psi, options);
-  for (std::size_t i = 0; i < psi.size(); ++i)
+  for (std::size_t i = 0; i < psi.size(); ++i) {
     expected[i] = 0.5 * expected[i] - 0.25 * psi[i] + 0.75 * old[i];
+  }
 
   const Vector in = to_vector(q, psi);
   const Vector out = to_vector(q, old);
@@ -36,9 +39,9 @@ void check_against_plain(const PlainField& field, const WilsonOptions& options,
   CHECK(std::abs(std::sqrt(squared) - norm_of(expected)) < 1e-13);
 
   single.apply(single_out, 0.5, single_in, {{-0.25, single_in}, {0.75, single_out}});
-  const Vector widened = q.space().zeros();
-  single.widen_and_add(widened, single_out);
-  CHECK(distance_between(to_values(q, widened), expected) <= single.rounding_error());
+  const Vector in_double = q.space().zeros();
+  single.widen_and_add(in_double, single_out);
+  CHECK(distance_between(to_values(q, in_double), expected) <= single.rounding_error());
 }
 
 }  // namespace
@@ -47,8 +50,9 @@ TEST_CASE("The stencil equals the plain operator on any extents and lanes", "[ke
   Random random(23);
   for (int trial = 0; trial < 24; ++trial) {
     Coordinates extents;
-    for (int mu = 0; mu < 4; ++mu)
+    for (int mu = 0; mu < 4; ++mu) {
       extents[mu] = trial == 0 ? 2 : 2 + static_cast<int>(random() % 4);
+    }
     extents[trial % 4] *= world().size();
     const auto boundary = trial % 3 == 0 ? TimeBoundary::periodic : TimeBoundary::antiperiodic;
     const int lanes = std::array{0, 1, 2, 4, 0}.at(trial % 5);
@@ -72,8 +76,9 @@ TEST_CASE("The stencil equals the plain operator on any grid of ranks", "[kernel
       check_against_plain(PlainField(grid * local, random), {}, grid);
     }
   }
-  if (ranks > 1)
+  if (ranks > 1) {
     check_against_plain(PlainField({{2, 2, 2, ranks}}, random), {}, Coordinates{{1, 1, 1, ranks}});
+  }
 }
 
 TEST_CASE("Links outside SU(3) keep all three rows", "[kernels]") {
@@ -98,7 +103,7 @@ TEST_CASE("A boundary sign in the links is not applied twice", "[kernels][ranks]
   const WilsonOptions options{0.2, GENERATE(TimeBoundary::antiperiodic, TimeBoundary::periodic)};
   const Values psi = random_values(random, field.dimension());
   const WilsonOperator q(signed_field.distributed(), options);
-  CHECK(distance_between(tuned_product(q, psi), field.apply_q(psi, options)) < 1e-14);
+  CHECK(distance_between(apply_q(q, psi), field.apply_q(psi, options)) < 1e-14);
 }
 
 TEST_CASE("Q is Hermitian and gauge covariant", "[kernels][ranks]") {
@@ -107,14 +112,13 @@ TEST_CASE("Q is Hermitian and gauge covariant", "[kernels][ranks]") {
   Values x = random_values(random, field.dimension());
   const Values y = random_values(random, field.dimension());
   const WilsonOperator q(field.distributed());
-  Values image = tuned_product(q, x);
+  Values image = apply_q(q, x);
   const Complex forward = q.space().dot(to_vector(q, y), to_vector(q, image));
-  CHECK(std::abs(forward - q.space().dot(to_vector(q, tuned_product(q, y)), to_vector(q, x))) <
-        1e-15);
+  CHECK(std::abs(forward - q.space().dot(to_vector(q, apply_q(q, y)), to_vector(q, x))) < 1e-15);
 
   field.change_gauge(random, {&x, &image});
   const WilsonOperator rotated(field.distributed());
-  CHECK(distance_between(tuned_product(rotated, x), image) < 1e-14);
+  CHECK(distance_between(apply_q(rotated, x), image) < 1e-14);
   CHECK(std::abs(rotated.plaquette() - q.plaquette()) < 1e-14);
 }
 
@@ -132,7 +136,7 @@ TEST_CASE("Plane waves in the free field", "[kernels][ranks][device]") {
   const Values chi = random_values(random, 12);
   const Values expected =
       plane_wave(extents, p, times_gamma5(clifford_product(mass_term, sines, chi)));
-  CHECK(distance_between(tuned_product(q, plane_wave(extents, p, chi)), expected) < 1e-12);
+  CHECK(distance_between(apply_q(q, plane_wave(extents, p, chi)), expected) < 1e-12);
 }
 
 TEST_CASE("Noise does not depend on ranks or lanes", "[kernels][ranks]") {

@@ -1,5 +1,19 @@
 #pragma once
 
+// The Hermitian Wilson-Dirac matrix Q = g5 M of the paper's section 1, with M = 1 - kappa H and the
+// Wilson Dslash
+//
+//   (H psi)(n) = sum_mu (1 - g_mu) U_mu(n) psi(n + mu) + (1 + g_mu) U_mu(n - mu)^+ psi(n - mu).
+//
+// M may also have a clover term. The gamma basis is that of the paper's appendix, where g5 swaps
+// spins 0, 1 with 2, 3.
+//
+// The operator keeps its own copy of the links, and its vectors have a layout that suits its
+// kernels. from_components() and components() convert from and to the natural order of a rank's
+// components, which is t, z, y, x, spin, colour, with colour fastest. The constructors, the
+// matvecs, best_batch(), point_source() and exchange_halo() are collective over the geometry's
+// communicator. Bad options and vectors of the wrong size throw InputError.
+
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -21,16 +35,18 @@ enum class TimeBoundary { antiperiodic, periodic };
 /// Which kernels run. The reference ones are plain, and are the specification of the tuned ones.
 enum class StencilKind { tuned, reference };
 
+/// What a CPU prefetches: `all` that a site needs, or only the `streams`, which are the data that a
+/// matvec reads for the first time. With `measure`, the faster of the two is taken.
 enum class Prefetch { measure, all, streams };
 
 /// Settings that change the speed of the stencil. Those left at zero are chosen by a short
 /// measurement.
 struct StencilTuning {
-  /// A CPU sweeps the lattice in columns along t. This is the size of a column's time slice.
+  /// For its caches, a CPU divides space into tiles, and takes each through all times. This is the
+  /// size of the data in one time slice of a tile.
   int slice_kb = 0;
-  /// How many sources are multiplied together, up to max_batch.
+  /// How many right-hand sides share a stencil launch, up to max_batch.
   int batch = 0;
-  /// What a CPU prefetches: all that a site needs, or only what is new to the sweep.
   Prefetch prefetch = Prefetch::measure;
   /// The threads in a block of a device: 64, 128 or 256.
   int block = 0;
@@ -53,17 +69,11 @@ struct WilsonOptions {
 /// Throws InputError unless kappa is a number of modest size.
 void check_kappa(double kappa);
 
-/// The Hermitian Wilson-Dirac matrix Q = g5 M, with M = 1 - kappa H and
-///
-///   (H psi)(n) = sum_mu (1 - g_mu) U_mu(n) psi(n + mu) + (1 + g_mu) U_mu(n - mu)^+ psi(n - mu),
-///
-/// plus any clover term, in the gamma basis of the paper's appendix, where g5 swaps spins 0, 1 with
-/// 2, 3. The natural order of a rank's components is t, z, y, x, spin, colour, with colour fastest.
 class WilsonOperator : public HermitianOperator {
  public:
   /// Copies the links. Throws InputError if one of them, or kappa, is not finite.
   explicit WilsonOperator(const GaugeField& field, const WilsonOptions& options = {});
-  /// The same for a caller who has survey_links() and plaquette() of this very field.
+  /// The same for a caller who already has survey_links() and plaquette() of this very field.
   WilsonOperator(const GaugeField& field, const WilsonOptions& options, const LinkSurvey& survey,
                  double mean_plaquette);
   ~WilsonOperator() override;
@@ -78,7 +88,7 @@ class WilsonOperator : public HermitianOperator {
   /// Measured at the first call, unless the options fix it.
   int best_batch() const override;
   const SinglePrecisionOperator* single_precision() const override;
-  /// The noise does not depend on ranks, threads or lanes.
+  /// Gaussian noise, which does not depend on ranks, threads or lanes.
   void fill_random(const Vector& x, std::uint64_t seed) const override;
   Vector from_components(const std::vector<Complex>& components) const override;
   std::vector<Complex> components(const Vector& x) const override;
@@ -107,14 +117,15 @@ class WilsonOperator : public HermitianOperator {
   int lanes() const;
   /// Whether only two rows of each link are stored.
   bool has_two_row_links() const;
-  /// What is in use; the batch is zero until it has been asked for.
+  /// The settings in use. Unless the options fix it, the batch is zero until best_batch() is
+  /// called.
   const StencilTuning& tuning() const;
-  /// What choosing it has taken so far.
+  /// The time that measuring those settings has taken so far.
   double tuning_seconds() const;
   /// An upper estimate of an operator's memory on each rank.
   static double bytes(const Geometry& geometry);
-  /// That of a whole problem: the operator, so many vectors, one of them on its way to or from a
-  /// file, and the field unless it is there already.
+  /// The memory of a whole problem on each rank: the operator, so many vectors, the buffers that
+  /// take one of them to or from a file, and the gauge field if `with_field`.
   static Footprint footprint(const Geometry& geometry, const WilsonOptions& options, int vectors,
                              bool with_field);
 

@@ -1,86 +1,75 @@
 #include "kernels/halo/halo.hpp"
 
-#include <cstdint>
-#include <optional>
-#include <vector>
-
 #include "core/target.hpp"
 #include "core/views.hpp"
-#include "kernels/tuned/layout.hpp"
+#include "kernels/field_layout.hpp"
+#include "kernels/halo/lane_permutations.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/core/types.hpp"
-#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
-namespace {
-
-/// The three permutations of each hop, as the lane that each lane takes.
-std::vector<int> lane_permutations(const Coordinates& grid) {
-  const auto lanes = static_cast<int>(grid.volume());
-  std::vector<int> sources(hop_count * permutation_count * lanes, -1);
-  for (int hop = 0; hop < hop_count; ++hop) {
-    int* of_hop = &sources[hop * permutation_count * lanes];
-    for (int lane = 0, travelling = 0; lane < lanes; ++lane) {
-      const int mu = hop / 2;
-      const Coordinates x = grid.site_at(lane);
-      const auto next = static_cast<int>(grid.index_of(grid.neighbour(x, mu, step_of(hop))));
-      of_hop[across_lanes * lanes + lane] = next;
-      if (x[mu] != (step_of(hop) > 0 ? grid[mu] - 1 : 0)) continue;
-      of_hop[into_face * lanes + travelling] = next;
-      of_hop[out_of_face * lanes + lane] = travelling++;
-    }
-  }
-  return sources;
-}
-
-}  // namespace
 
 Halo::Halo(const Geometry& geometry, const SiteLayout& layout, int real_bytes)
-    : layout_(layout), messages_(geometry.comm()) {
+    : layout_(layout),
+      permutations_(to_device("minioverlap::wilson::permutations",
+                              lane_permutation_table(layout.lane_grid, real_bytes))),
+      messages_(geometry.comm()) {
+  Index next_byte = 0;
   for (int hop = 0; hop < hop_count; ++hop) {
-    const Index cell_bytes = Index{half_spinor_reals} * travelling_lanes(hop) * real_bytes;
-    bytes_before_[hop + 1] = bytes_before_[hop] + layout.face_cells(hop) * cell_bytes;
-    parts_.push_back({bytes_before_[hop], bytes_before_[hop + 1],
-                      geometry.neighbour_rank(hop / 2, -step_of(hop)),
-                      geometry.neighbour_rank(hop / 2, step_of(hop))});
+    const Index outer_site_bytes = Index{half_spinor_reals} * travelling_lanes(hop) * real_bytes;
+    Messages::Part message{};
+    message.begin = next_byte;
+    message.end = next_byte + layout.face_size(hop) * outer_site_bytes;
+    message.to = geometry.neighbour_rank(direction_of(hop), -step_of(hop));
+    message.from = geometry.neighbour_rank(direction_of(hop), step_of(hop));
+    messages_of_one_rhs_.push_back(message);
+    next_byte = message.end;
   }
-
-  const int words = real_bytes / 4;
-  std::vector<std::int32_t> word_sources;
-  for (const int lane : lane_permutations(layout.lane_grid)) {
-    for (int word = 0; word < words; ++word) word_sources.push_back(words * lane + word);
-  }
-  permutations_ = to_device("minioverlap::wilson::permutations", word_sources);
 }
 
-int Halo::wrap(int hop) const {
-  const int mu = hop / 2;
-  const Index across = layout_.box.index_of(Coordinates{}.with(mu, layout_.box[mu] - 1));
-  return layout_.lane_grid[mu] > 1 ? static_cast<int>(-step_of(hop) * across) : 0;
+int Halo::to_opposite_edge(int hop) const {
+  const int mu = direction_of(hop);
+  if (layout_.lane_grid[mu] == 1) return 0;
+  const Coordinates& extents = layout_.outer_extents;
+  const Index first_to_last = extents.index_of(Coordinates{}.with(mu, extents[mu] - 1));
+  return static_cast<int>(-step_of(hop) * first_to_last);
 }
 
-void Halo::reserve(int columns) {
+void Halo::reserve(int rhs_count) {
   finish();
-  const Index size = bytes_before_.back() * columns;
+  const Index size = messages_of_one_rhs_.back().end * rhs_count;
   grow(to_send_, "minioverlap::wilson::faces", size);
-  // The stencil loads whole packs, also where fewer lanes travel.
+  // The stencil loads whole packs, also where fewer lanes travel, and so may read past the end.
   grow(received_, "minioverlap::wilson::halo", size + simd_bytes);
   messages_.reserve(size);
 }
 
-void Halo::prepare(int columns) {
-  columns_ = columns;
+void Halo::prepare(int rhs_count) {
+  rhs_count_ = rhs_count;
   messages_.prepare(Messages::bytes_of(to_send_, bytes()), Messages::bytes_of(received_, bytes()));
 }
 
 void Halo::start() {
   const PhaseRegion region(Phase::halo);
-  std::vector<Messages::Part> parts = parts_;
-  for (Messages::Part& part : parts) {
-    part.begin *= columns_;
-    part.end *= columns_;
+  std::vector<Messages::Part> messages = messages_of_one_rhs_;
+  for (Messages::Part& message : messages) {
+    message.begin *= rhs_count_;
+    message.end *= rhs_count_;
   }
-  messages_.start(parts);
+  messages_.start(messages);
+}
+
+Halo::Faces Halo::poll() {
+  if (is_empty()) return all_faces;
+  // This does not wait, so its time counts as the stencil's and not as the halo's.
+  messages_.progress(/*wait=*/false);
+  return ready_faces();
+}
+
+Halo::Faces Halo::wait_for_a_message() {
+  if (is_empty()) return all_faces;
+  const PhaseRegion region(Phase::halo);
+  messages_.progress(/*wait=*/true);
+  return ready_faces();
 }
 
 void Halo::finish() {
@@ -89,16 +78,13 @@ void Halo::finish() {
   messages_.finish();
 }
 
-Halo::Faces Halo::progress(bool wait) {
-  if (is_empty()) return Messages::all;
-  // A look that does not wait is a part of the sweep, and of its phase.
-  std::optional<PhaseRegion> region;
-  if (wait) region.emplace(Phase::halo);
-  messages_.progress(wait);
-  // A cell that takes a hop from the halo gives the opposite hop to its neighbour.
-  constexpr Faces forward = 0x55555555;
+Halo::Faces Halo::ready_faces() const {
+  // The sites that read the face of a hop pack their results into that of the opposite hop. Forward
+  // hops have the even bits, so swapping adjacent bits turns each hop into its opposite.
+  constexpr Faces even_bits = 0x55555555;
   const Faces sent = messages_.sent();
-  return messages_.received() & ((sent & forward) << 1 | (sent >> 1 & forward));
+  const Faces opposite_sent = ((sent & even_bits) << 1) | ((sent >> 1) & even_bits);
+  return messages_.received() & opposite_sent;
 }
 
 }  // namespace minioverlap::detail

@@ -1,12 +1,14 @@
 #pragma once
 
-// The stencil in its plain form, which specifies the tuned one:
+// The Wilson Dslash H in its plain form, fused with the rest of a matvec. It is the specification
+// of the tuned stencil:
 //
 //   out(n) = factor [g5] (psi(n) - kappa (H psi)(n) + kappa (A psi)(n)) + terms,
 //   (H psi)(n) = sum_mu (1 - g_mu) U_mu(n) psi(n + mu) + (1 + g_mu) U_mu(n - mu)^+ psi(n - mu).
 //
-// A is the clover term of lattice/clover.hpp. `psi` and `u` have a layer of ghost sites all round
-// the rank's box, which reference_operator.cpp fills. One thread takes one site.
+// A is the clover term of lattice/clover.hpp. One thread takes one site. `psi` and `u` must have a
+// halo, one site deep, all round the local lattice; reference_stencil.cpp fills it. `out` may be
+// one of the terms, but not `psi`.
 
 #include "lattice/clover.hpp"
 #include "minioverlap/core/types.hpp"
@@ -26,47 +28,51 @@ struct GammaEntry {
     constexpr int signs[4][4] = {{-1, -1, 1, 1}, {-1, 1, 1, -1}, {-1, 1, 1, -1}, {-1, -1, 1, 1}};
     // NOLINTEND(modernize-avoid-c-arrays)
     column = columns[mu][row];
-    (mu % 2 == 0 ? value.im : value.re) = signs[mu][row];
+    if (mu % 2 == 0) {
+      value.im = signs[mu][row];
+    } else {
+      value.re = signs[mu][row];
+    }
   }
 
   int column;
   ComplexOf<Real> value{};
 };
 
-}  // namespace minioverlap::detail
-
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
-namespace minioverlap::detail {
 
 /// Indexed by site, spin and colour.
 template <class Real>
 using SpinorField = Kokkos::View<ComplexOf<Real>* [4][3], Kokkos::LayoutRight>;
 
 template <class Real>
-struct ReferenceStencil {
+struct ReferenceDslash {
   using Z = ComplexOf<Real>;
 
-  Coordinates box, box_with_ghosts;
+  /// The extents of the local lattice, without and with its halo.
+  Coordinates local, with_halo;
   Kokkos::View<ColourMatrixOf<Real>* [4], Kokkos::LayoutRight> u;
   Kokkos::View<Real* [2][clover_block_reals], Kokkos::LayoutRight> clover;  // may be empty
   double kappa;
-  Real time_edge[2];  // the sign of a hop in time that leaves the box
+  Real time_boundary_signs[2];  // as in StencilParameters
   bool times_g5;
 
   SpinorField<Real> out, psi, terms[max_terms];
   double factor, coefficients[max_terms];
 
   KOKKOS_FUNCTION void operator()(Index site) const {
-    const Coordinates x = box.site_at(site) + Coordinates{{1, 1, 1, 1}};
-    const Index n = box_with_ghosts.index_of(x);
+    // x and n count the halo too, whereas `site` does not.
+    const Coordinates x = local.site_at(site) + Coordinates{{1, 1, 1, 1}};
+    const Index n = with_halo.index_of(x);
 
     Z hops[4][3] = {};
     for (int mu = 0; mu < 4; ++mu) {
       for (int step = 1; step >= -1; step -= 2) {
-        const Index next = box_with_ghosts.index_of(x.with(mu, x[mu] + step));
+        const Index next = with_halo.index_of(x.with(mu, x[mu] + step));
         const ColourMatrixOf<Real> link = step > 0 ? u(n, mu) : u(next, mu).adjoint();
-        const bool leaves = mu == time_direction && x[mu] == (step > 0 ? box[mu] : 1);
-        const Real boundary = leaves ? time_edge[step > 0 ? 0 : 1] : 1;
+        Real boundary = 1;
+        if (mu == time_direction && x[mu] + step > local[mu]) boundary = time_boundary_signs[0];
+        if (mu == time_direction && x[mu] + step < 1) boundary = time_boundary_signs[1];
         for (int s = 0; s < 4; ++s) {
           const GammaEntry<Real> g(mu, s);
           Z moved[3] = {};  // U (1 -+ g_mu) psi
@@ -81,14 +87,15 @@ struct ReferenceStencil {
     }
 
     for (int s = 0; s < 4; ++s) {
-      const int row = times_g5 ? s ^ 2 : s;
+      const int out_spin = times_g5 ? s ^ 2 : s;
       for (int c = 0; c < 3; ++c) {
         if (clover.size() > 0) hops[s][c] = hops[s][c] - clover_times_psi(site, n, s, c);
         Z z = psi(n, s, c).scaled(Real(factor)) + hops[s][c].scaled(Real(-factor * kappa));
         for (int t = 0; t < max_terms; ++t) {
-          if (coefficients[t] != 0) z = z + terms[t](site, row, c).scaled(Real(coefficients[t]));
+          if (coefficients[t] != 0)
+            z = z + terms[t](site, out_spin, c).scaled(Real(coefficients[t]));
         }
-        out(site, row, c) = z;
+        out(site, out_spin, c) = z;
       }
     }
   }
@@ -123,5 +130,6 @@ double reference_squared_norm(const SpinorField<Real>& x) {
   return total;
 }
 
-}  // namespace minioverlap::detail
 // NOLINTEND(modernize-avoid-c-arrays)
+
+}  // namespace minioverlap::detail

@@ -1,34 +1,19 @@
 #pragma once
 
 // The shift update in its plain form, which specifies the tuned one. With x the solution, g_i the
-// state of shift i, and u_j the Lanczos vectors of the window:
+// search direction of shift i, and u_j the Lanczos vectors of the window:
 //
-//   x   +=  sum_i carry_i g_i
-//   out_k = decay_k out_k + sum_j weights(j, k) u_j,   for each g_i that is still needed, and for
-//   x.
+//   x     += sum_i carry_i g_i,
+//   out_k  = decay_k out_k + sum_j weights(j, k) u_j,
 //
-// A vector is a flat array of reals here, and one thread takes one real of all of them.
+// where the outputs are x and each g_i whose shift has not been removed. A vector is a flat array
+// of so many `reals` here, and one thread takes one real of all of them.
 
-#include "core/target.hpp"
 #include "core/views.hpp"
+#include "kernels/shift_operands.hpp"
 #include "minioverlap/core/types.hpp"
 
 namespace minioverlap::detail {
-
-template <class Real>
-struct ShiftVector {
-  Real* data;
-  Real carry, decay;  // where one is zero, the vector is not read for it
-};
-
-template <class Real>
-struct ShiftOperands {
-  /// The window; the states that are no longer needed; the other states; the solution.
-  Kokkos::View<const ShiftVector<Real>*, Kokkos::MemoryUnmanaged> vectors;
-  /// For each vector of the window, and each output. The outputs are the last of the vectors.
-  Kokkos::View<const Real**, Kokkos::LayoutRight, Kokkos::MemoryUnmanaged> weights;
-  int window, first_output, count;
-};
 
 template <class Real>
 void reference_shift_update(const ShiftOperands<Real>& v, Index reals) {

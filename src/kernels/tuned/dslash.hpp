@@ -1,126 +1,174 @@
 #pragma once
 
-// The physics of the tuned stencil, for one site in each SIMD lane:
+// The Wilson Dslash H for one outer site, that is, for one site in each SIMD lane. It is fused with
+// the rest of a matvec:
 //
 //   out(n) = factor [g5] (psi(n) - kappa (H psi)(n)) + terms,
 //   (H psi)(n) = sum_mu (1 - g_mu) U_mu(n) psi(n + mu) + (1 + g_mu) U_mu(n - mu)^+ psi(n - mu),
 //
-// with any clover term as a part of H. A site reads 48 or 72 reals of links, 72 of a clover term,
-// 24 of psi and 24 of each term, and writes 24. cpu_sweep.hpp and device_sweep.hpp call it.
+// where any clover term counts as a part of H. Each hop takes four steps:
+//
+//   project the neighbour to a half spinor     spin_projection.hpp
+//   multiply it by the link                    link.hpp
+//   fetch it from other lanes or the halo      neighbours.hpp, only at an edge
+//   reconstruct four spins, and add them       hop_sum.hpp
+//
+// If the caches serve the neighbours, a site reads its four links, any clover term, 24 reals of psi
+// and 24 of each term from memory, and writes 24.
+//
+// cpu/launch.hpp and gpu/launch.hpp both call Dslash::apply(), once the faces of the halo that the
+// outer site reads have arrived. opaque() is an optimisation barrier, and changes no value.
 
 #include <type_traits>
 
 #include "core/simd.hpp"
-#include "kernels/tuned/cpu/avx2_link.hpp"
-#include "kernels/tuned/layout.hpp"
-#include "kernels/tuned/neighbourhood.hpp"
+#include "core/target.hpp"
+#include "kernels/field_layout.hpp"
+#include "kernels/hops.hpp"
+#include "kernels/tuned/arguments.hpp"
+#include "kernels/tuned/hop_sum.hpp"
+#include "kernels/tuned/link.hpp"
+#include "kernels/tuned/neighbours.hpp"
+#include "kernels/tuned/simd_field.hpp"
 #include "kernels/tuned/site_clover.hpp"
-#include "kernels/tuned/spinor.hpp"
+#include "kernels/tuned/site_layout.hpp"
+#include "kernels/tuned/spin_projection.hpp"
 #include "linalg/kernel_matvec.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/batch.hpp"
 
 namespace minioverlap::detail {
 
-/// Site::apply() pauses so many times, at about even intervals, and a driver may then do work of
-/// its own: it is called with Pause<0> to Pause<19>.
-inline constexpr int pause_count = 2 * hop_count + 4;
+/// Dslash::apply() calls a prefetch hook at about even intervals: before each of the two spins of a
+/// hop, and before each of the four spins of the result. The hook's argument is one of
+/// PrefetchPoint<0> to PrefetchPoint<19>. A CPU spreads its prefetches over them; a GPU does
+/// nothing there.
+inline constexpr int prefetch_points = 2 * hop_count + 4;
 template <int Number>
-using Pause = std::integral_constant<int, Number>;
+using PrefetchPoint = std::integral_constant<int, Number>;
 
+/// The coefficients of out = diagonal psi + hopping H psi + sum_t terms[t] term_t.
+template <class Real>
+struct MatvecWeights {
+  KOKKOS_FORCEINLINE_FUNCTION MatvecWeights(const KernelMatvec<Real>& matvec, double kappa) {
+    const double factor = matvec.factor();
+    diagonal = static_cast<Real>(factor);
+    hopping = static_cast<Real>(-factor * kappa);
+    MINIOVERLAP_UNROLL
+    for (int t = 0; t < max_terms; ++t) terms[t] = static_cast<Real>(matvec.coefficients[t]());
+  }
+
+  Real diagonal, hopping;
+  Real terms[max_terms];  // NOLINT: std::array is not available in device code
+};
+
+/// Rows names the format of the links, as in link_storage.hpp.
 template <class Real, int Lanes, int Rows>
-struct Site : Neighbourhood<Real, Lanes, Rows> {
-  using C = Cells<Real, Lanes>;
-  using Colours = typename C::Colours;
-  using U = LinkFor<Real, Lanes, Rows>;
+class Dslash {
+  using Arguments = StencilArguments<Real>;
+  using Field = SimdField<Real, Lanes>;
+  using ColourVector = typename Field::ColourVector;
+  using Table = Neighbours<Real, Lanes>;
+  using U = Link<Real, Lanes, Rows>;
   using Sum = HopSum<Real, Lanes>;
 
-  struct Weights {
-    KOKKOS_FORCEINLINE_FUNCTION Weights(const KernelMatvec<Real>& x, double kappa) {
-      const double factor = x.factor();
-      diagonal = static_cast<Real>(factor);
-      hopping = static_cast<Real>(-factor * kappa);
-      MINIOVERLAP_UNROLL
-      for (int t = 0; t < max_terms; ++t) terms[t] = static_cast<Real>(x.coefficients[t]());
-    }
-    Real diagonal, hopping, terms[max_terms];  // NOLINT: std::array is not available in device code
-  };
-
-  /// Writes one cell of a column's result, and returns its squared norm.
-  template <class Driver>
-  KOKKOS_FORCEINLINE_FUNCTION double apply(Index cell, int column, const Driver& pause) const {
-    const KernelMatvec<Real>& x = this->columns[column];
-    const Place at{cell, column, this->flags(cell)};
-    Sum storage;  // on a CPU it stays in memory
+ public:
+  /// Writes one outer site of one right-hand side's result, and returns its squared norm.
+  template <class Hook>
+  KOKKOS_FORCEINLINE_FUNCTION static double apply(const Arguments& args, Index outer_site, int rhs,
+                                                  const Hook& prefetch_hook) {
+    const KernelMatvec<Real>& matvec = args.matvecs[rhs];
+    const WorkItem at{outer_site, rhs, Table::flags(args, outer_site)};
+    // On a CPU the barriers keep the sum in memory, which leaves the registers to the link.
+    Sum storage;
     Sum& sum = *opaque(&storage);
-    add_hops<6, 7>(sum, at, pause);
-    if (this->clover != nullptr) {
-      add_clover<Real, Lanes>(sum.spins, this->clover_of(cell), this->spinor(x.in, cell));
+
+    add_hops<6, 7>(args, sum, at, prefetch_hook);  // in time, which HopSum needs first
+    if (args.clover != nullptr) {
+      add_clover<Real, Lanes>(sum.spins, clover_at<Lanes>(args.clover, outer_site),
+                              Field::spinor_at(matvec.in, outer_site));
     }
-    add_hops<0, 5>(sum, at, pause);
-    return lane_sum<Lanes>(finish<0>(x, cell, *opaque(&storage), Weights(x, this->kappa), pause));
+    add_hops<0, 5>(args, sum, at, prefetch_hook);  // in space
+
+    return lane_sum<Lanes>(write_result<0>(args, matvec, outer_site, *opaque(&storage),
+                                           MatvecWeights<Real>(matvec, args.kappa), prefetch_hook));
   }
 
-  template <int Hop, int Last, class Driver>
-  KOKKOS_FORCEINLINE_FUNCTION void add_hops(Sum& sum, const Place& at, const Driver& pause) const {
-    // Most hops cross no edge. At the full width of SIMD they are worth code without that test.
-    if (Lanes == 1 || Lanes < native_lanes<Real> || MINIOVERLAP_RARELY(at.flags & edge_flag(Hop))) {
-      add_hop<Hop>(sum, at, pause);
+ private:
+  /// Adds the hops from Hop to Last. The recursion is a loop whose index is known at compile time.
+  template <int Hop, int Last, class Hook>
+  KOKKOS_FORCEINLINE_FUNCTION static void add_hops(const Arguments& args, Sum& sum,
+                                                   const WorkItem& at, const Hook& prefetch_hook) {
+    // Most hops cross no edge. At the full SIMD width they are worth a second copy of the code, in
+    // which the flags are known to be zero.
+    constexpr bool has_second_copy = Lanes > 1 && Lanes == native_lanes<Real>;
+    if (!has_second_copy || MINIOVERLAP_RARELY(at.flags & edge_flag(Hop))) {
+      add_hop<Hop>(args, sum, at, prefetch_hook);
     } else {
-      add_hop<Hop>(sum, {at.cell, at.column, 0}, pause);
+      constexpr int no_flags = 0;
+      add_hop<Hop>(args, sum, {at.outer_site, at.rhs, no_flags}, prefetch_hook);
     }
-    if constexpr (Hop < Last) add_hops<Hop + 1, Last>(sum, at, pause);
+    if constexpr (Hop < Last) add_hops<Hop + 1, Last>(args, sum, at, prefetch_hook);
   }
 
-  /// sum += (1 -+ g_mu) U psi(n +- mu)
-  template <int Hop, class Driver>
-  KOKKOS_FORCEINLINE_FUNCTION void add_hop(Sum& sum, const Place& at, const Driver& pause) const {
-    pause(Pause<2 * Hop>{});
-    const Index next = this->neighbour(at.cell, at.flags, Hop);
-    const Real* psi = opaque(this->spinor(this->columns[at.column].in, next));
-    const U u(opaque(this->link(Hop % 2 == 0 ? at.cell : next, Hop / 2)));
-    sum.template add<Hop, 0>(half_spinor<Hop, 0>(u, psi, at));
-    pause(Pause<2 * Hop + 1>{});
-    sum.template add<Hop, 1>(half_spinor<Hop, 1>(u, psi, at));
+  /// sum += (1 - g_mu) U_mu(n) psi(n + mu), or (1 + g_mu) U_mu(n - mu)^+ psi(n - mu).
+  template <int Hop, class Hook>
+  KOKKOS_FORCEINLINE_FUNCTION static void add_hop(const Arguments& args, Sum& sum,
+                                                  const WorkItem& at, const Hook& prefetch_hook) {
+    prefetch_hook(PrefetchPoint<2 * Hop>{});
+    const Index neighbour = Table::local_neighbour(args, at.outer_site, at.flags, Hop);
+    const Real* psi = opaque(Field::spinor_at(args.matvecs[at.rhs].in, neighbour));
+    const Index link_site = is_forward(Hop) ? at.outer_site : neighbour;
+    const U u(opaque(link_at<Lanes, Rows>(args.links, link_site, direction_of(Hop))));
+    sum.template add<Hop, 0>(transport_spin<Hop, 0>(args, u, psi, at));
+    prefetch_hook(PrefetchPoint<2 * Hop + 1>{});
+    sum.template add<Hop, 1>(transport_spin<Hop, 1>(args, u, psi, at));
   }
 
-  /// One of the two spins that a hop moves. The link of a backward hop lives with the neighbour, so
-  /// it acts before the half spinor comes to this site.
+  /// One of the two spins of a hop's half spinor, times the link. The link of a backward hop is
+  /// stored with the neighbour, so it acts before the half spinor crosses an edge, and that of a
+  /// forward hop acts after. No link ever has to be permuted or sent.
   template <int Hop, int Spin>
-  KOKKOS_FORCEINLINE_FUNCTION Colours half_spinor(const U& u, const Real* psi,
-                                                  const Place& at) const {
-    Colours h = C::template project<Hop, Spin>(psi);
-    if constexpr (Hop % 2 == 1) h = u.template times<true>(h);
-    if ((at.flags & edge_flag(Hop)) != 0) this->template cross_edge<Hop, Spin>(h, at);
-    if constexpr (Hop % 2 == 0) h = u.template times<false>(h);
+  KOKKOS_FORCEINLINE_FUNCTION static ColourVector transport_spin(const Arguments& args, const U& u,
+                                                                 const Real* psi,
+                                                                 const WorkItem& at) {
+    ColourVector h = project_spin<Hop, Spin, Lanes>(psi);
+    if constexpr (!is_forward(Hop)) h = u.adjoint_times(h);
+    if ((at.flags & edge_flag(Hop)) != 0) Table::template cross_edge<Hop, Spin>(args, h, at);
+    if constexpr (is_forward(Hop)) h = u.times(h);
     return h;
   }
 
-  /// Writes the result from one spin on. Returns its squared norm in each lane.
-  template <int Spin, class Driver>
-  KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Lanes> finish(const KernelMatvec<Real>& x, Index cell,
-                                                       const Sum& sum, const Weights& weights,
-                                                       const Driver& pause) const {
-    pause(Pause<2 * hop_count + Spin>{});
-    const Real* psi = this->spinor(x.in, cell);
-    const Colours hops = sum.template total<Spin>();
-    Colours y = C::each_colour([&](int c) MINIOVERLAP_INLINED {
-      return hops.z[c].scaled(weights.hopping) + C::get(psi, 3 * Spin + c).scaled(weights.diagonal);
+  /// Writes the spins of the result from Spin to 3. Returns their squared norm in each lane.
+  template <int Spin, class Hook>
+  KOKKOS_FORCEINLINE_FUNCTION static Pack<Real, Lanes> write_result(
+      const Arguments& args, const KernelMatvec<Real>& matvec, Index outer_site, const Sum& sum,
+      const MatvecWeights<Real>& weights, const Hook& prefetch_hook) {
+    prefetch_hook(PrefetchPoint<2 * hop_count + Spin>{});
+    const Real* psi = Field::spinor_at(matvec.in, outer_site);
+    const ColourVector hops = sum.template total<Spin>();
+    ColourVector y = Field::each_colour([&](int c) MINIOVERLAP_INLINED {
+      return hops.z[c].scaled(weights.hopping) +
+             Field::load_complex(psi, 3 * Spin + c).scaled(weights.diagonal);
     });
-    const Index target = C::offset(cell, spinor_reals) + 6 * C::run * (Spin ^ this->spin_swap);
+
+    const Index target = Field::offset(outer_site, spinor_reals) +
+                         colour_vector_reals * Field::inner_length * (Spin ^ args.spin_swap);
     MINIOVERLAP_UNROLL
     for (int t = 0; t < max_terms; ++t) {
-      if (t >= x.term_count) continue;  // Clang does not always unroll a loop that breaks
-      y = C::each_colour([&](int c) MINIOVERLAP_INLINED {
-        return y.z[c] + C::get(x.terms[t] + target, c).scaled(weights.terms[t]);
+      if (t >= matvec.term_count) continue;  // Clang does not always unroll a loop that breaks
+      y = Field::each_colour([&](int c) MINIOVERLAP_INLINED {
+        return y.z[c] + Field::load_complex(matvec.terms[t] + target, c).scaled(weights.terms[t]);
       });
     }
-    C::put_spin(x.out + target, y);
+    Field::store_colours(matvec.out + target, y);
 
     Pack<Real, Lanes> squares = y.z[0].abs2();
     MINIOVERLAP_UNROLL
     for (int c = 1; c < 3; ++c) squares = squares + y.z[c].re * y.z[c].re + y.z[c].im * y.z[c].im;
-    if constexpr (Spin < 3) squares += finish<Spin + 1>(x, cell, sum, weights, pause);
+    if constexpr (Spin < 3) {
+      squares += write_result<Spin + 1>(args, matvec, outer_site, sum, weights, prefetch_hook);
+    }
     return squares;
   }
 };

@@ -1,14 +1,19 @@
 #pragma once
 
-// The formula of reference_shift_update.hpp on a tile of reals, for several outputs at a time, so
-// that each load from the window serves them all. shift_update.cpp calls it.
+// The arithmetic of the tuned shift update, for one "tile": a few consecutive reals of every
+// vector. It is the formula of reference/shift_update.hpp, but sums a group of outputs at a time in
+// registers, so that each load from the window serves them all. cpu/shift_update.hpp and
+// gpu/shift_update.hpp launch it.
 
 #include "core/simd.hpp"
-#include "kernels/reference/shift_update.hpp"
+#include "core/target.hpp"
+#include "kernels/shift_operands.hpp"
 #include "minioverlap/core/types.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
 namespace minioverlap::detail {
+
+inline constexpr const char* shift_update_label = "minioverlap::linalg::shift_update";
 
 /// Consecutive reals of a vector, in Packs registers.
 template <class Real, int Lanes, int Packs>
@@ -27,9 +32,10 @@ struct Tile {
   }
 };
 
-/// x += sum_i carry_i g_i
+/// x += sum_i carry_i g_i, for the tile that starts at real `at`.
 template <class Tile, class Real>
-KOKKOS_FORCEINLINE_FUNCTION void carry_states(const ShiftOperands<Real>& v, Index at) {
+KOKKOS_FORCEINLINE_FUNCTION void add_directions_to_solution(const ShiftOperands<Real>& v,
+                                                            Index at) {
   Tile sum;
   for (int i = v.window; i < v.count - 1; ++i) {
     if (v.vectors(i).carry != 0) sum.add(v.vectors(i).carry, v.vectors(i).data + at);
@@ -39,13 +45,13 @@ KOKKOS_FORCEINLINE_FUNCTION void carry_states(const ShiftOperands<Real>& v, Inde
   sum.store_at(x);
 }
 
-/// out_k = decay_k out_k + sum_j weights(j, k) u_j, from output `first` on, in groups of Group and
-/// then of ever fewer. A driver may do work of its own in before_group().
+/// out_k = decay_k out_k + sum_j weights(j, k) u_j, for the vectors from `first` on. It takes them
+/// in groups of Group, and what is left in ever smaller groups. It calls the hook before each.
 template <class Tile, int Group, class Real, class Hook>
-KOKKOS_FORCEINLINE_FUNCTION void add_window(const ShiftOperands<Real>& v, Index at, int first,
-                                            const Hook& before_group) {
+KOKKOS_FORCEINLINE_FUNCTION void add_window_to_outputs(const ShiftOperands<Real>& v, Index at,
+                                                       int first, const Hook& prefetch_hook) {
   for (; first + Group <= v.count; first += Group) {
-    before_group();
+    prefetch_hook();
     Tile sums[Group];
     for (int j = 0; j < v.window; ++j) {
       const Real* weights = &v.weights(j, first - v.first_output);
@@ -59,8 +65,22 @@ KOKKOS_FORCEINLINE_FUNCTION void add_window(const ShiftOperands<Real>& v, Index 
       sums[k].store_at(out.data + at);
     }
   }
-  if constexpr (Group > 1) add_window<Tile, Group / 2>(v, at, first, before_group);
+  if constexpr (Group > 1) add_window_to_outputs<Tile, Group / 2>(v, at, first, prefetch_hook);
 }
+
+/// The kernel whose tile is one real: for a GPU, and for the few reals that a CPU has left over.
+template <class Real>
+struct ShiftUpdateByReal {
+  ShiftOperands<Real> v;
+
+  KOKKOS_FUNCTION void operator()(Index at) const {
+    using Sum = Tile<Real, 1, 1>;
+    constexpr int group = 8;
+    const auto no_prefetching = [] {};
+    add_directions_to_solution<Sum>(v, at);
+    add_window_to_outputs<Sum, group>(v, at, v.first_output, no_prefetching);
+  }
+};
 
 }  // namespace minioverlap::detail
 // NOLINTEND(modernize-avoid-c-arrays)

@@ -1,40 +1,44 @@
 #pragma once
 
-// One product of the tuned stencil over a rank's box. cpu_sweep.hpp or device_sweep.hpp runs it.
+// What TunedStencil hands to cpu/launch.hpp or gpu/launch.hpp for one stencil launch, which is one
+// matvec on the whole local lattice for each right-hand side of a batch. This header lets it do so
+// without compiling the kernels, which instances/ does.
 
 #include <vector>
 
 #include "kernels/halo/halo.hpp"
-#include "kernels/tuned/layout.hpp"
-#include "kernels/tuned/operands.hpp"
+#include "kernels/tuned/arguments.hpp"
+#include "kernels/tuned/cpu/site_order.hpp"
+#include "kernels/tuned/site_layout.hpp"
 #include "linalg/tree_sum.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 
 namespace minioverlap::detail {
 
-/// A cell in a CPU's order of work, and the faces that it waits for.
-struct Visit {
-  int cell;
-  Halo::Faces needs;
+template <class Real>
+struct StencilLaunch {
+  const StencilArguments<Real>& args;
+  const SiteLayout& layout;
+  /// Its messages have been started. The launch completes them.
+  Halo& halo;
+  /// Empty on a device.
+  const std::vector<ScheduledSite>& site_order;
+  const StencilTuning& tuning;
+  /// Gets the partial sums of the results' squared norms, at least if they are wanted.
+  TreeSum& norms;
+  bool wants_norms = false;
+  /// Whether to pack the faces of the results, as the halo of the next matvec.
+  bool packs_results = false;
+};
+
+/// launch_stencil() and pack_faces(), as compiled for one SIMD width and one format of links.
+template <class Real>
+struct CompiledKernels {
+  void (*launch_stencil)(const StencilLaunch<Real>&) = nullptr;
+  void (*pack_faces)(const StencilArguments<Real>&, const SiteLayout&, PackFrom) = nullptr;
 };
 
 template <class Real>
-struct Sweep {
-  Operands<Real> operands;
-  const SiteLayout& layout;
-  /// Its messages have been started.
-  Halo& halo;
-  const std::vector<Visit>& order;
-  const StencilTuning& tuning;
-  /// Gets the terms of the results' squared norms, at least if they are wanted.
-  TreeSum& norms;
-  bool wants_norms;
-  /// Whether to leave the faces of the results packed, for the next product.
-  bool packs_results;
-
-  void run() const;
-  /// Only packs the faces of the inputs.
-  void pack() const;
-};
+CompiledKernels<Real> select_kernels(int lanes, int link_rows);
 
 }  // namespace minioverlap::detail

@@ -1,4 +1,5 @@
-// The tuned stencil's data, and the steps of one product.
+// The tuned Stencil. It owns the layout, the links, the clover term and the halo, and launch()
+// takes a batch of matvecs through its three steps: start the halo, run the kernel, sum the norms.
 
 #include <algorithm>
 #include <array>
@@ -8,186 +9,202 @@
 #include "core/simd.hpp"
 #include "core/target.hpp"
 #include "core/views.hpp"
+#include "kernels/convert_field.hpp"
+#include "kernels/field_layout.hpp"
 #include "kernels/halo/halo.hpp"
+#include "kernels/hops.hpp"
+#include "kernels/link_storage.hpp"
 #include "kernels/stencil.hpp"
-#include "kernels/tuned/layout.hpp"
-#include "kernels/tuned/operands.hpp"
+#include "kernels/tuned/arguments.hpp"
+#include "kernels/tuned/cpu/site_order.hpp"
+#include "kernels/tuned/site_clover.hpp"
+#include "kernels/tuned/site_layout.hpp"
 #include "kernels/tuned/stencil_launch.hpp"
 #include "lattice/clover.hpp"
 #include "linalg/kernel_matvec.hpp"
 #include "linalg/tree_sum.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/kernels/wilson.hpp"
-#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/linalg/batch.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap::detail {
 namespace {
 
-/// The order in which a CPU takes the cells: in columns along t, whose time slices have at most
-/// `slice_cells`, so that a slice is still in cache when the next needs it. A column keeps whole
-/// lines in x as long as it can, since they are consecutive in memory.
-std::vector<Visit> sweep_order(const SiteLayout& layout, Index slice_cells) {
-  const Coordinates& box = layout.box;
-  Coordinates section = box.with(time_direction, 1);
-  for (Coordinates cuts{{1, 1, 1, 1}}; section.volume() > std::max<Index>(slice_cells, 1);) {
-    const int longer = section[2] >= section[1] ? 2 : 1;
-    const int mu = section[0] > 4 * section[longer] || section[longer] == 1 ? 0 : longer;
-    ++cuts[mu];
-    section[mu] = (box[mu] + cuts[mu] - 1) / cuts[mu];
-  }
-
-  std::vector<Visit> order(layout.cells);
-  std::vector<Index> column(layout.cells);
-  for (int cell = 0; cell < layout.cells; ++cell) {
-    const int flags = layout.neighbours(table_index(cell, hop_count, layout.lanes));
-    order[cell] = {cell, static_cast<Halo::Faces>(flags / remote_flag(0))};
-    column[cell] = box.index_of(box.site_at(cell).with(time_direction, 0) / section);
-  }
-  std::stable_sort(order.begin(), order.end(),
-                   [&](Visit a, Visit b) { return column[a.cell] < column[b.cell]; });
-  return order;
-}
-
 template <class Real>
 class TunedStencil final : public Stencil<Real> {
  public:
-  /// The links and the clover term are yet to be filled.
-  TunedStencil(const StencilShape& shape, int link_rows, bool has_clover)
-      : layout(shape.geometry.local(), shape.cuts, std::min(shape.max_lanes, native_lanes<Real>)),
-        links(allocate<Real>("minioverlap::wilson::links", layout.slots() * 4 * 6 * link_rows)),
-        clover(allocate<Real>("minioverlap::wilson::clover",
-                              has_clover ? layout.slots() * clover_reals : 0)),
-        shape_(shape),
+  /// The caller fills the links, and calls set_clover() if there is such a term.
+  TunedStencil(const StencilParameters& parameters, int link_rows)
+      : parameters_(parameters),
         link_rows_(link_rows),
-        halo_(shape.geometry, layout, sizeof(Real)) {}
+        layout_(parameters.geometry.local(), parameters.partitioned,
+                std::min(parameters.max_lanes, native_lanes<Real>)),
+        kernels_(select_kernels<Real>(layout_.lanes, link_rows)),
+        links_(allocate<Real>("minioverlap::wilson::links",
+                              layout_.slots() * link_reals_per_site(link_rows))),
+        halo_(parameters.geometry, layout_, sizeof(Real)) {}
 
-  SiteMap sites() const override { return layout; }
-  int lanes() const override { return layout.lanes; }
+  const Kokkos::View<Real*>& links() const { return links_; }
 
-  void queue(const FusedMatvec<Real>* columns, int count, bool hermitian) override {
-    SumTargets norms{{}, true};
-    for (int c = 0; c < count; ++c) norms.addresses.push_back(columns[c].norm);
-    Sweep<Real> sweep = sweep_of(columns, count, hermitian);
-    sweep.wants_norms = norms.any();
-    sweep.packs_results = !halo_.is_empty() && columns[0].feeds_next;
-    if (!is_under_way(columns, count)) start_halo(sweep);
-    under_way_.clear();
-
-    sweep.run();
-
-    if (!sweep.packs_results) return norms_.add_up(shape_.geometry.comm(), norms);
-    // The next product's halo does not need these norms, so the two travel together. On a link that
-    // keeps its messages in order, the sum must not queue behind the halo, so it sets out first, by
-    // the time that the halo would take on a fast link.
-    constexpr double fast_link_bytes_per_second = 1e10;
-    halo_.prepare(count);
-    norms_.add_up(
-        shape_.geometry.comm(), norms, [&] { halo_.start(); },
-        static_cast<double>(halo_.bytes()) / fast_link_bytes_per_second);
-    for (int c = 0; c < count; ++c) under_way_.push_back(columns[c].out.data());
+  /// Stores `factor` times the blocks, which are in the layout `from`.
+  template <class From>
+  void set_clover(const Kokkos::View<From*>& blocks, const SiteMap& from, From factor = 1) {
+    clover_ = allocate<Real>("minioverlap::wilson::clover", layout_.slots() * clover_reals);
+    convert_field(clover_, layout_.map, blocks, from, clover_reals, WriteMode::assign, factor);
   }
 
+  SiteMap sites() const override { return layout_.map; }
+  int lanes() const override { return layout_.lanes; }
+
   void exchange_halo(const VectorOf<Real>& in) override {
-    const FusedMatvec<Real> column({}, 1, in);
-    start_halo(sweep_of(&column, 1, true));
+    const FusedMatvec<Real> matvec(VectorOf<Real>(), 1, in);
+    prepare(1);
+    start_halo(arguments_for(&matvec, 1, WilsonMatrix::q));
     halo_.finish();
   }
 
-  std::unique_ptr<Stencil<float>> narrowed() const override {
-    StencilShape shape = shape_;
-    if (shape.max_lanes > 1) shape.max_lanes *= 2;
-    auto single = std::make_unique<TunedStencil<float>>(shape, link_rows_, clover.size() > 0);
-    convert(single->links, single->layout, links, layout, 4 * 6 * link_rows_);
-    if (clover.size() > 0) convert(single->clover, single->layout, clover, layout, clover_reals);
+  std::unique_ptr<Stencil<float>> to_single_precision() const override {
+    StencilParameters parameters = parameters_;
+    // A register holds twice as many floats. One lane stands for the GPU's layout, and stays.
+    if (parameters.max_lanes > 1) parameters.max_lanes *= 2;
+    auto single = std::make_unique<TunedStencil<float>>(parameters, link_rows_);
+    convert_field(single->links(), single->sites(), links_, sites(),
+                  link_reals_per_site(link_rows_));
+    if (clover_.size() > 0) single->set_clover(clover_, sites());
     single->set_tuning(tuning_);
     return single;
   }
 
-  void prepare(int columns) override {
-    if (!on_device && orders_[columns - 1].empty()) {
-      const Index reals = static_cast<Index>(links.size() + clover.size()) / layout.cells +
-                          Index{2} * spinor_reals * layout.lanes * columns;
-      orders_[columns - 1] =
-          sweep_order(layout, Index{tuning_.slice_kb} * 1024 / (reals * sizeof(Real)));
+  void prepare(int rhs_count) override {
+    std::vector<ScheduledSite>& order = site_orders_[rhs_count - 1];
+    if (!on_device && order.empty()) {
+      const Index slice_bytes = Index{tuning_.slice_kb} * 1024;
+      order = cache_blocked_order(layout_, slice_bytes / bytes_per_outer_site(rhs_count));
     }
-    if (columns <= prepared_) return;
-    prepared_ = columns;
-    under_way_.clear();
-    halo_.reserve(columns);
+    if (rhs_count <= reserved_rhs_) return;
+    reserved_rhs_ = rhs_count;
+    sent_ahead_.clear();
+    halo_.reserve(rhs_count);
+    // The smallest block leaves the most partial sums. The interior and the surface are launched
+    // apart, which may take one block more.
     const int least_block = *std::min_element(block_sizes.begin(), block_sizes.end());
-    norms_.terms(terms_left_by(layout.cells + least_block, least_block), columns);
+    norms_.terms(terms_left_by(layout_.outer_sites + least_block, least_block), rhs_count);
   }
 
   void set_tuning(const StencilTuning& tuning) override {
-    if (tuning.slice_kb != tuning_.slice_kb) orders_ = {};
+    if (tuning.slice_kb != tuning_.slice_kb) site_orders_ = {};
     tuning_ = tuning;
   }
 
-  SiteLayout layout;
-  Kokkos::View<Real*> links, clover;
-
  private:
-  Sweep<Real> sweep_of(const FusedMatvec<Real>* columns, int count, bool hermitian) {
-    prepare(count);
-    Operands<Real> operands{};
-    for (int c = 0; c < count; ++c) operands.columns[c] = KernelMatvec<Real>::of(columns[c]);
-    operands.column_count = count;
-    operands.neighbours = layout.neighbours.data();
-    operands.links = links.data();
-    operands.link_rows = link_rows_;
-    operands.clover = clover.size() > 0 ? clover.data() : nullptr;
-    operands.kappa = shape_.kappa;
-    std::copy_n(shape_.time_edge.begin(), 2, operands.time_edge);
-    operands.spin_swap = hermitian ? 2 : 0;
-    halo_.describe(operands);
-    return {operands, layout, halo_, orders_[count - 1], tuning_, norms_, false, false};
+  void launch(const FusedMatvec<Real>* matvecs, int rhs_count, WilsonMatrix matrix) override {
+    prepare(rhs_count);
+    const StencilArguments<Real> args = arguments_for(matvecs, rhs_count, matrix);
+    SumTargets norm_targets{};
+    norm_targets.square_root = true;
+    for (int rhs = 0; rhs < rhs_count; ++rhs) norm_targets.addresses.push_back(matvecs[rhs].norm);
+
+    if (!halo_was_sent_ahead(matvecs, rhs_count)) start_halo(args);
+    sent_ahead_.clear();
+
+    StencilLaunch<Real> work{args, layout_, halo_, site_orders_[rhs_count - 1], tuning_, norms_};
+    work.wants_norms = norm_targets.any();
+    work.packs_results = !halo_.is_empty() && matvecs[0].feeds_next;
+    kernels_.launch_stencil(work);
+
+    if (work.packs_results) {
+      sum_norms_and_send_ahead(norm_targets, matvecs, rhs_count);
+    } else {
+      norms_.add_up(parameters_.geometry.comm(), norm_targets);
+    }
   }
 
-  /// Whether the last product has sent the halo of these columns ahead.
-  bool is_under_way(const FusedMatvec<Real>* columns, int count) const {
-    return std::equal(columns, columns + count, under_way_.begin(), under_way_.end(),
-                      [](const FusedMatvec<Real>& column, const Real* sent) {
-                        return column.follows_last && column.in.data() == sent;
+  StencilArguments<Real> arguments_for(const FusedMatvec<Real>* matvecs, int rhs_count,
+                                       WilsonMatrix matrix) const {
+    StencilArguments<Real> args{};
+    for (int rhs = 0; rhs < rhs_count; ++rhs) {
+      args.matvecs[rhs] = KernelMatvec<Real>::of(matvecs[rhs]);
+    }
+    args.rhs_count = rhs_count;
+    args.neighbour_table = layout_.neighbour_table.data();
+    args.links = links_.data();
+    args.clover = clover_.size() > 0 ? clover_.data() : nullptr;
+    args.kappa = parameters_.kappa;
+    std::copy_n(parameters_.time_boundary_signs.begin(), 2, args.time_boundary_signs);
+    args.spin_swap = matrix == WilsonMatrix::q ? 2 : 0;
+    for (int hop = 0; hop < hop_count; ++hop) args.faces[hop] = halo_.face<Real>(hop, rhs_count);
+    args.permutations = halo_.permutations();
+    return args;
+  }
+
+  /// Whether the last launch has already sent the halo of these matvecs' inputs.
+  bool halo_was_sent_ahead(const FusedMatvec<Real>* matvecs, int rhs_count) const {
+    return std::equal(matvecs, matvecs + rhs_count, sent_ahead_.begin(), sent_ahead_.end(),
+                      [](const FusedMatvec<Real>& matvec, const Real* sent) {
+                        return matvec.follows_last && matvec.in.data() == sent;
                       });
   }
 
-  void start_halo(const Sweep<Real>& sweep) {
+  /// Packs the faces of the inputs, and starts their messages.
+  void start_halo(const StencilArguments<Real>& args) {
     if (halo_.is_empty()) return;
-    halo_.finish();  // of a halo that was sent ahead in vain
-    under_way_.clear();
-    sweep.pack();
-    halo_.prepare(sweep.operands.column_count);
+    // A halo that was sent ahead in vain may still be using the buffers.
+    halo_.finish();
+    sent_ahead_.clear();
+    kernels_.pack_faces(args, layout_, PackFrom::input);
+    halo_.prepare(args.rhs_count);
     ExecutionSpace().fence();
     halo_.start();
   }
 
-  StencilShape shape_;
+  /// The next matvec's halo does not depend on these norms, so the two travel together. A network
+  /// may keep its messages in order, and the sum must not wait behind the halo. So it sets out
+  /// first, by the time that the halo would take on a fast network.
+  void sum_norms_and_send_ahead(const SumTargets& norm_targets, const FusedMatvec<Real>* matvecs,
+                                int rhs_count) {
+    constexpr double fast_network_bytes_per_second = 1e10;
+    halo_.prepare(rhs_count);
+    const double head_start = static_cast<double>(halo_.bytes()) / fast_network_bytes_per_second;
+    const auto send_halo = [&] { halo_.start(); };
+    norms_.add_up(parameters_.geometry.comm(), norm_targets, send_halo, head_start);
+    for (int rhs = 0; rhs < rhs_count; ++rhs) sent_ahead_.push_back(matvecs[rhs].out.data());
+  }
+
+  /// Of the links, the clover term, and each right-hand side's input and result.
+  Index bytes_per_outer_site(int rhs_count) const {
+    const Index of_matrix =
+        static_cast<Index>(links_.size() + clover_.size()) / layout_.outer_sites;
+    const Index of_vectors = Index{2} * spinor_reals * layout_.lanes * rhs_count;
+    return (of_matrix + of_vectors) * Index{sizeof(Real)};
+  }
+
+  StencilParameters parameters_;
   int link_rows_;
+  SiteLayout layout_;
+  CompiledKernels<Real> kernels_;
+  Kokkos::View<Real*> links_, clover_;
   Halo halo_;
-  /// The vectors whose halo has been sent ahead.
-  std::vector<const Real*> under_way_;
+  /// The vectors whose halo is on its way for the next launch.
+  std::vector<const Real*> sent_ahead_;
   TreeSum norms_;
   StencilTuning tuning_;
-  /// For each number of columns.
-  std::array<std::vector<Visit>, max_batch> orders_;
-  int prepared_ = 0;
+  /// A CPU's order of work for each number of right-hand sides, made when it is first needed.
+  std::array<std::vector<ScheduledSite>, max_batch> site_orders_;
+  /// The buffers of the halo and the norms have room for so many right-hand sides.
+  int reserved_rhs_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Stencil<double>> make_tuned_stencil(const StencilShape& shape,
+std::unique_ptr<Stencil<double>> make_tuned_stencil(const StencilParameters& parameters,
                                                     const StencilFields& fields) {
-  const bool has_clover = fields.clover.size() > 0;
-  auto stencil = std::make_unique<TunedStencil<double>>(shape, fields.link_rows, has_clover);
-  pack_links(stencil->links, stencil->layout, fields.field, 6 * fields.link_rows,
-             fields.negated_slice);
-  if (has_clover) {
-    // As a part of H the term changes its sign, add_clover() takes half of each block, and HopSum
-    // doubles the result.
-    convert(stencil->clover, stencil->layout, fields.clover,
-            SiteMap(shape.geometry.local().volume()), clover_reals, false, -0.25);
+  auto stencil = std::make_unique<TunedStencil<double>>(parameters, fields.link_rows);
+  pack_links(stencil->links(), stencil->sites(), *fields.gauge, fields.link_rows,
+             fields.signed_time_slice);
+  if (fields.clover.size() > 0) {
+    const SiteMap natural = SiteMap::natural_order(parameters.geometry.local().volume());
+    stencil->set_clover(fields.clover, natural, stored_clover_factor);
   }
   return stencil;
 }

@@ -1,187 +1,156 @@
 #pragma once
 
-// The tuned stencil on a CPU: cells in an order that suits the caches, with prefetching, while the
-// halo travels. No bit of a result depends on any of that.
+// A stencil launch on a CPU: Dslash::apply() for every outer site, in the cache-blocked order of
+// site_order.hpp, with prefetching, while the halo travels. No bit of a result depends on any of
+// that.
+//
+// Each thread has a contiguous share of the order, and every share is cut into the same number of
+// chunks. While faces of the halo are missing, one parallel_for does one chunk of each thread, and
+// MPI is called between two of them so that the messages advance. An outer site whose face is late
+// is skipped, and computed in a later pass over its chunk. Once the whole halo is there, one
+// parallel_for takes many chunks; without a halo it takes them all.
 
 #include <algorithm>
 #include <array>
 #include <optional>
 
-#include "core/messages.hpp"
+#include "core/target.hpp"
 #include "core/views.hpp"
 #include "kernels/halo/halo.hpp"
 #include "kernels/halo/pack.hpp"
+#include "kernels/hops.hpp"
+#include "kernels/tuned/arguments.hpp"
+#include "kernels/tuned/cpu/prefetcher.hpp"
+#include "kernels/tuned/cpu/site_order.hpp"
 #include "kernels/tuned/dslash.hpp"
-#include "kernels/tuned/layout.hpp"
+#include "kernels/tuned/neighbours.hpp"
+#include "kernels/tuned/site_layout.hpp"
 #include "kernels/tuned/stencil_launch.hpp"
-#include "lattice/clover.hpp"
-#include "linalg/kernel_matvec.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/kernels/wilson.hpp"
-#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
 
-/// Each thread has a share of the order of its own, and takes it in so many stretches at most.
-/// Between two of them, MPI is called.
-inline constexpr int most_stretches = 32;
-inline constexpr int least_stretch_cells = 32;
-/// Data is requested so many cells before it is needed. On a Zen 5, 2 to 16 do about as well.
-inline constexpr int prefetch_cells = 6;
+inline constexpr int most_chunks = 32;
+inline constexpr int least_sites_per_chunk = 32;
+/// Data is requested so many outer sites before it is needed. On a Zen 5, 2 to 16 do about as well.
+inline constexpr int prefetch_distance = 6;
 
-/// The faces that were ready when a stretch was last run; none if it has yet to run.
-using Readiness = std::optional<Halo::Faces>;
-
-/// What a cell to come reads and writes. A share of every piece is requested at each pause of the
-/// cell at work, since an even flow of requests keeps the most of them under way.
-template <class Real, int Lanes, int Rows>
-class Prefetcher {
- public:
-  KOKKOS_FORCEINLINE_FUNCTION Prefetcher(const Site<Real, Lanes, Rows>& site, Index cell,
-                                         int column, bool neighbours)
-      : neighbours_(neighbours) {
-    const KernelMatvec<Real>& x = site.columns[column];
-    const auto next = [&](int hop) MINIOVERLAP_INLINED {
-      return site.neighbour(cell, site.flags(cell), hop);
-    };
-    links_ = site.link(cell, 0);
-    later_ = site.spinor(x.in, next(2 * time_direction));
-    out_ = site.spinor(x.out, cell);
-    term_ = x.term_count > 0 ? site.spinor(x.terms[0], cell) : out_;
-    if (!neighbours) return;
-    clover_ = site.clover != nullptr ? site.clover_of(cell) : nullptr;
-    for (int i = 0; i < 4; ++i) beside_[i] = site.spinor(x.in, next(2 + i));
-    for (int mu = 1; mu < 4; ++mu) behind_[mu - 1] = site.link(next(2 * mu + 1), mu);
-    earlier_ = site.spinor(x.in, next(2 * time_direction + 1)) + spinor / 2;
-  }
-
-  template <int Pause>
-  KOKKOS_FORCEINLINE_FUNCTION void request() const {
-    // These are new to the sweep.
-    share<4 * link, Pause, stream_period>(links_);
-    share<spinor, Pause, stream_period>(later_);
-    share<spinor, Pause, stream_period>(out_);
-    share<spinor, Pause, stream_period>(term_);
-    if (!neighbours_) return;
-    // These, the neighbours in y, z and t, have mostly been read before. Guessing which are still
-    // in cache goes wrong too often.
-    share<spinor, Pause + 1, period>(beside_[0]);
-    share<spinor, Pause + 3, period>(beside_[1]);
-    share<spinor, Pause + 5, period>(beside_[2]);
-    share<spinor, Pause + 7, period>(beside_[3]);
-    share<spinor / 2, Pause + 9, period>(earlier_);
-    for (const Real* u : behind_) share<link, Pause + 9, period>(u);
-    if (clover_ != nullptr) share<clover_reals * Lanes, Pause + 1, stream_period>(clover_);
-  }
-
- private:
-  static constexpr int spinor = spinor_reals * Lanes;
-  static constexpr int link = 6 * Rows * Lanes;
-  /// With packs shorter than a cache line the core is the limit, and fewer, larger shares take
-  /// fewer instructions. These periods were the fastest of those tried on a Zen 5, for AVX-512 and
-  /// AVX2.
-  static constexpr bool wide = Lanes * sizeof(Real) == 64;
-  static constexpr int stream_period = wide ? 1 : 2;
-  static constexpr int period = wide ? 1 : 10;
-
-  /// Requests a share of Count reals at every Period-th pause.
-  template <int Count, int Pause, int Period>
-  KOKKOS_FORCEINLINE_FUNCTION static void share(const Real* piece) {
-    if constexpr (Pause % Period == 0) {
-      prefetch<Count, Pause % pause_count / Period, pause_count / Period>(piece);
-    }
-  }
-
-  bool neighbours_;
-  const Real *links_, *later_, *out_, *term_, *clover_, *earlier_;
-  std::array<const Real*, 4> beside_;
-  std::array<const Real*, 3> behind_;
-};
-
+/// One pass over the chunks from `first_chunk` to before `end_chunk`. A work item is a thread.
 template <class Real, int Lanes, int Rows>
 struct StencilKernel {
-  Site<Real, Lanes, Rows> site;
-  const Visit* order;
-  Index cells, stretches, threads;
-  int first_stretch, end_stretch;
-  /// It computes the cells that are ready now, and were not before.
-  Readiness before;
-  Halo::Faces now;
+  StencilArguments<Real> args;
+  const ScheduledSite* order;
+  Index outer_sites, chunks, threads;
+  int first_chunk, end_chunk;
+  /// The faces that were ready in the last pass over these chunks, if there was one.
+  std::optional<Halo::Faces> ready_before;
+  Halo::Faces ready_now;
   bool prefetches_all, packs_results;
+  /// One for each right-hand side and outer site.
   double* squared_norms;
 
-  Index next_due(Index i, Index end) const {
-    if (!before && now == Messages::all) return i;
-    const auto ready = [&](Halo::Faces faces) { return (order[i].needs & ~faces) == 0; };
-    while (i < end && (!ready(now) || (before && ready(*before)))) ++i;
-    return i;
-  }
-
-  /// While the result is still in the nearest cache.
-  __attribute__((noinline)) void pack_result(Index cell, int column) const {
-    for (int hop = 0; hop < hop_count; ++hop) {
-      if ((site.flags(cell) & remote_flag(hop)) == 0) continue;
-      pack_cell(site, hop ^ 1, site.columns[column].out, cell, site.entry(cell, hop), column);
-    }
-  }
-
   void operator()(Index thread) const {
-    const auto start_of = [&](Index stretch) {
-      return (thread * stretches + stretch) * cells / (threads * stretches);
+    const auto start_of = [&](Index chunk) {
+      return (thread * chunks + chunk) * outer_sites / (threads * chunks);
     };
-    const Index end = start_of(end_stretch);
-    const Index horizon = std::min(end + 8 * prefetch_cells, cells - 1);
-    Index ahead = start_of(first_stretch);
-    for (int i = 1; i < prefetch_cells; ++i) ahead = next_due(ahead + 1, horizon);
+    const Index end = start_of(end_chunk);
+    // `ahead` is the place in the order that is being prefetched. It may run on into the next
+    // chunk.
+    const Index prefetch_end = std::min(end + 8 * prefetch_distance, outer_sites - 1);
+    Index ahead = start_of(first_chunk);
+    for (int i = 1; i < prefetch_distance; ++i) ahead = next_due(ahead + 1, prefetch_end);
 
-    for (Index i = next_due(start_of(first_stretch), end); i < end; i = next_due(i + 1, end)) {
-      ahead = std::min(next_due(ahead + 1, horizon), horizon);
-      for (int column = 0; column < site.column_count; ++column) {
-        // Or compilers work out dozens of addresses before this short loop, and spill them.
-        const Visit* visits = opaque(order);
-        const Index cell = visits[i].cell;
-        const Prefetcher<Real, Lanes, Rows> next(site, visits[ahead].cell, column, prefetches_all);
-        const auto request = [&]([[maybe_unused]] auto pause) MINIOVERLAP_INLINED {
-          if constexpr (Lanes > 1) opaque(&next)->template request<pause()>();
+    for (Index i = next_due(start_of(first_chunk), end); i < end; i = next_due(i + 1, end)) {
+      ahead = std::min(next_due(ahead + 1, prefetch_end), prefetch_end);
+      for (int rhs = 0; rhs < args.rhs_count; ++rhs) {
+        // Without this optimisation barrier, compilers work out dozens of addresses before this
+        // short loop, and spill them.
+        const ScheduledSite* sites = opaque(order);
+        const Index site = sites[i].outer_site;
+        const Prefetcher<Real, Lanes, Rows> prefetcher(args, sites[ahead].outer_site, rhs,
+                                                       prefetches_all);
+        const auto prefetch_hook = [&]([[maybe_unused]] auto point) MINIOVERLAP_INLINED {
+          if constexpr (Lanes > 1) opaque(&prefetcher)->template request<point()>();
         };
-        const double squared = site.apply(cell, column, request);
-        // Even if it is not wanted: under a condition, compilers put off all squares until here.
-        squared_norms[column * cells + cell] = squared;
-        if (packs_results && order[i].needs != 0) pack_result(cell, column);
+        const double squared = Dslash<Real, Lanes, Rows>::apply(args, site, rhs, prefetch_hook);
+        // It is stored even if no norm is wanted. Under a condition, compilers would put off all
+        // the squares until here.
+        squared_norms[rhs * outer_sites + site] = squared;
+        if (packs_results && order[i].faces_needed != 0) pack_result(site, rhs);
       }
     }
   }
+
+  /// The first place in the order, from i on, whose faces are ready now and were not before. It is
+  /// `end` or more if there is none.
+  Index next_due(Index i, Index end) const {
+    if (!ready_before && ready_now == Halo::all_faces) return i;
+    const auto can_run_with = [&](Halo::Faces ready) {
+      return (order[i].faces_needed & ~ready) == 0;
+    };
+    while (i < end && (!can_run_with(ready_now) || (ready_before && can_run_with(*ready_before)))) {
+      ++i;
+    }
+    return i;
+  }
+
+  /// Packs a result for the next matvec's halo, while it is still in the nearest cache. An outer
+  /// site that reads a hop from another rank is read by that rank in the opposite hop.
+  __attribute__((noinline)) void pack_result(Index site, int rhs) const {
+    using Table = Neighbours<Real, Lanes>;
+    for (int hop = 0; hop < hop_count; ++hop) {
+      if ((Table::flags(args, site) & halo_flag(hop)) == 0) continue;
+      pack_outer_site<Lanes, Rows>(args, opposite_hop(hop), args.matvecs[rhs].out, site,
+                                   Table::table_entry(args, site, hop), rhs);
+    }
+  }
 };
 
-/// A cell whose face is late is passed over, and made up for on a later round.
 template <class Real, int Lanes, int Rows>
-void run_sweep(const Site<Real, Lanes, Rows>& site, const Sweep<Real>& sweep) {
-  const Index cells = sweep.layout.cells;
+void launch_stencil(const StencilLaunch<Real>& launch) {
+  const Index outer_sites = launch.layout.outer_sites;
   const Index threads = ExecutionSpace().concurrency();
-  const int stretches = std::clamp<int>(cells / threads / least_stretch_cells, 1, most_stretches);
-  double* squares = sweep.norms.terms(cells, site.column_count);
+  const int chunks = std::clamp<int>(outer_sites / threads / least_sites_per_chunk, 1, most_chunks);
 
-  std::array<Readiness, most_stretches> done{};
-  Halo::Faces ready = sweep.halo.progress(false);
-  for (int first = 0, finished = 0; finished < stretches;) {
-    if (done[first] == ready && ready != Messages::all) {
-      ready = sweep.halo.progress(true);
+  StencilKernel<Real, Lanes, Rows> kernel{};
+  kernel.args = launch.args;
+  kernel.order = launch.site_order.data();
+  kernel.outer_sites = outer_sites;
+  kernel.chunks = chunks;
+  kernel.threads = threads;
+  kernel.prefetches_all = launch.tuning.prefetch == Prefetch::all;
+  kernel.packs_results = launch.packs_results;
+  kernel.squared_norms = launch.norms.terms(outer_sites, launch.args.rhs_count);
+
+  // The faces that were ready in the last pass over each chunk. It is finished once they all were.
+  std::array<std::optional<Halo::Faces>, most_chunks> last_pass{};
+  Halo::Faces ready = launch.halo.poll();
+  int first = 0;
+  int finished = 0;
+  while (finished < chunks) {
+    const bool has_whole_halo = ready == Halo::all_faces;
+    if (!has_whole_halo && last_pass[first] == ready) {
+      // Everything that can be computed with these faces has been.
+      ready = launch.halo.wait_for_a_message();
       continue;
     }
     int end = first + 1;
-    while (ready == Messages::all && end < stretches && done[end] == done[first]) ++end;
-    Kokkos::parallel_for(
-        "minioverlap::wilson::stencil", Range(0, threads),
-        StencilKernel<Real, Lanes, Rows>{
-            site, sweep.order.data(), cells, stretches, threads, first, end, done[first], ready,
-            sweep.tuning.prefetch == Prefetch::all, sweep.packs_results, squares});
-    std::fill(done.begin() + first, done.begin() + end, ready);
-    if (ready == Messages::all) {
+    while (has_whole_halo && end < chunks && last_pass[end] == last_pass[first]) ++end;
+
+    kernel.first_chunk = first;
+    kernel.end_chunk = end;
+    kernel.ready_before = last_pass[first];
+    kernel.ready_now = ready;
+    Kokkos::parallel_for("minioverlap::wilson::stencil", Range(0, threads), kernel);
+    std::fill(last_pass.begin() + first, last_pass.begin() + end, ready);
+
+    if (has_whole_halo) {
       finished += end - first;
     } else {
-      ready = sweep.halo.progress(false);
+      ready = launch.halo.poll();
     }
-    first = end % stretches;
+    first = end % chunks;
   }
 }
 

@@ -1,10 +1,13 @@
 #pragma once
 
-// The tuned stencil on a GPU: one site a thread. The interior runs while the halo travels.
+// A stencil launch on a GPU: one thread calls Dslash::apply() for one site of one right-hand side.
+// The interior sites, which need no halo, are computed while the halo travels, and the surface once
+// it has arrived. Each block of threads leaves a partial sum of the squared norm.
 
 #include "kernels/halo/pack.hpp"
+#include "kernels/tuned/arguments.hpp"
 #include "kernels/tuned/dslash.hpp"
-#include "kernels/tuned/layout.hpp"
+#include "kernels/tuned/site_layout.hpp"
 #include "kernels/tuned/stencil_launch.hpp"
 #include "linalg/block_sum.hpp"
 #include "linalg/tree_sum.hpp"
@@ -14,30 +17,39 @@ namespace minioverlap::detail {
 
 template <class Real, int Rows>
 struct StencilKernel {
-  Site<Real, 1, Rows> site;
-  Index first_cell;
+  StencilArguments<Real> args;
+  Index first_site;
 
-  KOKKOS_FORCEINLINE_FUNCTION double operator()(Index item, int column) const {
-    return site.apply(first_cell + item, column, [](auto /*pause*/) {});
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(Index item, int rhs) const {
+    const auto no_prefetching = [](auto /*point*/) {};
+    return Dslash<Real, 1, Rows>::apply(args, first_site + item, rhs, no_prefetching);
   }
 };
 
-template <class Real, int Rows>
-void run_sweep(const Site<Real, 1, Rows>& site, const Sweep<Real>& sweep) {
-  const SiteLayout& layout = sweep.layout;
-  const int block = sweep.tuning.block;
-  const int columns = site.column_count;
-  const Index interior = layout.interior_cells;
-  const Index surface = layout.cells - interior;
-  const Index count = terms_left_by(interior, block) + terms_left_by(surface, block);
-  double* terms = sweep.wants_norms ? sweep.norms.terms(count, columns) : nullptr;
+template <class Real, int Lanes, int Rows>
+void launch_stencil(const StencilLaunch<Real>& launch) {
+  static_assert(Lanes == 1, "a device has threads instead of SIMD lanes");
+  const int block = launch.tuning.block;
+  const int rhs_count = launch.args.rhs_count;
+  const Index interior = launch.layout.interior_sites;
+  const Index surface = launch.layout.outer_sites - interior;
 
-  launch_and_sum("minioverlap::wilson::interior", StencilKernel<Real, Rows>{site, 0}, interior,
-                 columns, block, {terms, 0, count});
-  sweep.halo.finish();
-  launch_and_sum("minioverlap::wilson::surface", StencilKernel<Real, Rows>{site, interior}, surface,
-                 columns, block, {terms, terms_left_by(interior, block), count});
-  if (sweep.packs_results) pack_faces(site, layout, true);
+  StencilKernel<Real, Rows> kernel{};
+  kernel.args = launch.args;
+  PartialSums sums{};
+  sums.count = terms_left_by(interior, block) + terms_left_by(surface, block);
+  if (launch.wants_norms) sums.terms = launch.norms.terms(sums.count, rhs_count);
+  launch_and_sum("minioverlap::wilson::interior", kernel, interior, rhs_count, block, sums);
+
+  launch.halo.finish();
+
+  kernel.first_site = interior;
+  sums.first = terms_left_by(interior, block);
+  launch_and_sum("minioverlap::wilson::surface", kernel, surface, rhs_count, block, sums);
+
+  if (launch.packs_results) {
+    pack_faces<Real, Lanes, Rows>(launch.args, launch.layout, PackFrom::result);
+  }
 }
 
 }  // namespace minioverlap::detail

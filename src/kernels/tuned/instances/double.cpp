@@ -1,4 +1,10 @@
+// The tuned stencil's kernels in double precision.
+
 #include "kernels/tuned/instances/instances.hpp"
 #include "kernels/tuned/stencil_launch.hpp"
 
-template struct minioverlap::detail::Sweep<double>;
+namespace minioverlap::detail {
+
+template CompiledKernels<double> select_kernels<double>(int lanes, int link_rows);
+
+}  // namespace minioverlap::detail

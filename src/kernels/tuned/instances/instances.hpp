@@ -1,12 +1,13 @@
 #pragma once
 
-// The stencil has a kernel for each precision, SIMD width and kind of link. They take long to
-// compile, so each precision has a file of its own.
+// Instantiates the tuned stencil's kernels, of the CPU or of the GPU, for each SIMD width and each
+// format of links. They take long to compile and have compiler options of their own, so each
+// precision has its own source file in this folder.
 
 #include "core/simd.hpp"
 #include "core/target.hpp"
 #include "kernels/halo/pack.hpp"
-#include "kernels/tuned/dslash.hpp"
+#include "kernels/link_storage.hpp"
 #include "kernels/tuned/stencil_launch.hpp"
 
 #if MINIOVERLAP_ON_DEVICE
@@ -17,26 +18,21 @@
 
 namespace minioverlap::detail {
 
-/// Calls f with the Site for the sweep's lanes and links.
-template <class Real, class Function>
-void with_site(const Sweep<Real>& sweep, const Function& f) {
-  with_lanes<Real>(sweep.layout.lanes, [&](auto lanes) {
-    if (sweep.operands.link_rows == 2) {
-      f(Site<Real, decltype(lanes)::value, 2>{{sweep.operands}});
-    } else {
-      f(Site<Real, decltype(lanes)::value, 3>{{sweep.operands}});
-    }
+template <class Real, int Lanes>
+CompiledKernels<Real> select_kernels_of_width(int link_rows) {
+  CompiledKernels<Real> kernels;
+  with_link_rows(link_rows, [&](auto rows) {
+    kernels.launch_stencil = &launch_stencil<Real, Lanes, decltype(rows)::value>;
+    kernels.pack_faces = &pack_faces<Real, Lanes, decltype(rows)::value>;
   });
+  return kernels;
 }
 
 template <class Real>
-void Sweep<Real>::run() const {
-  with_site(*this, [&](const auto& site) { run_sweep(site, *this); });
-}
-
-template <class Real>
-void Sweep<Real>::pack() const {
-  with_site(*this, [&](const auto& site) { pack_faces(site, layout, false); });
+CompiledKernels<Real> select_kernels(int lanes, int link_rows) {
+  return with_lanes<Real>(lanes, [&](auto width) {
+    return select_kernels_of_width<Real, decltype(width)::value>(link_rows);
+  });
 }
 
 }  // namespace minioverlap::detail

@@ -32,6 +32,7 @@ struct CloverBlock {
     return column <= row ? lower[row][column] : lower[column][row].conj();
   }
 
+  /// Writes the 36 reals in the order that CloverTerm describes.
   KOKKOS_FUNCTION void store(double* reals) const {
     for (int row = 0; row < 6; ++row) *reals++ = lower[row][row].re;
     for (int row = 1; row < 6; ++row) {
@@ -79,6 +80,7 @@ struct CloverBlock {
   }
 };
 
+/// Stores both blocks of each site, and finds the greatest bound on a block's norm.
 struct BuildClover {
   LinkView u;
   Coordinates local;
@@ -92,8 +94,10 @@ struct BuildClover {
     ColourMatrix planes[2][3];  // NOLINT: std::array is not available in device code
     for (int i = 0; i < 6; ++i) {
       const int k = i % 3;
-      planes[i / 3][k] =
-          field_strength(u, x, i < 3 ? (k + 1) % 3 : time_direction, i < 3 ? (k + 2) % 3 : k);
+      const bool is_magnetic = i < 3;
+      const int mu = is_magnetic ? (k + 1) % 3 : time_direction;
+      const int nu = is_magnetic ? (k + 2) % 3 : k;
+      planes[i / 3][k] = field_strength(u, x, mu, nu);
     }
     const ColourMatrix* magnetic = planes[0];
     const ColourMatrix* electric = planes[1];

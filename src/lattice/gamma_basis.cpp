@@ -27,9 +27,11 @@ std::vector<Complex> change_basis(std::vector<Complex> components, GammaBasis fr
   for (int i = 0; i < 16; ++i) matrix[i] = basis_change(from, to, i / 4, i % 4);
   for (auto spinor = components.begin(); spinor != components.end(); spinor += 12) {
     std::array<Complex, 12> changed{};
-    for (int i = 0; i < 12; ++i) {
-      for (int spin = 0; spin < 4; ++spin) {
-        changed[i] += matrix[i / 3 * 4 + spin] * spinor[3 * spin + i % 3];
+    for (int row = 0; row < 4; ++row) {
+      for (int colour = 0; colour < 3; ++colour) {
+        for (int spin = 0; spin < 4; ++spin) {
+          changed[3 * row + colour] += matrix[4 * row + spin] * spinor[3 * spin + colour];
+        }
       }
     }
     std::copy(changed.begin(), changed.end(), spinor);

@@ -11,6 +11,7 @@
 #include "core/random.hpp"
 #include "core/target.hpp"
 #include "core/views.hpp"
+#include "lattice/heatbath_pass.hpp"
 #include "lattice/portable_heatbath.hpp"
 #include "lattice/su3_update.hpp"
 #include "minioverlap/core/error.hpp"
@@ -24,7 +25,8 @@ namespace minioverlap {
 namespace detail {
 
 /// The classic generator: one link at a time, with the compiler's rounding and the system's libm.
-struct LinkUpdate : HeatbathPass {
+struct ClassicUpdate {
+  HeatbathPass pass;
   LinkView u;
   Coordinates local, origin, extents;
   Colouring colour_of;
@@ -32,6 +34,7 @@ struct LinkUpdate : HeatbathPass {
   std::uint64_t seed;
 
   KOKKOS_FUNCTION ColourMatrix staples(const Coordinates& x) const {
+    const int mu = pass.mu;
     const Coordinates ahead = u.neighbour(x, mu, 1);
     ColourMatrix sum{};
     for (int nu = 0; nu < 4; ++nu) {
@@ -45,12 +48,15 @@ struct LinkUpdate : HeatbathPass {
 
   KOKKOS_FUNCTION void operator()(Index site) const {
     const Coordinates x = local.site_at(site);
-    if (colour_of(origin + x) != colour) return;
-    RandomStream random(seed, 4 * extents.index_of(origin + x) + mu, Purpose::first_sweep, sweep);
-    update_link(u(x, mu), staples(x), beta, heatbath ? &random : nullptr);
+    if (colour_of(origin + x) != pass.colour) return;
+    RandomStream random(seed, 4 * extents.index_of(origin + x) + pass.mu, Purpose::first_sweep,
+                        pass.sweep);
+    const bool is_heatbath = pass.kind == LinkUpdateKind::heatbath;
+    update_link(u(x, pass.mu), staples(x), beta, is_heatbath ? &random : nullptr);
   }
 };
 
+/// The classic generator's hot start.
 inline void randomise_links(const GaugeField& field, std::uint64_t seed) {
   const LinkView& u = field.view();
   const Coordinates local = field.geometry().local();
@@ -65,9 +71,9 @@ inline void randomise_links(const GaugeField& field, std::uint64_t seed) {
       });
 }
 
-}  // namespace detail
+namespace {
 
-void detail::check_heatbath(const HeatbathOptions& options) {
+void check_heatbath(const HeatbathOptions& options) {
   if (!(options.beta >= 0 && std::isfinite(options.beta))) {
     throw InputError(fmt::format("beta must be finite and not negative, not {}", options.beta));
   }
@@ -79,41 +85,64 @@ void detail::check_heatbath(const HeatbathOptions& options) {
   }
 }
 
-void detail::run_sweeps(const GaugeField& field, const HeatbathOptions& options) {
+void run_classic_pass(const GaugeField& field, const HeatbathOptions& options,
+                      const HeatbathPass& pass) {
   const Geometry& geometry = field.geometry();
-  const detail::Colouring colouring(geometry.extents());
-  detail::LinkUpdate classic{
-      {},        field.view(), geometry.local(), geometry.origin(), geometry.extents(),
-      colouring, options.beta, options.seed};
-  std::optional<detail::PortableHeatbath> portable;
+  const ClassicUpdate update{pass,
+                             field.view(),
+                             geometry.local(),
+                             geometry.origin(),
+                             geometry.extents(),
+                             Colouring(geometry.extents()),
+                             options.beta,
+                             options.seed};
+  Kokkos::parallel_for("minioverlap::lattice::heatbath", set_up_range(0, geometry.local().volume()),
+                       update);
+}
+
+void run_sweeps(const GaugeField& field, const HeatbathOptions& options) {
+  const int colours = Colouring(field.geometry().extents()).count;
+  std::optional<PortableHeatbath> portable;
   if (options.portable) portable.emplace(field, options.beta, options.seed);
-  detail::HeatbathPass& pass = classic;
+
+  const auto update_all_links = [&](int sweep, LinkUpdateKind kind) {
+    const PhaseRegion region(Phase::setup);
+    for (int mu = 0; mu < 4; ++mu) {
+      for (int colour = 0; colour < colours; ++colour) {
+        const HeatbathPass pass{sweep, kind, mu, colour};
+        if (portable) {
+          (*portable)(pass);
+        } else {
+          run_classic_pass(field, options, pass);
+        }
+        field.update_halo(mu);
+      }
+    }
+  };
 
   for (int done = 0; done < options.sweeps; ++done) {
-    for (int round = 0; round <= options.overrelaxations; ++round) {
-      const PhaseRegion region(Phase::setup);
-      for (int mu = 0; mu < 4; ++mu) {
-        for (int colour = 0; colour < colouring.count; ++colour) {
-          pass = {options.first_sweep + done, round == 0, mu, colour};
-          portable
-              ? (*portable)(pass)
-              : Kokkos::parallel_for("minioverlap::lattice::heatbath",
-                                     detail::set_up_range(0, geometry.local().volume()), classic);
-          field.update_halo(mu);
-        }
-      }
+    const int sweep = options.first_sweep + done;
+    update_all_links(sweep, LinkUpdateKind::heatbath);
+    for (int i = 0; i < options.overrelaxations; ++i) {
+      update_all_links(sweep, LinkUpdateKind::overrelaxation);
     }
     if (options.observer) options.observer(done + 1, field);
   }
 }
+
+}  // namespace
+}  // namespace detail
 
 GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& options) {
   detail::check_heatbath(options);
   GaugeField field(geometry);
   if (options.hot_start) {
     const PhaseRegion region(Phase::setup);
-    options.portable ? detail::PortableHeatbath(field, options.beta, options.seed).randomise()
-                     : detail::randomise_links(field, options.seed);
+    if (options.portable) {
+      detail::PortableHeatbath(field, options.beta, options.seed).randomise();
+    } else {
+      detail::randomise_links(field, options.seed);
+    }
     field.update_halo();
   }
   detail::run_sweeps(field, options);
@@ -123,7 +152,7 @@ GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& op
 void continue_quenched(const GaugeField& field, const HeatbathOptions& options) {
   detail::check_heatbath(options);
   constexpr double rounded_to_32_bits = 1e-4;
-  const LinkSurvey links = survey_links(field);
+  const LinkProperties links = inspect_links(field);
   if (links.holds_time_sign) {
     throw InputError("the links hold the fermions' sign in time, so they cannot be updated");
   }

@@ -1,8 +1,11 @@
 #pragma once
 
-// By the Cayley-Hamilton theorem a function of a 3x3 matrix is a short polynomial, whose
-// coefficients come from a few invariants. T is double, or a SIMD pack with a matrix in each lane.
+// Functions of 3x3 matrices for smearing: the exponential, and the projection to SU(3). By the
+// Cayley-Hamilton theorem each is a short polynomial in the matrix, whose coefficients come from a
+// few invariants. All of this is device code. T is double, or a SIMD pack with a matrix in each
+// lane.
 
+#include "lattice/lanes.hpp"
 #include "lattice/su3_update.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 

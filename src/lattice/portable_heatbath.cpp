@@ -14,6 +14,7 @@
 #include "core/simd.hpp"
 #include "core/target.hpp"
 #include "core/views.hpp"
+#include "lattice/lanes.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 #include "minioverlap/lattice/geometry.hpp"
@@ -49,7 +50,7 @@ KOKKOS_FORCEINLINE_FUNCTION ComplexOf<Reals> entry_of(const Links& links, int i,
 }
 
 /// The random numbers of each lane's link.
-struct Dice {
+struct LaneRandom {
   std::uint64_t seed;
   Indices links;
   Purpose purpose;
@@ -76,14 +77,15 @@ KOKKOS_FORCEINLINE_FUNCTION ComplexOf<Reals> on_circle(const Reals& squared_modu
 }
 
 /// An SU(2) matrix with density exp(weight Re a). Each subgroup has every third block of numbers.
-KOKKOS_INLINE_FUNCTION Su2Of<Reals> sample_su2(const Reals& weight, const Dice& dice,
+KOKKOS_INLINE_FUNCTION Su2Of<Reals> sample_su2(const Reals& weight, const LaneRandom& draw,
                                                int subgroup) {
   // Kennedy and Pendleton's proposal suits large weights, a uniform one the others.
   const auto is_large = weight > 0.75;
+  // x = Re a lies in [-1, 1]. A lane holds `unset` until it has accepted a proposal.
   const Reals unset = Reals{} + 2.;
   Reals x = unset;
   for (int block = subgroup + 3; any_positive(x - 1.5); block += 3) {
-    const Array<Reals, 4> r = dice(block);
+    const Array<Reals, 4> r = draw(block);
     const Reals logarithm = portable_log(r[0]);
     const Reals cosine = portable_half_circle(r[1]).re;
     const Reals delta =
@@ -92,12 +94,14 @@ KOKKOS_INLINE_FUNCTION Su2Of<Reals> sample_su2(const Reals& weight, const Dice& 
     const Reals if_large = r[3] * r[3] <= 1. - 0.5 * delta ? 1. - delta : unset;
     const Reals if_small =
         r[3] * r[3] <= 1. - flat * flat && logarithm <= weight * (flat - 1.) ? flat : unset;
-    x = x < unset ? x : (is_large ? if_large : if_small);
+    const Reals proposal = is_large ? if_large : if_small;
+    x = x < unset ? x : proposal;
   }
-  const Array<Reals, 4> r = dice(subgroup);
-  const Reals rest = 1. - x * x;
+  const Array<Reals, 4> r = draw(subgroup);
+  const Reals remainder = 1. - x * x;
   const Reals height = 2. * r[0] - 1.;
-  return {{x, square_root(rest) * height}, on_circle(rest * (1. - height * height), r[1])};
+  return {{x, square_root(remainder) * height},
+          on_circle(remainder * (1. - height * height), r[1])};
 }
 
 /// a b for SU(3) matrices, without the last row.
@@ -128,7 +132,7 @@ struct LinkPacks {
   std::uint64_t seed;
   int mu;
   /// How many links ahead to prefetch. A CPU does not foresee so long a stride.
-  Index foresight;
+  Index prefetch_distance;
 
   auto range() const {
     return set_up_range(0, (static_cast<Index>(sites.size()) + lanes - 1) / lanes);
@@ -140,8 +144,8 @@ struct LinkPacks {
     return sites(pack * lanes + lane < last ? pack * lanes + lane : last);
   }
 
-  KOKKOS_FUNCTION Dice dice(Index pack, Purpose purpose, int sweep) const {
-    Dice made{seed, {}, purpose, sweep};
+  KOKKOS_FUNCTION LaneRandom random_for(Index pack, Purpose purpose, int sweep) const {
+    LaneRandom made{seed, {}, purpose, sweep};
     for (int lane = 0; lane < lanes; ++lane) {
       made.links[lane] = 4 * extents.index_of(origin + site(pack, lane)) + mu;
     }
@@ -149,13 +153,13 @@ struct LinkPacks {
   }
 
   /// The link at index(lane) in each lane, or its adjoint.
-  template <bool Adjoint = false, class At>
+  template <LinkForm Form = LinkForm::plain, class At>
   KOKKOS_FORCEINLINE_FUNCTION Matrices gather(const At& index) const {
     Links links{};
     MINIOVERLAP_UNROLL
     for (int lane = 0; lane < lanes; ++lane) {
       links[lane] = &u.links(index(lane));
-      prefetch<18>(reinterpret_cast<const double*>(links[lane] + foresight));
+      prefetch<18>(reinterpret_cast<const double*>(links[lane] + prefetch_distance));
     }
     Matrices all;
     MINIOVERLAP_UNROLL
@@ -163,7 +167,11 @@ struct LinkPacks {
       const int i = entry / 3;
       const int j = entry % 3;
       const ComplexOf<Reals> z = entry_of(links, i, j, std::make_integer_sequence<int, lanes>{});
-      (Adjoint ? all(j, i) : all(i, j)) = Adjoint ? z.conj() : z;
+      if constexpr (Form == LinkForm::adjoint) {
+        all(j, i) = z.conj();
+      } else {
+        all(i, j) = z;
+      }
     }
     return all;
   }
@@ -174,9 +182,10 @@ struct LinkPacks {
   }
 };
 
+/// Makes one pack of links uniform in the Haar measure.
 struct HotStart : LinkPacks {
   KOKKOS_FUNCTION void operator()(Index pack) const {
-    const Dice numbers = dice(pack, Purpose::hot_start, 0);
+    const LaneRandom numbers = random_for(pack, Purpose::hot_start, 0);
     Matrices link{};
     for (int entry = 0; entry < 6; ++entry) {
       const Array<Reals, 4> r = numbers(entry);
@@ -188,8 +197,8 @@ struct HotStart : LinkPacks {
   }
 };
 
-/// By heatbath, or else by overrelaxation.
-template <bool Heatbath>
+/// Updates one pack of links, with one link in each lane.
+template <LinkUpdateKind Kind>
 struct Update : LinkPacks {
   double beta;
   int sweep;
@@ -213,12 +222,14 @@ struct Update : LinkPacks {
 
   /// One third of the links that will soon enter the cache, from the next time slice.
   KOKKOS_FORCEINLINE_FUNCTION const double* next_slice(Index here, int third) const {
-    const Index first = here + (foresight > 0 ? strides[3] : -strides[3]) + 4 * foresight;
+    const Index first =
+        here + (prefetch_distance > 0 ? strides[3] : -strides[3]) + 4 * prefetch_distance;
     return reinterpret_cast<const double*>(
                &u.links(first > 0 && first < Index(u.links.size()) ? first : 0)) +
            Index{48} * lanes * third;
   }
 
+  /// The sum of the six staples of each lane's link. `here` is where the links of its site begin.
   KOKKOS_FUNCTION Matrices staples(Index pack, const Indices& here) const {
     const Indices along = steps(pack, mu, 1);
     Matrices sum{};
@@ -230,27 +241,30 @@ struct Update : LinkPacks {
       const double* coming = next_slice(here[0], nu < mu ? nu : nu - 1);
       prefetch<48 * lanes, 0, 2>(coming);
       const auto ahead = [&](int i) { return here[i] + along[i] + nu; };
-      sum = sum + su3_product(gather(ahead),
-                              gather<true>([&](int i) { return here[i] + up[i] + mu; }),
-                              gather<true>([&](int i) { return here[i] + nu; }));
+      sum =
+          sum + su3_product(gather(ahead),
+                            gather<LinkForm::adjoint>([&](int i) { return here[i] + up[i] + mu; }),
+                            gather<LinkForm::adjoint>([&](int i) { return here[i] + nu; }));
       prefetch<48 * lanes, 1, 2>(coming);
-      sum = sum + su3_product(gather<true>([&](int i) { return ahead(i) + down[i]; }),
-                              gather<true>([&](int i) { return here[i] + down[i] + mu; }),
-                              gather([&](int i) { return here[i] + down[i] + nu; }));
+      sum = sum +
+            su3_product(gather<LinkForm::adjoint>([&](int i) { return ahead(i) + down[i]; }),
+                        gather<LinkForm::adjoint>([&](int i) { return here[i] + down[i] + mu; }),
+                        gather([&](int i) { return here[i] + down[i] + nu; }));
     }
     return sum;
   }
 
-  /// `block` is twice the part of a 2x2 block of link x staples that is a multiple of SU(2).
+  /// The SU(2) matrix that multiplies the link in one subgroup. `block` is twice the part of the
+  /// 2x2 block of (link times staples) that is a multiple of an SU(2) matrix.
   KOKKOS_FORCEINLINE_FUNCTION Su2Of<Reals> change(Su2Of<Reals> block, Index pack,
                                                   int subgroup) const {
     const Reals square = block.a.abs2() + block.b.abs2();
     block.a.re = square > 0. ? block.a.re : Reals{} + 1.;  // any matrix may stand in for zero
     const Reals divisor = square > 0. ? square : block.a.re;
-    if constexpr (Heatbath) {
+    if constexpr (Kind == LinkUpdateKind::heatbath) {
       const Reals factor = 1. / square_root(divisor);
       const Su2Of<Reals> inverse{block.a.conj().scaled(factor), block.b.scaled(-factor)};
-      return sample_su2(square * factor * (beta / 3), dice(pack, Purpose::first_sweep, sweep),
+      return sample_su2(square * factor * (beta / 3), random_for(pack, Purpose::first_sweep, sweep),
                         subgroup) *
              inverse;
     } else {
@@ -271,13 +285,13 @@ struct Update : LinkPacks {
     MINIOVERLAP_UNROLL
     for (int i = 0; i < 3; ++i) {
       const int j = (i + 1) % 3;
-      const Su2Of<Reals> turn =
+      const Su2Of<Reals> rotation =
           change({w(i, i) + w(j, j).conj(), w(i, j) - w(j, i).conj()}, pack, i);
-      turn.rotate(link, i, j);
-      if (i < 2) turn.rotate(w, i, j);
+      rotation.rotate(link, i, j);
+      if (i < 2) rotation.rotate(w, i, j);
     }
     // Once a sweep is enough to keep rounding from adding up.
-    if constexpr (Heatbath) project_to_su3(link);
+    if constexpr (Kind == LinkUpdateKind::heatbath) project_to_su3(link);
     scatter(pack, link);
   }
 };
@@ -306,13 +320,14 @@ PortableHeatbath::PortableHeatbath(GaugeField field, double beta, std::uint64_t 
 
 portable::LinkPacks PortableHeatbath::packs(int colour, int mu) const {
   const Geometry& geometry = field_.geometry();
+  constexpr Index links_ahead = 64;
   return {field_.view(),
           sites_by_colour_[colour],
           geometry.origin(),
           geometry.extents(),
           seed_,
           mu,
-          portable::runs_backwards(colour) ? -64 : 64};
+          portable::runs_backwards(colour) ? -links_ahead : links_ahead};
 }
 
 void PortableHeatbath::randomise() const {
@@ -326,12 +341,13 @@ void PortableHeatbath::randomise() const {
 
 void PortableHeatbath::operator()(const HeatbathPass& pass) const {
   const portable::LinkPacks links = packs(pass.colour, pass.mu);
-  if (pass.heatbath) {
+  if (pass.kind == LinkUpdateKind::heatbath) {
     Kokkos::parallel_for("minioverlap::lattice::heatbath", links.range(),
-                         portable::Update<true>{links, beta_, pass.sweep});
+                         portable::Update<LinkUpdateKind::heatbath>{links, beta_, pass.sweep});
   } else {
-    Kokkos::parallel_for("minioverlap::lattice::overrelaxation", links.range(),
-                         portable::Update<false>{links, beta_, pass.sweep});
+    Kokkos::parallel_for(
+        "minioverlap::lattice::overrelaxation", links.range(),
+        portable::Update<LinkUpdateKind::overrelaxation>{links, beta_, pass.sweep});
   }
 }
 

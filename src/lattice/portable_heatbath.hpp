@@ -1,17 +1,20 @@
 #pragma once
 
+// The portable generator of quenched fields, whose links are the same to the last bit with every
+// compiler, processor and number of ranks. It uses only operations that IEEE 754 fixes exactly, and
+// so has a logarithm, a sine and a cosine of its own. Their errors are a few times 1e-16. T is
+// double or a SIMD pack.
+
 #include <cstdint>
 #include <vector>
 
+#include "lattice/heatbath_pass.hpp"
 #include "lattice/su3_update.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
-
-// Elementary functions from the operations that IEEE 754 fixes to the last bit, which libm's are
-// not. T is double or a SIMD pack. The errors are a few times 1e-16.
 
 /// log(x) for x between 2^-64 and 1.
 template <class T>
@@ -51,42 +54,15 @@ namespace portable {
 struct LinkPacks;
 }
 
-/// Colours the sites so that neighbours differ. Links of one direction and colour then share no
-/// plaquette, and can be updated together.
-struct Colouring {
-  explicit Colouring(const Coordinates& lattice)
-      : extents(lattice), count((lattice[0] | lattice[1] | lattice[2] | lattice[3]) % 2 + 2) {}
-
-  /// A ring of odd length needs a third colour for its last site.
-  KOKKOS_FUNCTION int operator()(const Coordinates& global) const {
-    int sum = 0;
-    for (int nu = 0; nu < 4; ++nu) {
-      const bool closes_odd_ring = extents[nu] % 2 == 1 && global[nu] == extents[nu] - 1;
-      sum += closes_odd_ring ? 2 : global[nu] % 2;
-    }
-    return sum % count;
-  }
-
-  Coordinates extents;
-  int count;
-};
-
-/// One step of a sweep: the update of the links of one direction and colour.
-struct HeatbathPass {
-  int sweep = 0;
-  /// Otherwise it is an overrelaxation.
-  bool heatbath = false;
-  int mu = 0;
-  int colour = 0;
-};
-
-/// The generator whose fields are the same everywhere. It leaves the field's border to the caller.
+/// Changes the links of a field in place. It does not communicate, so the caller updates the
+/// field's halo after each call.
 class PortableHeatbath {
  public:
   PortableHeatbath(GaugeField field, double beta, std::uint64_t seed);
 
   /// Makes every link uniform in the Haar measure.
   void randomise() const;
+  /// Updates the links of one pass.
   void operator()(const HeatbathPass& pass) const;
 
  private:

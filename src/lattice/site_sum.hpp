@@ -1,13 +1,16 @@
 #pragma once
 
+// The sum of value(x) over all sites of the lattice, where `value` is a device functor of the local
+// coordinates x. It is collective.
+
 #include "core/target.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
 
-/// Sums over time slices of sums over their sites, which keeps rounding small on large lattices.
-/// A device sums in a tree anyway, and would have to be waited for after each slice.
+/// A host sums each time slice first, which keeps rounding small on large lattices. A device sums
+/// in a tree anyway, and would have to be waited for after each slice.
 template <class SiteValue>
 double sum_over_sites(const char* label, const Geometry& geometry, const SiteValue& value) {
   const Coordinates local = geometry.local();

@@ -1,64 +1,19 @@
 #pragma once
 
-// Monte Carlo updates of one link.
+// The Monte Carlo update of one link U, for the weight exp(beta Re tr(U S) / 3), where S is the sum
+// of its six staples. Following Cabibbo and Marinari, U is multiplied by a matrix from each of
+// three SU(2) subgroups in turn.
+//
+// All of this is device code. T is double, or a SIMD pack with a matrix in each lane.
 
 #include "core/random.hpp"
 #include "core/target.hpp"
+#include "lattice/lanes.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 
 namespace minioverlap::detail {
 
-// Functions of 3x3 matrices. T is double, or a SIMD pack with a matrix in each lane.
-
-template <class T>
-inline constexpr int lanes_in = int{sizeof(T)} / int{sizeof(double)};
-
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION double lane_of(const T& pack, [[maybe_unused]] int lane) {
-  if constexpr (lanes_in<T> == 1) {
-    return pack;
-  } else {
-    return pack[lane];
-  }
-}
-
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION void set_lane(T& pack, [[maybe_unused]] int lane, double value) {
-  if constexpr (lanes_in<T> == 1) {
-    pack = value;
-  } else {
-    pack[lane] = value;
-  }
-}
-
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION ColourMatrix matrix_in_lane(const ColourMatrixOf<T>& all, int lane) {
-  ColourMatrix one;
-  for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j < 3; ++j)
-      one(i, j) = {lane_of(all(i, j).re, lane), lane_of(all(i, j).im, lane)};
-  }
-  return one;
-}
-
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION T square_root(T pack) {
-  if constexpr (lanes_in<T> == 1) {
-    return math::sqrt(pack);
-  } else {
-    for (int i = 0; i < lanes_in<T>; ++i) pack[i] = math::sqrt(pack[i]);
-    return pack;
-  }
-}
-
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION bool any_positive(const T& pack) {
-  bool found = false;
-  for (int i = 0; i < lanes_in<T>; ++i) found = found || lane_of(pack, i) > 0;
-  return found;
-}
-
-/// Gram-Schmidt on the first two rows; the third follows from them.
+/// Makes u an SU(3) matrix, by Gram-Schmidt on its first two rows. The third follows from them.
 template <class T>
 KOKKOS_INLINE_FUNCTION void project_to_su3(ColourMatrixOf<T>& u) {
   for (int row = 0; row < 2; ++row) {
@@ -94,7 +49,7 @@ struct Su2Of {
 };
 using Su2 = Su2Of<double>;
 
-/// Uniform in the Haar measure.
+/// An SU(3) matrix that is uniform in the Haar measure.
 KOKKOS_INLINE_FUNCTION ColourMatrix random_su3(RandomStream& random) {
   ColourMatrix u{};
   for (int row = 0; row < 2; ++row) {
@@ -124,6 +79,7 @@ KOKKOS_INLINE_FUNCTION double sample_su2_trace(double weight, RandomStream& rand
   }
 }
 
+/// An SU(2) matrix with density exp(weight Re a) in the Haar measure.
 KOKKOS_INLINE_FUNCTION Su2 sample_su2(double weight, RandomStream& random) {
   const double x0 = sample_su2_trace(weight, random);
   const double radius = math::sqrt(1 - x0 * x0);

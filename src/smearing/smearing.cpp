@@ -23,24 +23,25 @@ inline std::string name_of(SmearingKind kind) {
   return smearing_names().at(static_cast<std::size_t>(kind));
 }
 
-/// The fields that HYP and HEX need for their inner levels: V for each turn, and W for one.
+/// HYP and HEX hold their innermost level V for all three pairings, and their middle level W for
+/// one at a time.
 inline constexpr int inner_level_fields = 4;
 
-/// Takes steps of one smearing. Each level refreshes its border, corners included, so a border one
+/// Takes steps of one smearing. Each level refreshes its halo, corners included, so a halo one
 /// site deep serves all three.
 class Smearer {
  public:
   Smearer(const GaugeField& field, const Smearing& smearing)
       : geometry_(field.geometry()), kind_(smearing.kind), weights_(smearing.weights_in_use()) {
-    const LinkSurvey survey = survey_links(field);
-    if (survey.not_finite > 0) {
-      throw InputError(fmt::format("{} links hold NaN or infinity", survey.not_finite));
+    const LinkProperties links = inspect_links(field);
+    if (links.not_finite > 0) {
+      throw InputError(fmt::format("{} links hold NaN or infinity", links.not_finite));
     }
     // Far above what rounding in double precision leaves, and far below what 32 bits do.
     constexpr double only_rounding = 1e-12;
-    gives_su3_ = kind_ == SmearingKind::hyp || (survey.last_row_deviation < only_rounding &&
-                                                survey.nonzero_unitarity_deviation < only_rounding);
-    if (survey.holds_time_sign) {
+    gives_su3_ = kind_ == SmearingKind::hyp || (links.last_row_deviation < only_rounding &&
+                                                links.nonzero_unitarity_deviation < only_rounding);
+    if (links.holds_time_sign) {
       negated_slice_ = geometry_.extents()[time_direction] - 1 - geometry_.origin()[time_direction];
     }
     if (kind_ == SmearingKind::stout) return;
@@ -48,19 +49,24 @@ class Smearer {
   }
 
   void step(const GaugeField& out, const GaugeField& u) const {
-    kind_ == SmearingKind::stout ? stout_step(out, u) : nested_step(out, u);
+    if (kind_ == SmearingKind::stout) {
+      stout_step(out, u);
+    } else {
+      nested_step(out, u);
+    }
   }
 
  private:
-  static Staples staples(const GaugeField& along, const GaugeField& across, int turn) {
-    return {along.view().links.data(), across.view().links.data(), turn};
+  static Staples staples(const GaugeField& along, const GaugeField& across, int pairing) {
+    return {along.view().links.data(), across.view().links.data(), pairing};
   }
 
+  /// A pass that mixes the links of u with `staple_count` staples, which share the weight.
   SmearingPass pass(const GaugeField& u, std::initializer_list<Staples> terms, double weight,
                     int staple_count) const {
     SmearingPass result{u.view()};
     result.local = geometry_.local();
-    for (const Staples& term : terms) result.staples[result.count++] = term;
+    for (const Staples& term : terms) result.staples[result.staple_terms++] = term;
     result.mixing = kind_ == SmearingKind::hyp ? Mixing::projected : Mixing::exponential;
     result.link_weight = 1 - weight;
     result.staple_weight = weight / staple_count;
@@ -71,30 +77,36 @@ class Smearer {
   void stout_step(const GaugeField& out, const GaugeField& u) const {
     SmearingPass all =
         pass(u, {staples(u, u, 1), staples(u, u, 2), staples(u, u, 3)}, weights_[0], 1);
-    all.polishes = gives_su3_;
+    all.reunitarises = gives_su3_;
     run(out, all);
   }
 
+  /// One step of HYP or HEX. V[mu, nu] is smeared in the mu-nu plane only. W[mu, nu] is smeared,
+  /// with the links of V, in the two planes of mu without nu. The result takes its staples from W.
   void nested_step(const GaugeField& out, const GaugeField& u) const {
-    // V[mu, mu ^ turn] is inner_[turn], and W[mu, mu ^ turn] is inner_[0] while it is needed.
+    // V[mu, mu ^ pairing] is inner_[pairing], and W[mu, mu ^ pairing] is inner_[0] while it is
+    // needed.
     const GaugeField& w = inner_[0];
-    for (int turn = 1; turn < 4; ++turn) {
-      run(inner_[turn], pass(u, {staples(u, u, turn)}, weights_[2], 2));
+    for (int pairing = 1; pairing < 4; ++pairing) {
+      run(inner_[pairing], pass(u, {staples(u, u, pairing)}, weights_[2], 2));
     }
-    for (int turn = 1; turn < 4; ++turn) {
-      const int r = turn % 3 + 1;
-      const int e = r ^ turn;
-      const GaugeField& sides = inner_[turn];
-      run(w, pass(u, {staples(inner_[e], sides, r), staples(inner_[r], sides, e)}, weights_[1], 4));
+    for (int pairing = 1; pairing < 4; ++pairing) {
+      // The two other pairings.
+      const int second = pairing % 3 + 1;
+      const int third = second ^ pairing;
+      const GaugeField& sides = inner_[pairing];
+      run(w, pass(u, {staples(inner_[third], sides, second), staples(inner_[second], sides, third)},
+                  weights_[1], 4));
 
-      SmearingPass outer = pass(u, {staples(w, w, turn)}, weights_[0], 6);
-      outer.continues = turn > 1;
-      if (turn < 3) outer.mixing = Mixing::postponed;
-      outer.polishes = gives_su3_;
+      SmearingPass outer = pass(u, {staples(w, w, pairing)}, weights_[0], 6);
+      outer.adds_to_stored_sum = pairing > 1;
+      if (pairing < 3) outer.mixing = Mixing::postponed;
+      outer.reunitarises = gives_su3_;
       run(out, outer);
     }
   }
 
+  /// Launches the pass, and updates the halo of its result. Throws InputError where a link fails.
   void run(const GaugeField& out, SmearingPass kernel) const {
     kernel.out = out.view().links.data();
     Index failed = -1;
@@ -118,6 +130,7 @@ class Smearer {
   Geometry geometry_;
   SmearingKind kind_;
   std::vector<double> weights_;
+  /// Whether the exact result is in SU(3), so that its rounding errors may be projected away.
   bool gives_su3_ = false;
   int negated_slice_ = -1;
   std::vector<GaugeField> inner_;

@@ -1,9 +1,17 @@
 #pragma once
 
-// The one kernel of all smearings. The three directions across mu are mu ^ 1, mu ^ 2 and mu ^ 3, so
-// one such "turn" pairs the four directions up, and one field holds a level's links for one turn.
+// The one kernel of all smearings. For each link it sums staples, and mixes the link with that sum.
+// The staples of the link U_mu(x) in the plane of mu and nu, made of two fields A and B, are
+//
+//   B_nu(x) A_mu(x + nu) B_nu(x + mu)^+  +  B_nu(x - nu)^+ A_mu(x - nu) B_nu(x - nu + mu).
+//
+// The three directions across mu are nu = mu ^ 1, mu ^ 2 and mu ^ 3, where ^ is the exclusive or.
+// The number 1, 2 or 3 is called a pairing, since it divides the four directions into two pairs. An
+// inner level of HYP or HEX has a link for each mu and nu, so one GaugeField holds those of one
+// pairing. All fields that a pass reads need an up-to-date halo.
 
 #include "core/simd.hpp"
+#include "lattice/lanes.hpp"
 #include "lattice/matrix_functions.hpp"
 #include "lattice/su3_update.hpp"
 #include "minioverlap/core/types.hpp"
@@ -13,11 +21,11 @@
 
 namespace minioverlap::detail {
 
-/// St(A_mu, B_nu) with nu = mu ^ turn.
+/// The two staples above, with nu = mu ^ pairing.
 struct Staples {
   const ColourMatrix* along = nullptr;   // A
   const ColourMatrix* across = nullptr;  // B
-  int turn = 0;
+  int pairing = 0;
 };
 
 /// How a link U takes in the sum S of its staples.
@@ -27,6 +35,7 @@ enum class Mixing {
   projected     // link_weight U + staple_weight S, projected to SU(3)
 };
 
+/// A functor for a parallel_reduce over the local sites, with Kokkos::Max.
 struct SmearingPass {
   /// The SIMD lanes hold the directions of one site.
   static constexpr int lanes = native_lanes<double> < 4 ? native_lanes<double> : 4;
@@ -35,18 +44,19 @@ struct SmearingPass {
   using Real = Pack<double, lanes>;
   using Matrices = ColourMatrixOf<Real>;
 
+  /// The links to be smeared, and where the results go, in the same layout.
   LinkView u;
   ColourMatrix* out = nullptr;
   Coordinates local{};
   Staples staples[3]{};  // NOLINT: std::array is not available in device code
-  int count = 0;
+  int staple_terms = 0;
   /// Whether S starts from what `out` holds.
-  bool continues = false;
+  bool adds_to_stored_sum = false;
   Mixing mixing = Mixing::postponed;
   double link_weight = 0;
   double staple_weight = 0;
   /// Whether to remove the rounding that takes the result out of SU(3).
-  bool polishes = false;
+  bool reunitarises = false;
   /// The local time slice whose links in time hold a boundary sign, if any.
   int negated_slice = -1;
 
@@ -59,18 +69,20 @@ struct SmearingPass {
 
   KOKKOS_FUNCTION Offsets offsets_of(const Coordinates& x) const {
     const Coordinates place = x + u.halo_depth;
-    Offsets offsets{4 * u.padded_extents.index_of(place), {}, {}};
+    Offsets offsets{};
+    offsets.here = 4 * u.padded_extents.index_of(place);
     Index stride = 4;
-    for (int mu = 0; mu < 4; stride *= u.padded_extents[mu++]) {
+    for (int mu = 0; mu < 4; ++mu) {
       const Index around = stride * (u.padded_extents[mu] - 1);
       offsets.ahead[mu] = place[mu] == u.padded_extents[mu] - 1 ? -around : stride;
       offsets.behind[mu] = place[mu] == 0 ? around : -stride;
+      stride *= u.padded_extents[mu];
     }
     return offsets;
   }
 
   /// Lane i gets the matrix at address_of(first + i), or its adjoint.
-  template <bool Adjoint = false, class AddressOf>
+  template <LinkForm Form = LinkForm::plain, class AddressOf>
   KOKKOS_FORCEINLINE_FUNCTION static Matrices gather(int first, const AddressOf& address_of) {
     const ColourMatrix* from[lanes];  // NOLINT
     MINIOVERLAP_UNROLL
@@ -87,7 +99,7 @@ struct SmearingPass {
         set_lane(entry.re, i, (*from[i])(k / 3, k % 3).re);
         set_lane(entry.im, i, (*from[i])(k / 3, k % 3).im);
       }
-      if (Adjoint) {
+      if (Form == LinkForm::adjoint) {
         all(k % 3, k / 3) = entry.conj();
       } else {
         all(k / 3, k % 3) = entry;
@@ -112,24 +124,26 @@ struct SmearingPass {
   }
 
   /// Adds the staples of the directions from `first` on.
-  KOKKOS_FUNCTION static void add(Matrices& sum, const Staples& term, const Offsets& at,
-                                  int first) {
+  KOKKOS_FUNCTION static void add_staples(Matrices& sum, const Staples& term, const Offsets& at,
+                                          int first) {
     const ColourMatrix* a = term.along + at.here;
     const ColourMatrix* b = term.across + at.here;
-    const int turn = term.turn;
-    const auto side = [&](int mu) { return b + (mu ^ turn); };
-    const auto top = [&](int mu) { return a + at.ahead[mu ^ turn] + mu; };
+    const int pairing = term.pairing;
+    const auto side = [&](int mu) { return b + (mu ^ pairing); };
+    const auto top = [&](int mu) { return a + at.ahead[mu ^ pairing] + mu; };
     const auto far_side = [&](int mu) { return side(mu) + at.ahead[mu]; };
-    add_product(sum, gather(first, side), gather(first, top), gather<true>(first, far_side));
-    const auto low_side = [&](int mu) { return side(mu) + at.behind[mu ^ turn]; };
-    const auto bottom = [&](int mu) { return a + at.behind[mu ^ turn] + mu; };
+    add_product(sum, gather(first, side), gather(first, top),
+                gather<LinkForm::adjoint>(first, far_side));
+    const auto low_side = [&](int mu) { return side(mu) + at.behind[mu ^ pairing]; };
+    const auto bottom = [&](int mu) { return a + at.behind[mu ^ pairing] + mu; };
     const auto far_low_side = [&](int mu) { return low_side(mu) + at.ahead[mu]; };
-    add_product(sum, gather<true>(first, low_side), gather(first, bottom),
+    add_product(sum, gather<LinkForm::adjoint>(first, low_side), gather(first, bottom),
                 gather(first, far_low_side));
   }
 
-  /// Replaces the sums by the new links, without their boundary sign, which is in each staple too.
-  /// Returns a number that is positive where there is such a link.
+  /// Replaces the sums by the new links. `sign` is the boundary sign, which is in each link and
+  /// each staple, and is left out of the result. Returns a number that is positive in the lanes
+  /// where the mixing succeeded.
   KOKKOS_FUNCTION Real mix(Matrices& sum, const Matrices& links, const Real& sign) const {
     if (mixing == Mixing::exponential) {
       const Matrices force = traceless_antihermitian(sum * links.adjoint());
@@ -146,15 +160,16 @@ struct SmearingPass {
     return project_polar(sum) - least_determinant * size2 * square_root(size2);
   }
 
-  /// `failed` is the last local link that has no result.
+  /// Smears the four links of a site. `failed` becomes the greatest 4 site + mu that has no result.
   KOKKOS_FUNCTION void operator()(Index site, Index& failed) const {
     const Coordinates x = local.site_at(site);
     const Offsets at = offsets_of(x);
     const ColourMatrix* own = &u.links(at.here);
     ColourMatrix* results = out + at.here;
     for (int first = 0; first < 4; first += lanes) {
-      Matrices sum = continues ? gather(first, [&](int mu) { return results + mu; }) : Matrices{};
-      for (int i = 0; i < count; ++i) add(sum, staples[i], at, first);
+      Matrices sum =
+          adds_to_stored_sum ? gather(first, [&](int mu) { return results + mu; }) : Matrices{};
+      for (int i = 0; i < staple_terms; ++i) add_staples(sum, staples[i], at, first);
       if (mixing == Mixing::postponed) {
         for (int i = 0; i < lanes; ++i) results[first + i] = matrix_in_lane(sum, i);
         continue;
@@ -170,7 +185,7 @@ struct SmearingPass {
         ColourMatrix& result = results[first + i];
         const Index number = 4 * site + first + i;
         result = matrix_in_lane(sum, i);
-        if (polishes) project_to_su3(result);
+        if (reunitarises) project_to_su3(result);
         if (lane_of(sign, i) < 0) result = result.scaled(-1);
         if (lane_of(size, i) == 0) {
           result = own[first + i];

@@ -34,7 +34,7 @@ TEST_CASE("A generated field depends on its seed, not on the ranks", "[lattice][
   const Geometry alone(Communicator(), extents);
   CHECK(fingerprint(field) == fingerprint(generate_quenched(alone, chain(portable, 6, 7, 2))));
   CHECK(fingerprint(field) != fingerprint(generate_quenched(alone, chain(portable, 6, 8, 2))));
-  CHECK(survey_links(field).unitarity_deviation < 1e-14);
+  CHECK(inspect_links(field).unitarity_deviation < 1e-14);
 }
 
 TEST_CASE("A chain that goes on is the chain that never stopped", "[lattice][ranks]") {

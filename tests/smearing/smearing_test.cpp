@@ -101,7 +101,7 @@ TEST_CASE("Smearing is gauge covariant, and stays in SU(3)", "[smearing][ranks]"
     PlainField field({{3, 2, 4, 6}}, random, 0.4);
     const GaugeField smeared = smear(field.distributed(), {kind, 3});
     CHECK(plaquette(smeared) > plaquette(field.distributed()));
-    CHECK(survey_links(smeared).unitarity_deviation < 2e-15);
+    CHECK(inspect_links(smeared).unitarity_deviation < 2e-15);
     CHECK(WilsonOperator(smeared).has_two_row_links());
 
     PlainField expected = gathered(smeared);
@@ -148,8 +148,8 @@ TEST_CASE("Smearing keeps a stored boundary sign, and open boundaries", "[smeari
 
     scale_last_time_links(field, 0);
     const GaugeField open = smear(field.distributed(), {kind, 2});
-    CHECK(survey_links(open).zero == 12);
-    CHECK(survey_links(open).nonzero_unitarity_deviation < 2e-15);
+    CHECK(inspect_links(open).zero == 12);
+    CHECK(inspect_links(open).nonzero_unitarity_deviation < 2e-15);
     // Nothing crosses the boundary: the first slice does not feel the last.
     expected = gathered(open);
     field.link({{0, 0, 0, 11}}, 0) = random_link(random);

@@ -1,5 +1,11 @@
 #pragma once
 
+// Complex numbers and 3x3 colour matrices for host and device code. The real type T is double,
+// float, or a SIMD pack that holds one number in each lane.
+//
+// The order of the operations decides which of them the compiler fuses into multiply-adds, so
+// regrouping an expression here changes the last bits of results.
+
 #include <Kokkos_Core.hpp>
 
 namespace minioverlap {

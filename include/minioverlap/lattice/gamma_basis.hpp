@@ -1,5 +1,9 @@
 #pragma once
 
+// The two bases of the gamma matrices, and the change of spinors between them: psi'(n) = S psi(n),
+// with a real orthogonal 4x4 matrix S that acts on the spins. These functions work on the host and
+// do not communicate.
+
 #include <vector>
 
 #include "minioverlap/core/types.hpp"

@@ -1,5 +1,12 @@
 #pragma once
 
+// The gauge field: a 3x3 matrix U_mu(n) for each site n and direction mu, in the memory of the
+// default execution space.
+//
+// Each rank holds the links of its local lattice. In every partitioned dimension it also holds a
+// halo: one layer of its neighbours' links on either side, corners included. Sites are stored with
+// x running fastest, and the four links of a site lie together. The constructors are collective.
+
 #include <vector>
 
 #include "minioverlap/core/memory.hpp"
@@ -25,9 +32,18 @@ struct LinkView {
     Coordinates box;
   };
 
+  // GCC deletes the implicit default constructor of a class with such unions.
+  KOKKOS_FUNCTION LinkView() {}  // NOLINT(modernize-use-equals-default)
+  KOKKOS_FUNCTION LinkView(const Kokkos::View<ColourMatrix*>& all, const Coordinates& depth,
+                           const Coordinates& extents)
+      : links(all), halo_depth(depth), padded_extents(extents) {}
+
+  /// U_mu(x).
   KOKKOS_FUNCTION ColourMatrix& operator()(const Coordinates& x, int mu) const {
     return links(4 * padded_extents.index_of(x + halo_depth) + mu);
   }
+  /// The site one step forward (+1) or backward (-1). It lies in the halo if the step leaves the
+  /// local lattice in a partitioned dimension, and wraps round in the others.
   KOKKOS_FUNCTION Coordinates neighbour(const Coordinates& x, int mu, int step) const {
     return halo_depth[mu] > 0 ? x.with(mu, x[mu] + step) : padded_extents.neighbour(x, mu, step);
   }
@@ -44,6 +60,7 @@ class GaugeField {
   const Geometry& geometry() const { return geometry_; }
   /// After changing links through this view, call update_halo().
   const LinkView& view() const { return view_; }
+  /// A copy of this rank's links on the host, without the halo, in the constructor's order.
   std::vector<ColourMatrix> local_links() const;
 
   /// Fetches the neighbours' links, of all directions or of one. Collective.
@@ -53,8 +70,9 @@ class GaugeField {
   void update_border() const { update_halo(); }
   void update_border(int mu) const { update_halo(mu); }
 
+  /// The memory of one field on each rank, halo included.
   static double bytes(const Geometry& geometry);
-  /// With the copies that it takes to read or write it.
+  /// The memory of a field together with the copies that it takes to read or write it.
   static Footprint footprint_with_file(const Geometry& geometry) {
     return {2 * bytes(geometry), bytes(geometry)};
   }

@@ -1,5 +1,13 @@
 #pragma once
 
+// Quenched SU(3) gauge fields, drawn from the Wilson gauge action
+//
+//   S = beta sum_p (1 - Re tr U_p / 3),
+//
+// where p runs over the plaquettes, by a Markov chain of heatbath and overrelaxation updates. Both
+// functions are collective, and throw InputError for a negative or infinite beta or a negative
+// count.
+
 #include <cstdint>
 #include <functional>
 
@@ -33,10 +41,5 @@ GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& op
 /// Applies more sweeps to a field, in place. With the right `first_sweep`, the result is that of a
 /// chain that never stopped. Throws InputError unless the links are in SU(3). Collective.
 void continue_quenched(const GaugeField& field, const HeatbathOptions& options);
-
-namespace detail {
-void check_heatbath(const HeatbathOptions& options);
-void run_sweeps(const GaugeField& field, const HeatbathOptions& options);
-}  // namespace detail
 
 }  // namespace minioverlap

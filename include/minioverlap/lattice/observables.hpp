@@ -1,11 +1,14 @@
 #pragma once
 
+// Numbers that describe a whole gauge field: the plaquette, the link trace, the topological charge,
+// how far the links are from SU(3), and a hash. All functions are collective, need an up-to-date
+// halo, and return the same on every rank.
+
 #include <cstdint>
 
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 
-// All functions here are collective.
 namespace minioverlap {
 
 /// The mean over sites and planes of Re tr U_p / 3.
@@ -20,7 +23,8 @@ double link_trace(const GaugeField& field);
 double gluonic_charge(const GaugeField& field);
 
 /// What the links are, as opposed to what a file says they are.
-struct LinkSurvey {
+struct LinkProperties {
+  /// The numbers of links that hold NaN or infinity, and of links that are zero.
   Index not_finite = 0;
   Index zero = 0;
   /// The largest entry of U U^+ - 1: over all links, and over those that are not zero.
@@ -32,7 +36,12 @@ struct LinkSurvey {
   /// The largest distance of a last row from the one that SU(3) implies, that sign aside.
   double last_row_deviation = 0;
 };
-LinkSurvey survey_links(const GaugeField& field);
+LinkProperties inspect_links(const GaugeField& field);
+
+/// The released name of LinkProperties.
+using LinkSurvey = LinkProperties;
+/// The released name of inspect_links().
+inline LinkProperties survey_links(const GaugeField& field) { return inspect_links(field); }
 
 /// A hash of every bit of every link and of its place. It does not depend on the ranks.
 std::uint64_t fingerprint(const GaugeField& field);

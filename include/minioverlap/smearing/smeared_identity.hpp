@@ -1,5 +1,8 @@
 #pragma once
 
+// The keys that identify a Wilson operator on smeared links. Mode files and checkpoints store them,
+// so that they are never used with another operator. Computing them is collective.
+
 #include "minioverlap/io/stored_modes.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"

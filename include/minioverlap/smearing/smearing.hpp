@@ -1,5 +1,14 @@
 #pragma once
 
+// Smearing mixes each link U with a sum S of staples, the three-link paths between its ends:
+//
+//   stout and HEX:  U' = exp(TA(w S U^+)) U, where TA is the traceless anti-Hermitian part;
+//   HYP:            U' = the projection to SU(3) of (1 - alpha) U + alpha S / (number of staples).
+//
+// Stout has one level, and w is its weight. HYP and HEX have three nested levels, each with a
+// weight alpha, whose staples stay within the hypercubes that touch the link. For HEX, w is alpha
+// over the number of staples.
+
 #include <string>
 #include <vector>
 

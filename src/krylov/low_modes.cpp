@@ -1,3 +1,12 @@
+// The eigensolver, in four stages:
+//
+//   1. choose_filter() finds a polynomial in Q^2 that sets the wanted modes apart from the others.
+//   2. EigenSearch finds the lowest eigenvectors of that polynomial.
+//   3. A Rayleigh-Ritz step with Q itself separates the eigenvalues of either sign.
+//   4. Polishing lowers the residuals that are still too large.
+//
+// A small matrix is diagonalised whole instead, where the first two stages fail or cost more.
+
 #include "minioverlap/krylov/low_modes.hpp"
 
 #include <fmt/format.h>
@@ -9,13 +18,16 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/agreement.hpp"
 #include "core/views.hpp"
+#include "krylov/chebyshev_filter.hpp"
 #include "krylov/eigen_search.hpp"
+#include "krylov/filter_choice.hpp"
 #include "krylov/mode_set.hpp"
-#include "krylov/survey.hpp"
 #include "linalg/block_products.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/krylov/measured_modes.hpp"
@@ -38,28 +50,31 @@ constexpr double least_distance_from_bulk = 0.1;
 /// rounding.
 constexpr double least_single_tolerance = 1e-6;
 constexpr int most_single_degree = 300;
-/// The search costs over this many times its survey, so a longer survey is in vain.
-constexpr int search_over_survey = 8;
+/// The search costs over this many times the choice of its filter, which limits that choice.
+constexpr int search_over_filter_choice = 8;
 /// A matrix of at most this order is diagonalised whole, in up to a minute, if the search would
-/// take longer. That costs about as much as this many products, and one for each so many entries.
+/// take longer. That costs about as much as this many matvecs, and one for each so many entries.
 constexpr Index largest_dense = 4096;
 constexpr Index dense_overhead = 50000;
-constexpr Index entries_for_each_product = 40;
-/// Each round of polishing about doubles the digits. A mode gets the products of so many steps.
+constexpr Index entries_per_matvec = 40;
+/// Each round of polishing about doubles the digits. A mode gets the matvecs of so many steps.
 constexpr int most_polish_rounds = 5;
 constexpr int polish_steps = 32;
-/// A count that ends inside a cluster that Q^2 cannot part, such as tiny eigenvalues of both signs,
-/// leaves mixtures. Q parts the cluster once all of it has been found, with so many more modes.
+/// If the wanted modes end inside a cluster that Q^2 cannot separate, such as tiny eigenvalues of
+/// both signs, the search leaves mixtures. Q separates the cluster once all of it has been found,
+/// so the search is repeated with this many more modes.
 constexpr std::array extra_modes{0, 12, 48};
 
 /// The filter's scratch, and a rotation's.
 constexpr int vectors_beside_basis = 4;
 
+/// The least memory that a search for `count` modes needs, in vectors.
 int least_room(const VectorSpace& space, int count) {
   return EigenSearch::least_room(count, space.comm.max(space.bytes_per_vector())) +
          vectors_beside_basis;
 }
 
+/// The columns of the basis that fit in memory. Throws InputError if too few do.
 int affordable_columns(const VectorSpace& space, int count) {
   require_memory(space.comm, least_room(space, count) * space.bytes_per_vector(),
                  fmt::format("an eigensolver for {} modes", count));
@@ -77,7 +92,7 @@ class ModeFinder {
   }
 
   LowModes run(const Block& guesses) {
-    if (products_left() < 0) {
+    if (matvecs_left() < 0) {
       modes_.orthonormalise(0, seed_);
       return result(limit_message());
     }
@@ -91,11 +106,11 @@ class ModeFinder {
 
  private:
   /// What may still be spent, if the last Rayleigh-Ritz step and measurement are to be paid for.
-  Index products_left() const { return options_.max_matvecs - q_.matvecs() - 2 * Index{count_}; }
+  Index matvecs_left() const { return options_.max_matvecs - q_.matvecs() - 2 * Index{count_}; }
   std::string limit_message() const {
     return fmt::format("the limit of {} applications of Q was reached", options_.max_matvecs);
   }
-  double allowed() const {
+  double residual_limit() const {
     return q_.scale() *
            allowed_residual(q_.unscaled(), norm_ / q_.scale(), options_.tolerance, count_);
   }
@@ -108,24 +123,24 @@ class ModeFinder {
   std::string find_subspace(const Block& guesses) {
     const Index dimension = q_.space().dimension;
     const auto columns = static_cast<Index>(columns_.size());
-    const bool is_small = dimension <= largest_dense && dimension <= products_left();
-    const Index dense_cost = dense_overhead + dimension * dimension / entries_for_each_product;
+    const bool is_small = dimension <= largest_dense && dimension <= matvecs_left();
+    const Index dense_cost = dense_overhead + dimension * dimension / entries_per_matvec;
     const Index before = q_.matvecs();
     // If the whole matrix is to follow a search that is cut short, it must still be affordable.
-    const bool has_fallback = is_small && dense_cost + dimension <= products_left();
-    const Index budget = has_fallback ? dense_cost : products_left();
-    const Survey survey =
-        survey_spectrum(q_, workspace_, count_, budget / search_over_survey, [&] { report(1, 0); });
-    norm_ = survey.norm > 0 ? survey.norm : q_.norm_bound();
+    const bool has_fallback = is_small && dense_cost + dimension <= matvecs_left();
+    const Index budget = has_fallback ? dense_cost : matvecs_left();
+    const FilterChoice choice = choose_filter(
+        q_, workspace_, count_, budget / search_over_filter_choice, [&] { report(1, 0); });
+    norm_ = choice.norm > 0 ? choice.norm : q_.norm_bound();
 
     const bool fills_the_space = columns > dimension || (is_small && 2 * columns > dimension);
     std::string failure;
-    if (survey.resolved && !(fills_the_space && dimension <= products_left())) {
-      filter_ = survey.filter;
+    if (choice.resolved && !(fills_the_space && dimension <= matvecs_left())) {
+      filter_ = choice.filter;
       failure = search(guesses, before + budget);
       if (failure.empty()) return "";
     }
-    if ((is_small || fills_the_space) && dimension <= products_left()) {
+    if ((is_small || fills_the_space) && dimension <= matvecs_left()) {
       filter_ = {};
       modes_.diagonalise_whole();
       return "";
@@ -140,18 +155,18 @@ class ModeFinder {
 
   /// Puts the guesses that are good enough first, and returns their moduli. The sum of the others
   /// follows them.
-  std::vector<double> adopt(const Block& guesses) {
+  std::vector<double> adopt_guesses(const Block& guesses) {
     for (int j = 0; j < count_; ++j) Kokkos::deep_copy(ExecutionSpace(), columns_[j], guesses[j]);
     for (int j = 0; j < count_; ++j) q_.space().normalise(columns_[j]);
     modes_.orthonormalise(count_, seed_);
     modes_.measure();
-    const double good = std::min(allowed(), loosest_search * norm_);
+    const double good = std::min(residual_limit(), loosest_search * norm_);
     std::vector<double> moduli;
     for (int j = 0; j < count_; ++j) {
       const double modulus = std::abs(modes_.values()[j]);
       const bool is_sought = filter_.value(modulus) < filter_.ceiling();
       if (q_.space().comm.any(modes_.residuals()[j] > good || !is_sought)) continue;
-      modes_.exchange(static_cast<int>(moduli.size()), j);
+      modes_.swap_modes(static_cast<int>(moduli.size()), j);
       moduli.push_back(modulus);
     }
     const int first = static_cast<int>(moduli.size());
@@ -159,17 +174,23 @@ class ModeFinder {
     return moduli;
   }
 
-  SearchGoal goal_for(const ChebyshevFilter& filter, Index most_products) const {
+  FilterPrecision filter_precision() const {
+    const bool single_suffices =
+        options_.tolerance >= least_single_tolerance && filter_.degree <= most_single_degree;
+    return single_suffices ? FilterPrecision::single_if_available : FilterPrecision::double_only;
+  }
+
+  SearchGoal goal_for(const ChebyshevFilter& filter, Index max_matvecs) const {
     SearchGoal goal;
     goal.count = count_;
     goal.scale = [](double value) { return std::max(-value - 1, least_distance_from_bulk); };
     goal.tolerance =
         search_margin * std::clamp(options_.tolerance, 4 * unit_roundoff<double>, loosest_search);
-    goal.noise = filter.rounding_error();
+    goal.rounding_bound = filter.rounding_error();
     goal.ceiling = filter_.ceiling();
     goal.safeguard = options_.safeguard;
-    goal.may_step = [this, most_products, cost = filter.cost()] {
-      return q_.matvecs() + cost <= most_products;
+    goal.may_step = [this, max_matvecs, cost = filter.cost()] {
+      return q_.matvecs() + cost <= max_matvecs;
     };
     goal.observer = [this](double worst, double done) {
       report(std::min(worst / search_margin, 1.), done);
@@ -177,20 +198,23 @@ class ModeFinder {
     return goal;
   }
 
-  /// Gives up once there have been `most_products` in all.
-  std::string search(const Block& guesses, Index most_products) {
+  /// Searches with ever wider filters until one has `count_` modes below its cutoff. Returns an
+  /// empty string, or a message once Q has been applied `max_matvecs` times in all.
+  std::string search(const Block& guesses, Index max_matvecs) {
     const Communicator& comm = q_.space().comm;
-    bool guessed = guesses.columns() > 0 && products_left() >= count_;
-    std::vector<double> known = guessed ? adopt(guesses) : std::vector<double>();
-    guessed = guessed && static_cast<int>(known.size()) < count_;
-    for (;; guessed = false) {
-      const bool single =
-          options_.tolerance >= least_single_tolerance && filter_.degree <= most_single_degree;
-      const ChebyshevFilter filter(q_, workspace_, filter_, single);
+    // The moduli of the eigenvectors that already lie in the first columns.
+    std::vector<double> known;
+    EigenSearch::Start start = EigenSearch::Start::random;
+    if (guesses.columns() > 0 && matvecs_left() >= count_) {
+      known = adopt_guesses(guesses);
+      if (static_cast<int>(known.size()) < count_) start = EigenSearch::Start::guess;
+    }
+    while (true) {
+      const ChebyshevFilter filter(q_, workspace_, filter_, filter_precision());
       for (double& modulus : known) modulus = filter_.value(modulus);
       EigenSearch search(filter, columns_, from_rank_zero(comm, [&] { return known; }),
-                         goal_for(filter, most_products));
-      const EigenSearch::Outcome outcome = search.run(seed_, guessed);
+                         goal_for(filter, max_matvecs));
+      const EigenSearch::Outcome outcome = search.run(seed_, start);
       if (outcome == EigenSearch::Outcome::found) return "";
       known = search.values();
       if (outcome == EigenSearch::Outcome::stopped) {
@@ -199,6 +223,7 @@ class ModeFinder {
       }
       for (double& value : known) value = filter_.modulus(value);
       filter_ = from_rank_zero(comm, [&] { return filter_.widened(); });
+      start = EigenSearch::Start::random;
     }
   }
 
@@ -206,20 +231,21 @@ class ModeFinder {
   std::string polish() {
     const double target =
         std::clamp(options_.tolerance, 2 * unit_roundoff<double>, loosest_search) * norm_;
-    for (int round = 0; modes_.worst_residual(needed_) > (round == 0 ? target : allowed());
-         ++round) {
-      if (round == most_polish_rounds || products_left() < 0) break;
+    for (int round = 0; round < most_polish_rounds && matvecs_left() >= 0; ++round) {
+      // The first round aims at the tolerance even where rounding may not allow it.
+      const double good_enough = round == 0 ? target : residual_limit();
+      if (!(modes_.worst_residual(needed_) > good_enough)) break;
       for (int j = 0; j < needed_; ++j) {
         if (modes_.residuals()[j] <= target) continue;
         modes_.polish(j, target / 2, filter_.cutoff,
-                      std::min(products_left(), polish_steps * (2 * Index{filter_.degree} + 2)));
+                      std::min(matvecs_left(), polish_steps * (2 * Index{filter_.degree} + 2)));
         report(modes_.worst_residual(needed_) / norm_, 1);
       }
       modes_.orthonormalise(count_, seed_);
       modes_.rayleigh_ritz();
     }
-    if (modes_.worst_residual(needed_) <= allowed()) return "";
-    if (products_left() < 0) return limit_message();
+    if (modes_.worst_residual(needed_) <= residual_limit()) return "";
+    if (matvecs_left() < 0) return limit_message();
     stalled_ = true;
     return fmt::format("their residuals have stalled at {:.1e} of the norm of Q",
                        modes_.worst_residual(needed_) / norm_);
@@ -227,7 +253,11 @@ class ModeFinder {
 
   LowModes result(const std::string& failure) {
     modes_.sort_by(needed_, [&](int j) { return std::abs(modes_.values()[j]); });
-    LowModes found{vectors_.slice(0, needed_), {}, {}, failure.empty(), q_.matvecs(), failure};
+    LowModes found;
+    found.vectors = vectors_.slice(0, needed_);
+    found.converged = failure.empty();
+    found.matvecs = q_.matvecs();
+    found.message = failure;
     for (int j = 0; j < needed_; ++j) {
       found.eigenvalues.push_back(modes_.values()[j] / q_.scale());
       found.residuals.push_back(modes_.residuals()[j] / q_.scale());
@@ -250,12 +280,6 @@ class ModeFinder {
   std::uint64_t seed_ = 1000;
 };
 
-void check_size(const VectorSpace& space, const Block& modes) {
-  if (space.comm.any(modes.columns() > 0 && static_cast<Index>(modes[0].size()) != space.size)) {
-    throw InputError("the modes do not have the size of the operator's vectors");
-  }
-}
-
 /// There are `count` guesses, or none.
 LowModes run_mode_finder(const HermitianOperator& q, int count, const Block& guesses,
                          const LowModeOptions& options) {
@@ -264,7 +288,7 @@ LowModes run_mode_finder(const HermitianOperator& q, int count, const Block& gue
     throw InputError(fmt::format("the modes must number from 1 to {}, not {}", limit, count));
   }
   check_tolerance(options.tolerance);
-  check_size(q.space(), guesses);
+  check_mode_size(q.space(), guesses);
   const PhaseRegion region(Phase::modes);
   ScaledOperator scaled(q);
   LowModes best;
@@ -293,7 +317,7 @@ int least_vectors_for_low_modes(int count) {
 }
 
 double allowed_residual(const HermitianOperator& q, double norm, double tolerance, int count) {
-  // The product that measures it rounds, and so does each real of a sum over all the modes.
+  // The matvec that measures it rounds, and so does each real of a sum over all the modes.
   const double of_vector = (8 + 2 * std::sqrt(count)) * unit_roundoff<double> * norm;
   return std::max(tolerance * norm, q.rounding_error() + of_vector);
 }
@@ -305,25 +329,6 @@ LowModes find_low_modes(const HermitianOperator& q, int count, const LowModeOpti
 LowModes refine_low_modes(const HermitianOperator& q, const Block& guesses,
                           const LowModeOptions& options) {
   return detail::run_mode_finder(q, guesses.columns(), guesses, options);
-}
-
-MeasuredModes::MeasuredModes(const HermitianOperator& q, const Block& vectors)
-    : q_(&q), modes_{vectors, {}, {}, true, vectors.columns()} {
-  const VectorSpace& space = q.space();
-  detail::check_size(space, vectors);
-  ScaledOperator scaled(q);
-  const Vector image = space.zeros();
-  for (int j = 0; j < vectors.columns(); ++j) {
-    const double norm = space.norm(vectors[j]);
-    if (!(norm > 1e-100 && norm < 1e100)) {
-      throw InputError(fmt::format("mode {} is zero or not finite", j));
-    }
-    scaled.queue<double>({{image, 1 / norm, vectors[j]}});
-    const auto [value, residual] = detail::rayleigh_quotient(space, vectors[j], image, norm);
-    norms_.push_back(norm);
-    modes_.eigenvalues.push_back(value / scaled.scale());
-    modes_.residuals.push_back(residual / scaled.scale());
-  }
 }
 
 LowModes measure_modes(const HermitianOperator& q, const Block& vectors) {

@@ -1,4 +1,4 @@
-// The bound on a system's residual; docs/proofs.md derives it.
+#include "overlap/certificate.hpp"
 
 #include <fmt/format.h>
 
@@ -13,6 +13,7 @@
 #include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/strategy.hpp"
+#include "overlap/overlap_form.hpp"
 #include "overlap/system.hpp"
 
 namespace minioverlap::detail {
@@ -30,11 +31,12 @@ constexpr int most_loosenings = 14;
 constexpr double advice_margin = 2;
 /// A solve that is stuck needs its residual only to this part of it.
 constexpr double rough_residual = 0.01;
-/// The length of x counts as known once it can change only by this part. Below that mass, D's own
-/// gap is taken to be the larger.
+/// The length of x counts as known once it can change only by this share. It can change by residual
+/// / mass, where a mass below the least effective one gives way to the gap of D(0).
 constexpr double uncertain_length = 0.25;
-constexpr double least_telling_mass = 1e-6;
+constexpr double least_effective_mass = 1e-6;
 
+/// Whether the residual must be computed from all of x.
 bool starts_afresh(const System& system) {
   return !(system.residual_error <= (1 - least_share_left) * system.options.tolerance);
 }
@@ -55,19 +57,22 @@ double rounded_up(double value) {
   return std::stod(fmt::format("{:.0e}", std::ceil(value / unit) * unit));
 }
 
-/// Repeats a product that rounding has refused, ever less accurately, until it succeeds.
-SignResult loosen(Product& product, SignResult sign) {
-  const HermitianOperator& q = product.system->d.wilson();
-  const double hopeless = q.rounding_error() / q.norm_bound();
+/// Repeats a matvec that rounding has refused, ever less accurately, until it succeeds.
+SignResult loosen(OverlapMatvec& matvec, SignResult sign) {
+  const HermitianOperator& q = matvec.system->d.wilson();
+  const double least_possible = q.rounding_error() / q.norm_bound();
   double factor = greatest_sign_share / certified_sign_share;
-  for (int i = 0; i < most_loosenings && refused_by_rounding(sign); ++i, factor = loosening) {
-    if (product.sign_tolerance >= loosest_sign) break;
-    product.sign_tolerance = std::clamp(factor * product.sign_tolerance, hopeless, loosest_sign);
-    sign = multiply({product})[0];
+  for (int i = 0; i < most_loosenings && refused_by_rounding(sign); ++i) {
+    if (matvec.sign_tolerance >= loosest_sign) break;
+    matvec.sign_tolerance =
+        std::clamp(factor * matvec.sign_tolerance, least_possible, loosest_sign);
+    sign = apply_to_batch({matvec})[0];
+    factor = loosening;
   }
   return sign;
 }
 
+/// Fails, and advises a tolerance that can be met if this is the least error of D x.
 void fail_by_rounding(System& system, double least_error) {
   const double advice = from_rank_zero(system.space.comm, [&] {
     return rounded_up(advice_margin * least_error / greatest_sign_share);
@@ -78,21 +83,22 @@ void fail_by_rounding(System& system, double least_error) {
       system.mass, system.options.tolerance, advice));
 }
 
-/// Subtracts the product, whose operand has the norm `length`, from the residual. Returns false if
-/// rounding leaves too little of the tolerance, but might not for x as a whole.
-bool settle(Product product, SignResult sign, double length) {
-  System& system = *product.system;
+/// Subtracts the matvec, whose operand has the norm `length`, from the residual, and updates the
+/// bound. Returns false if the residual must be computed again from all of x: rounding has left too
+/// little of the tolerance for this correction, but might leave enough for that.
+bool update_residual_bound(OverlapMatvec matvec, SignResult sign, double length) {
+  System& system = *matvec.system;
   const VectorSpace& space = system.space;
   const double left = tolerance_left(system);
   const bool refused = refused_by_rounding(sign);
-  if (refused) sign = loosen(product, sign);
+  if (refused) sign = loosen(matvec, sign);
   if (!sign.certified()) {
-    system.fail(sign_failure(sign, product.sign_tolerance));
+    system.fail(sign_failure(sign, matvec.sign_tolerance));
     return true;
   }
 
   constexpr double u = unit_roundoff<double>;
-  axpby(-1, product.out, 1, system.residual);
+  axpby(-1, matvec.out, 1, system.residual);
   const double norm = space.norm(system.residual);
   const double size = space.norm(system.x);
   const double error = overlap_error(system.mass, space.comm.max(*sign.error_bound())) * length;
@@ -106,11 +112,12 @@ bool settle(Product product, SignResult sign, double length) {
 
   const bool too_rough = refused && error + scaling > greatest_sign_share * left;
   if (!too_rough || system.result.certified) return true;
-  // Only all of x, at about its final length, gives a verdict.
+  // Only a sign of all of x, at about its final length, can show that the tolerance is out of
+  // reach.
   system.residual_error = INFINITY;
-  if (norm > telling_residual(system)) return true;
-  if (product.in.data() != system.x.data()) return false;
-  fail_by_rounding(system, overlap_error(system.mass, product.sign_tolerance) * length + scaling);
+  if (norm > residual_that_fixes_length(system)) return true;
+  if (matvec.in.data() != system.x.data()) return false;
+  fail_by_rounding(system, overlap_error(system.mass, matvec.sign_tolerance) * length + scaling);
   return true;
 }
 
@@ -120,12 +127,13 @@ double tolerance_left(const System& system) {
   return system.options.tolerance - (starts_afresh(system) ? 0 : system.residual_error);
 }
 
-double telling_residual(const System& system) {
-  return uncertain_length * std::max(system.mass, least_telling_mass) * system.space.norm(system.x);
+double residual_that_fixes_length(const System& system) {
+  return uncertain_length * std::max(system.mass, least_effective_mass) *
+         system.space.norm(system.x);
 }
 
 void certify(const Systems& systems) {
-  std::vector<Product> products;
+  std::vector<OverlapMatvec> matvecs;
   std::vector<double> lengths;
   for (System* system : systems) {
     axpby(1, system->correction, 1, system->x);
@@ -137,18 +145,19 @@ void certify(const Systems& systems) {
     const Vector in = afresh ? system->x : system->correction;
     double error = certified_sign_share * tolerance_left(*system);
     if (system->stagnates() || system->at_limit()) {
-      error = std::max(error, rough_residual * system->best());
+      error = std::max(error, rough_residual * system->best_residual());
     }
     lengths.push_back(system->space.norm(in));
-    products.push_back({system, system->r, in, sign_tolerance_for(*system, error, lengths.back())});
+    matvecs.push_back({system, system->r, in, sign_tolerance_for(*system, error, lengths.back())});
   }
-  const std::vector<SignResult> signs = multiply(products);
-  Systems again;
-  for (std::size_t i = 0; i < products.size(); ++i) {
-    if (!settle(products[i], signs[i], lengths[i])) again.push_back(systems[i]);
+  const std::vector<SignResult> signs = apply_to_batch(matvecs);
+  Systems to_recompute;
+  for (std::size_t i = 0; i < matvecs.size(); ++i) {
+    if (!update_residual_bound(matvecs[i], signs[i], lengths[i]))
+      to_recompute.push_back(systems[i]);
     Kokkos::deep_copy(ExecutionSpace(), systems[i]->correction, 0.);
   }
-  if (!again.empty()) certify(again);
+  if (!to_recompute.empty()) certify(to_recompute);
 }
 
 }  // namespace minioverlap::detail

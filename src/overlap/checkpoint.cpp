@@ -1,21 +1,16 @@
 #include "minioverlap/overlap/checkpoint.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 
-#include <cerrno>
 #include <cstdint>
 #include <filesystem>
-#include <map>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "core/paths.hpp"
 #include "io/key_value_header.hpp"
-#include "io/records.hpp"
 #include "io/shared_file.hpp"
 #include "io/vector_records.hpp"
 #include "minioverlap/core/communicator.hpp"
@@ -30,67 +25,11 @@
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/linalg/block.hpp"
 #include "minioverlap/linalg/vector.hpp"
+#include "overlap/checkpoint_format.hpp"
 
 namespace minioverlap {
 namespace detail {
 namespace {
-
-constexpr std::string_view checkpoint_magic = "MINIOVERLAP_CHECKPOINT\n";
-constexpr std::string_view checkpoint_suffix = ".checkpoint";
-constexpr int checkpoint_version = 1;
-
-/// A record is one site's spinor.
-VectorRecords site_records(const Geometry& geometry) { return {RecordMap::of_sites(geometry), 12}; }
-
-/// Ends a header with the checksum of all that comes before.
-std::string sealed(const std::string& lines) {
-  return lines +
-         fmt::format("HEADER_CHECKSUM = {:08x}\nEND_HEADER\n", crc_of(lines.data(), lines.size()));
-}
-
-std::string checkpoint_header(const OperatorIdentity& problem, const std::string& more_lines) {
-  std::string lines = fmt::format("{}VERSION = {}\n", checkpoint_magic, checkpoint_version);
-  for (const auto& [key, value] : problem) lines += fmt::format("PROBLEM_{} = {}\n", key, value);
-  return sealed(lines + more_lines);
-}
-
-void check_problem(const KeyValueHeader& header, const OperatorIdentity& problem) {
-  constexpr std::string_view prefix = "PROBLEM_";
-  std::map<std::string, std::pair<std::string, std::string>> saved_and_wanted;
-  for (const auto& [key, value] : header.values()) {
-    if (key.rfind(prefix, 0) == 0) saved_and_wanted[key.substr(prefix.size())].first = value;
-  }
-  for (const auto& [key, value] : problem) saved_and_wanted[key].second = value;
-  const auto shown = [](const std::string& value) { return value.empty() ? "not given" : value; };
-  for (const auto& [key, values] : saved_and_wanted) {
-    if (values.first == values.second) continue;
-    throw InputError(fmt::format("this checkpoint belongs to another problem: it has {} {}, not {}",
-                                 lower_case(key), shown(values.first), shown(values.second)));
-  }
-}
-
-/// Does not communicate.
-KeyValueHeader verified_header(const InputFile& file, const OperatorIdentity& problem) {
-  if (file.head(checkpoint_magic.size()) != checkpoint_magic) {
-    throw InputError("it is not a checkpoint, or it is damaged");
-  }
-  KeyValueHeader header(file);
-  const std::string text = file.head(header.end());
-  if (text != sealed(text.substr(0, text.rfind("HEADER_CHECKSUM")))) {
-    throw InputError("this checkpoint is damaged: the checksum of its header is wrong");
-  }
-  check_version(header, checkpoint_version);
-  check_problem(header, problem);
-  return header;
-}
-
-std::string checkpoint_path(const std::string& folder, const std::string& name) {
-  return std::filesystem::path(folder) / (name + std::string(checkpoint_suffix));
-}
-
-std::string name_of_solve(int mass, int source) {
-  return fmt::format("mass{}_source{:02}", mass, source);
-}
 
 /// Removes the temporary files that killed runs have left, if `is_ours` holds for their stem.
 template <class Predicate>
@@ -105,25 +44,6 @@ void remove_temporaries(const std::filesystem::path& folder, const Predicate& is
 
 }  // namespace
 }  // namespace detail
-
-CheckpointLock::CheckpointLock(const Communicator& comm, const std::string& folder) {
-  make_folder(comm, folder);
-  const std::string path = std::filesystem::path(folder) / "checkpoint.lock";
-  comm.share_errors([&] {
-    if (comm.rank() != 0) return;
-    std::FILE* file = std::fopen(path.c_str(), "a");
-    if (file == nullptr) about(path, [] { detail::fail_with_errno("write it"); });
-    file_.reset(file, [](std::FILE* open) { std::fclose(open); });
-    // Unlike flock(), this kind of lock reaches the other nodes of GPFS.
-    struct flock whole {};
-    whole.l_type = F_WRLCK;
-    held_ = fcntl(fileno(file), F_SETLK, &whole) == 0;
-    if (!held_ && (errno == EAGAIN || errno == EACCES)) {
-      throw InputError(folder + ": this checkpoint is in use by another job that is still running");
-    }
-  });
-  held_ = !comm.any(!held_);
-}
 
 Checkpoint::Checkpoint(std::string folder, const WilsonOperator& q, OperatorIdentity identity,
                        const OperatorIdentity& problem)
@@ -162,8 +82,10 @@ std::string Checkpoint::path_of(const std::string& name) const {
 std::vector<std::string> Checkpoint::files(const std::string& folder, int masses, bool with_modes) {
   std::vector<std::string> paths{detail::checkpoint_path(folder, "problem")};
   if (with_modes) paths.push_back(detail::checkpoint_path(folder, "modes"));
-  for (int i = 0; i < 12 * masses; ++i) {
-    paths.push_back(detail::checkpoint_path(folder, detail::name_of_solve(i / 12, i % 12)));
+  for (int mass = 0; mass < masses; ++mass) {
+    for (int source = 0; source < 12; ++source) {
+      paths.push_back(detail::checkpoint_path(folder, detail::name_of_solve(mass, source)));
+    }
   }
   return paths;
 }
@@ -204,8 +126,10 @@ void Checkpoint::save(int mass, int source, const Vector& x, const State& state)
   const detail::VectorRecords sites = detail::site_records(q_.geometry());
 
   detail::write_file(comm, path_of(name), [&](const detail::OutputFile& file) {
-    const auto end = static_cast<Index>(header(0).size());
-    file.write_once(0, header(sites.write(file, end, values.data())));
+    // The header's length does not depend on the checksum, so the data can be written first.
+    const auto data_start = static_cast<Index>(header(0).size());
+    const std::uint64_t checksum = sites.write(file, data_start, values.data());
+    file.write_once(0, header(checksum));
   });
 }
 
@@ -221,8 +145,8 @@ std::optional<SolveStore::State> Checkpoint::load(int mass, int source, const Ve
   std::vector<Complex> values(sites.width * geometry.local().volume());
   about(path_of(name), [&] {
     const detail::InputFile file(comm, path_of(name));
-    Index end = 0;
-    std::string stated;
+    Index data_start = 0;
+    std::string stated_checksum;
     comm.share_errors([&] {
       const detail::KeyValueHeader header = detail::verified_header(file, keys_);
       if (header.text("SOLVE") != name) {
@@ -232,11 +156,11 @@ std::optional<SolveStore::State> Checkpoint::load(int mass, int source, const Ve
       if (header.has("RESIDUAL_BOUND")) {
         state.residual_bound = header.parse("RESIDUAL_BOUND", parse_number);
       }
-      stated = header.text("CHECKSUM");
-      end = header.end();
-      file.expect_size(end + 16 * sites.width * geometry.extents().volume(), "a solution");
+      stated_checksum = header.text("CHECKSUM");
+      data_start = header.end();
+      file.expect_size(data_start + 16 * sites.width * geometry.extents().volume(), "a solution");
     });
-    if (fmt::format("{:08x}", sites.read(file, end, values.data())) != stated) {
+    if (fmt::format("{:08x}", sites.read(file, data_start, values.data())) != stated_checksum) {
       throw InputError("this checkpoint is damaged: the checksum of its data is wrong");
     }
   });

@@ -1,12 +1,12 @@
-// A model of the time for modes and solves together, in products with Q. With N modes deflated, and
-// a the least modulus of the other eigenvalues, d digits of solves take
+// A model of the time for modes and solves together, in matvecs with Q. With N modes deflated, and
+// the moduli of the other eigenvalues in [a, b], d digits of solves take
 //
 //   b/a (work_per_digit d + eigensolver_start + eigensolver_per_mode N)
 //     + cost_of_mode_pair N^2 + cost_of_projection signs_per_digit d N.
 //
 // The figures were fitted to runs on quenched fields, and affect only the time. To fit them again,
 // vary N in `spectrum --modes N` and `solve --deflate N`. On the 16^4 reference field at beta 6.0,
-// b/a is 25 beyond 20 modes, for which the model gives 11750 products; they take 10770.
+// b/a is 25 beyond 20 modes, for which the model gives 11750 matvecs; they take 10770.
 
 #include "minioverlap/overlap/mode_choice.hpp"
 
@@ -17,7 +17,8 @@
 #include <vector>
 
 #include "core/agreement.hpp"
-#include "krylov/survey.hpp"
+#include "krylov/quadrature.hpp"
+#include "krylov/random_lanczos.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/krylov/bidiagonal.hpp"
@@ -41,20 +42,20 @@ constexpr double signs_per_digit = 4.5;
 constexpr double work_per_digit = 17;
 /// The work falls as 1 / (1 + mass / mass_of_half_work). Other masses' solutions save a fifth.
 constexpr double mass_of_half_work = 0.3;
-constexpr double share_with_guides = 0.8;
+constexpr double share_with_initial_guess = 0.8;
 /// The solvers without a preconditioner take about so many times more.
 constexpr double unpreconditioned_work = 8;
 /// Projecting one mode out for one sign.
 constexpr double cost_of_projection = 0.4;
 /// Lanczos loses little time over so many isolated eigenvalues.
 constexpr double harmless_modes = 1.5;
-/// Modes are not thought of unless the solves are so many times the eigensolver's start, and not
-/// used unless they leave at most this share of the time.
+/// Modes are considered only if the solves cost this many times the eigensolver's start, and used
+/// only if they leave at most this share of the time.
 constexpr double least_work_for_modes = 3;
 constexpr double most_share_of_time = 0.95;
 
 constexpr std::array candidate_counts{4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256};
-/// They are only a small part of the space.
+/// The modes may span only a small part of the space.
 constexpr Index least_dimension_per_mode = 64;
 /// The residuals of the modes over the tolerance of the solves, and their limits. They are less in
 /// proportion below this mass, since x is then longer.
@@ -63,10 +64,11 @@ constexpr double light_mass = 0.03;
 constexpr double loosest_mode_tolerance = 1e-7;
 constexpr double strictest_mode_tolerance = 1e-14;
 
-/// This resolves moduli to about a hundredth of the norm, in the lowest of its Ritz values.
-constexpr int survey_steps = 120;
-constexpr int surveyed_values = 24;
-constexpr std::uint64_t survey_seed = 9000;
+/// The Lanczos run that estimates the density of eigenvalues. Its lowest nodes resolve moduli to
+/// about a hundredth of the norm.
+constexpr int density_steps = 120;
+constexpr int density_nodes = 24;
+constexpr std::uint64_t density_seed = 9000;
 
 /// About so many eigenvalues lie below this modulus.
 struct CountBelow {
@@ -77,13 +79,14 @@ struct CountBelow {
 std::vector<CountBelow> count_eigenvalues(const Bidiagonal& scalars, Index dimension) {
   std::vector<CountBelow> counts;
   double below = 0;
-  for (const auto& node : detail::quadrature_nodes(scalars, dimension, surveyed_values)) {
+  for (const auto& node : detail::quadrature_nodes(scalars, dimension, density_nodes)) {
     counts.push_back({below + std::max(node.count / 2, 1.), std::sqrt(node.square)});
     below += std::max(node.count, 1.);
   }
   return counts;
 }
 
+/// The modulus of the eigenvalue with this number, interpolated in the logarithm of the count.
 double modulus_of_mode(const std::vector<CountBelow>& counts, double number) {
   const auto above = std::find_if(counts.begin(), counts.end(),
                                   [&](const CountBelow& c) { return c.count > number; });
@@ -99,12 +102,13 @@ double digits_to_gain(const std::vector<double>& masses, int sources, const Solv
   const double lightest = *std::min_element(masses.begin(), masses.end());
   double solves = 0;
   for (const double mass : masses) {
-    solves += (mass > lightest ? share_with_guides : 1) / (1 + mass / mass_of_half_work);
+    solves += (mass > lightest ? share_with_initial_guess : 1) / (1 + mass / mass_of_half_work);
   }
   if (options.solver != solver_names()[0]) solves *= unpreconditioned_work;
   return -std::log10(options.tolerance) * solves * sources;
 }
 
+/// The candidate up to `most` with the least time in the model, or 0 if it gains too little.
 int quickest_count(const std::vector<CountBelow>& counts, double norm, double digits, int most) {
   const auto time_with = [&](double modes) {
     const double ratio = norm / modulus_of_mode(counts, modes + harmless_modes);
@@ -152,8 +156,8 @@ ModeChoice choose_modes(const HermitianOperator& q, const std::vector<double>& m
     return choice;
 
   ScaledOperator scaled(q);
-  detail::RandomLanczos lanczos(scaled, {space.zeros(), space.zeros()}, survey_seed);
-  lanczos.run(survey_steps, [](const Bidiagonal& /*scalars*/) { return false; });
+  detail::RandomLanczos lanczos(scaled, {space.zeros(), space.zeros()}, density_seed);
+  lanczos.run(density_steps, [](const Bidiagonal& /*scalars*/) { return false; });
   choice.matvecs = scaled.matvecs();
   choice.count = detail::from_rank_zero(space.comm, [&] {
     const auto counts = count_eigenvalues(lanczos.scalars(), space.dimension);

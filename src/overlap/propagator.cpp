@@ -27,7 +27,8 @@ void add_slice_norms(std::vector<double>& sums, const WilsonOperator& q, const V
   const Index per_slice = spins_and_colours * geometry.local().with(time_direction, 1).volume();
   Index i = 0;
   for (const Complex z : q.components(x)) {
-    sums[(first_slice + i++ / per_slice) % slices] += std::norm(z);
+    sums[(first_slice + i / per_slice) % slices] += std::norm(z);
+    ++i;
   }
 }
 
@@ -35,7 +36,7 @@ bool has_failed(const SolveResult& result) { return !result.certified; }
 
 }  // namespace
 
-Vector PropagatorSource::column(const WilsonOperator& q, int number) const {
+Vector PropagatorSource::right_hand_side(const WilsonOperator& q, int number) const {
   if (shape == Shape::point) return q.point_source(site, number / 3, number % 3);
   const Geometry& geometry = q.geometry();
   const int slice = site[time_direction];
@@ -69,12 +70,15 @@ std::vector<PionCorrelator> pion_correlators(OverlapOperator& d, const std::vect
                                              const SolutionSink& sink) {
   const WilsonOperator& q = d.wilson();
   const int slices = q.geometry().extents()[time_direction];
-  const std::vector<double> zeros(slices);
-  std::vector<PionCorrelator> pions(masses.size(), {zeros, {}, zeros});
-  const auto column = [&](int number) { return source.column(q, number); };
+  std::vector<PionCorrelator> pions(masses.size());
+  for (PionCorrelator& pion : pions) {
+    pion.values.resize(slices);
+    pion.subtracted.resize(slices);
+  }
+  const auto make_source = [&](int number) { return source.right_hand_side(q, number); };
   const auto contract = [&](int mass, int number, const Vector& x) {
     add_slice_norms(pions[mass].values, q, x, source.site[time_direction]);
-    const Vector subtracted = column(number);
+    const Vector subtracted = make_source(number);
     axpby(1 / (1 - masses[mass]), x, -1 / (1 - masses[mass]), subtracted);
     add_slice_norms(pions[mass].subtracted, q, subtracted, source.site[time_direction]);
     if (sink) sink(mass, number, x);
@@ -82,7 +86,8 @@ std::vector<PionCorrelator> pion_correlators(OverlapOperator& d, const std::vect
 
   SolveOptions all_or_nothing = options;
   all_or_nothing.stop_at_failure = true;
-  const auto results = solve_all(d, masses, {spins_and_colours, column}, contract, all_or_nothing);
+  const auto results =
+      solve_all(d, masses, {spins_and_colours, make_source}, contract, all_or_nothing);
   for (std::size_t mass = 0; mass < masses.size(); ++mass) {
     pions[mass].solves = results[mass];
     q.geometry().comm().sum(pions[mass].values.data(), slices);

@@ -1,3 +1,5 @@
+#include "overlap/short_recurrences.hpp"
+
 #include <cmath>
 #include <complex>
 #include <utility>
@@ -5,6 +7,7 @@
 #include "core/views.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/vector.hpp"
+#include "overlap/overlap_form.hpp"
 #include "overlap/system.hpp"
 
 namespace minioverlap::detail {
@@ -20,7 +23,8 @@ void cgne_pass(System& system) {
   const Vector image = system.workspace.vector(System::first_free_slot + 1);
   Kokkos::deep_copy(ExecutionSpace(), direction, 0.);
   double previous_squared = 1;
-  for (bool going = true; going;) {
+  bool may_continue = true;
+  while (may_continue) {
     if (!system.apply(OverlapForm::adjoint, image, system.r, tolerance)) return;
     const double squared = space.real_dot(image, image);
     if (squared == 0) return;
@@ -32,7 +36,7 @@ void cgne_pass(System& system) {
     axpby(length, direction, 1, system.correction);
     axpby(-length, image, 1, system.r);
     const double residual = space.norm(system.r);
-    going = system.record(residual) && residual > system.target;
+    may_continue = system.record_step(residual) && residual > system.target;
     if (system.result.iterations % steps_between_saves == 0) system.save();
   }
 }
@@ -64,33 +68,36 @@ void sumr_pass(System& system) {
   const Vector direction = zeros(2);
   // The rotated coordinates of w: the last one, and the others as a sum of directions.
   Complex w_last = 1;
-  const Vector w_rest = zeros(3);
+  const Vector w_earlier = zeros(3);
   Complex c = 1;
   double s = 0;
 
-  for (bool going = true; going;) {
-    if (!system.apply(OverlapForm::unitary, next, v,
-                      sign_share * system.target / std::abs(residual)))
-      return;
+  bool may_continue = true;
+  while (may_continue) {
+    const double tolerance = sign_share * system.target / std::abs(residual);
+    if (!system.apply(OverlapForm::unitary, next, v, tolerance)) return;
+    // Arnoldi's step.
     const Complex gamma = -space.dot(w, next);
     space.axpy(gamma, w, next);
     const double sigma = space.norm(next);
 
+    // The next rotation, the search direction, and the step along it.
     const Complex unrotated = z * c - gamma * w_last;
     const double pivot =
         from_rank_zero(space.comm, [&] { return std::hypot(std::abs(unrotated), sigma); });
     if (pivot < least_pivot) return;
     axpby(1 / pivot, v, -z * s / pivot, direction);
-    space.axpy(gamma / pivot, w_rest, direction);
+    space.axpy(gamma / pivot, w_earlier, direction);
     c = unrotated / pivot;
     s = sigma / pivot;
     space.axpy(std::conj(c) * residual * 2. / (1 - system.mass), direction, system.correction);
     residual *= -s;
-    going = system.record(std::abs(residual)) && std::abs(residual) > system.target;
+    may_continue = system.record_step(std::abs(residual)) && std::abs(residual) > system.target;
     if (system.result.iterations % steps_between_saves == 0) system.save();
 
-    scale(sigma, w_rest);
-    space.axpy(std::conj(c) * sigma * w_last + s * std::conj(gamma), direction, w_rest);
+    // The next v and w.
+    scale(sigma, w_earlier);
+    space.axpy(std::conj(c) * sigma * w_last + s * std::conj(gamma), direction, w_earlier);
     w_last = c * std::conj(gamma) - s * sigma * w_last;
     std::swap(v, next);
     scale(1 / sigma, v);

@@ -1,6 +1,6 @@
 #include "minioverlap/krylov/low_modes.hpp"
 
-#include "krylov/eigen_search.hpp"
+#include "krylov/restarted_lanczos.hpp"
 #include "support/catch.hpp"
 #include "support/plain_lattice.hpp"
 

@@ -1,5 +1,9 @@
 #pragma once
 
+// Estimates of the ends of the spectrum of |Q|, the interval [a, b] on which the sign is
+// approximated. They are the square roots of the extreme Ritz values of Lanczos on Q^2. The work
+// space is two vectors.
+
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"

@@ -1,5 +1,12 @@
 #pragma once
 
+// The low modes of Q: the eigenpairs Q y = lambda y whose eigenvalues are nearest zero. Deflating
+// them shortens the interval on which the sign must be approximated.
+//
+// The eigensolver needs only matvecs with Q. Its work space is vectors_for_low_modes() vectors, or
+// fewer where memory is short. If it does not converge, it says so in its result and does not
+// throw.
+
 #include <functional>
 #include <optional>
 #include <string>
@@ -30,15 +37,15 @@ struct LowModes {
 
 struct LowModeOptions {
   /// For the residuals, relative to the norm of Q. One below rounding asks for the least that
-  /// rounding allows. From 1e-6 up, most products are in single precision if Q has that.
+  /// rounding allows. From 1e-6 up, most matvecs are in single precision if Q has that.
   double tolerance = 1e-12;
-  /// Everything included. It is never exceeded; if it is below twice the number of modes, their
-  /// residuals are bounded by the norm of Q instead of measured.
+  /// The limit on matvecs of all stages together. It is never exceeded; if it is below twice the
+  /// number of modes, their residuals are bounded by the norm of Q instead of measured.
   Index max_matvecs = 5000000;
   /// Called now and then with the applications of Q so far and the worst relative residual.
   std::function<void(Index, double)> observer{};
   /// Whether to make sure that no mode has been passed over, as a second copy of an eigenvalue
-  /// would be. Deflation does not need that, and saves about a fifth of the products without it.
+  /// would be. Deflation does not need that, and saves about a fifth of the matvecs without it.
   bool safeguard = true;
   /// Called as the observer is, with an estimate of the share of the work that is done.
   std::function<void(Index, double)> progress{};

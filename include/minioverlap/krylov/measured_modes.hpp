@@ -1,5 +1,12 @@
 #pragma once
 
+// Approximate eigenvectors y with their measured Rayleigh quotients and residuals:
+//
+//   theta = y^+ Q y / |y|^2,   r = |Q y - theta y| / |y|.
+//
+// The error bound of a deflated sign rests on these figures. They cannot be set from outside, so a
+// stale or wrong file of modes cannot make a bound false.
+
 #include <vector>
 
 #include "minioverlap/krylov/low_modes.hpp"
@@ -8,11 +15,10 @@
 
 namespace minioverlap {
 
-/// Vectors together with what one operator makes of them. An error bound may rest on these
-/// figures, since they can come only from a measurement.
+/// The operator must outlive this.
 class MeasuredModes {
  public:
-  /// Takes one product for each vector. They are shared, and must not change afterwards.
+  /// Takes one matvec for each vector. They are shared, and must not change afterwards.
   /// Collective. Throws InputError unless they have the operator's size, and a norm within 1e-100
   /// and 1e100.
   MeasuredModes(const HermitianOperator& q, const Block& vectors);

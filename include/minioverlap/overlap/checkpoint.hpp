@@ -1,5 +1,8 @@
 #pragma once
 
+// Checkpoints, from which a run of solves can go on after it has been killed.
+// src/overlap/checkpoint_format.hpp describes their files.
+
 #include <cstdio>
 #include <memory>
 #include <optional>
@@ -12,24 +15,10 @@
 #include "minioverlap/krylov/low_modes.hpp"
 #include "minioverlap/linalg/block.hpp"
 #include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/overlap/checkpoint_lock.hpp"
 #include "minioverlap/overlap/solve.hpp"
 
 namespace minioverlap {
-
-/// Keeps other processes out of a checkpoint's folder. The system lifts the lock when its process
-/// ends, however it ends, so none is ever stale. A Checkpoint takes one; a program may take another
-/// before its set-up, and must then keep it as long.
-class CheckpointLock {
- public:
-  /// Makes the folder if it must. Throws InputError if another process has it. Collective.
-  CheckpointLock(const Communicator& comm, const std::string& folder);
-  /// False on a file system without locks.
-  bool held() const { return held_; }
-
- private:
-  std::shared_ptr<std::FILE> file_;
-  bool held_ = true;
-};
 
 /// A folder that holds the low modes and the solutions of a run, so that a later one can go on from
 /// them, on any number of ranks. Each file is replaced whole, so a kill at any moment leaves a

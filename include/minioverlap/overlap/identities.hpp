@@ -1,12 +1,19 @@
 #pragma once
 
+// Tests of the identities that the exact massless overlap operator obeys:
+//
+//   sign(Q)^2 = 1,   g5 D + D g5 = 2 D g5 D,   D D^+ = D^+ D.
+//
+// Each is applied to one vector, and its violation is compared with what the error bounds allow.
+// The work space is five vectors beside that of the signs.
+
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/overlap/overlap_operator.hpp"
 
 namespace minioverlap {
 
 /// How far an identity is from holding on a unit vector, and how far the error bounds of the
-/// products in it allow.
+/// operators in it allow.
 struct Violation {
   double measured = 0;
   double allowed = 0;

@@ -1,5 +1,12 @@
 #pragma once
 
+// The index of the massless overlap operator, n_+ - n_-, where n_+ and n_- count its zero modes of
+// positive and negative chirality. It is the topological charge of the gauge field, up to a sign.
+//
+// D(0)^+ D(0) commutes with g5, so Lanczos counts its zero modes in one chirality at a time, with
+// one sign function for each step. The basis takes up to 200 vectors, and fewer where memory is
+// short.
+
 #include <functional>
 #include <optional>
 #include <string>

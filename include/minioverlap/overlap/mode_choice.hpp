@@ -1,5 +1,9 @@
 #pragma once
 
+// How many low modes of Q to deflate before a set of solves. More modes make each sign cheaper, but
+// take time to find and to project out. The choice minimises a model of the total time, so it
+// affects the speed and not the error bounds.
+
 #include <vector>
 
 #include "minioverlap/core/types.hpp"

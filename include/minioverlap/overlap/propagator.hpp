@@ -1,5 +1,12 @@
 #pragma once
 
+// Quark propagators S = D(mu)^-1 from twelve sources, one for each spin and colour, and the pion's
+// correlator
+//
+//   C(t) = sum over space of tr S^+ S,   t time slices after the source.
+//
+// The solutions are contracted as they arrive, so a whole propagator is never held in memory.
+
 #include <cstdint>
 #include <vector>
 
@@ -20,11 +27,13 @@ struct PropagatorSource {
   };
   Shape shape = Shape::point;
   Coordinates site{};
-  /// Of the noise, which does not depend on ranks, threads or lanes.
+  /// The seed of the Z2 noise, which does not depend on ranks, threads or lanes.
   std::uint64_t seed = 1;
 
   /// Source number 3 spin + colour. Collective. Throws InputError if the site is off the lattice.
-  Vector column(const WilsonOperator& q, int number) const;
+  Vector right_hand_side(const WilsonOperator& q, int number) const;
+  /// The released name of right_hand_side().
+  Vector column(const WilsonOperator& q, int number) const { return right_hand_side(q, number); }
 };
 
 struct PionCorrelator {
@@ -35,11 +44,12 @@ struct PionCorrelator {
   /// As `values`, with the contact term subtracted: S = (D^-1 - 1) / (1 - mass).
   std::vector<double> subtracted{};
 
+  /// Whether all twelve solves are certified.
   bool certified() const;
 };
 
 /// Solves for the twelve sources at each mass, as solve_all() does, and ends soon after a failure.
-/// The sink, if there is one, gets the columns of the propagators. Collective.
+/// The sink, if there is one, gets each solution. Collective.
 std::vector<PionCorrelator> pion_correlators(OverlapOperator& d, const std::vector<double>& masses,
                                              const PropagatorSource& source,
                                              const SolveOptions& options = {},

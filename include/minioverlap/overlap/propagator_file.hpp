@@ -1,5 +1,9 @@
 #pragma once
 
+// Propagator files for other programs: NumPy's .npy, or SciDAC's format as Chroma reads it. A file
+// takes its name only when it is complete, so a failed run leaves an earlier file as it was. A bad
+// name or a failure to write throws InputError.
+
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -18,14 +22,14 @@ struct PropagatorDescription {
   using Source = PropagatorSource::Shape;
 
   std::vector<double> masses;
-  /// From identity_of() for a gauge field.
+  /// The Wilson operator inside the sign function, from identity_of().
   OperatorIdentity kernel;
   Source source = Source::point;
-  /// Of a wall or of noise, only the time counts.
+  /// The site of a point source. Of a wall or Z2 source, only the time counts.
   Coordinates site{};
-  /// Of the noise.
+  /// The seed of a Z2 source.
   std::uint64_t seed = 0;
-  /// Of a .npy file. A SciDAC file is always in DeGrand and Rossi's basis, as Chroma expects.
+  /// The basis of a .npy file. A SciDAC file is always in DeGrand and Rossi's, as Chroma expects.
   GammaBasis basis = GammaBasis::paper;
 };
 

@@ -1,5 +1,16 @@
 #pragma once
 
+// Certified solutions of D(mu) x = b for the overlap operator. A solve is certified if
+//
+//   |b - D(mu) x| <= tolerance |b|
+//
+// is proved for the exact sign function, with the errors of all approximate signs and of rounding
+// included. docs/proofs.md derives the bound.
+//
+// The solvers are nested GCR with a Wilson preconditioner, SUMR, and CG on the normal equations.
+// They allocate their work space, and take fewer sources at a time where memory is short. Bad
+// arguments throw InputError. A solve that fails does not throw: its result says why.
+
 #include <functional>
 #include <optional>
 #include <string>
@@ -78,7 +89,7 @@ struct SolveResult {
 };
 
 /// Several results as one: the greatest bound and count of iterations, the sums of the work, and
-/// the most telling failure.
+/// the message of the failure whose advice holds for all.
 SolveResult summarise(const std::vector<SolveResult>& results);
 
 /// Solves D x = b from a start of zero; x and b are distinct. Collective.
@@ -96,7 +107,7 @@ struct Sources {
 using SolutionSink = std::function<void(int mass, int source, const Vector& x)>;
 
 /// Solves D(mass) x = b for every mass and source, and returns results[mass][source]. Each has its
-/// own bound. The mass of `d` itself plays no part. Sources share their products, and each mass
+/// own bound. The mass of `d` itself plays no part. Sources share their matvecs, and each mass
 /// starts from the solutions for the others. Collective.
 std::vector<std::vector<SolveResult>> solve_all(OverlapOperator& d,
                                                 const std::vector<double>& masses,

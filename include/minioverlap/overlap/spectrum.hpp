@@ -1,5 +1,12 @@
 #pragma once
 
+// The eigenvalues of the massless overlap operator D(0) nearest zero. They lie on the
+// Ginsparg-Wilson circle |lambda - 1/2| = 1/2, so a modulus m fixes a conjugate pair:
+//
+//   lambda = m (m +- i sqrt(1 - m^2)).
+//
+// The squares of the moduli are found by Lanczos on D(0)^+ D(0) in one chirality.
+
 #include <functional>
 #include <string>
 #include <vector>

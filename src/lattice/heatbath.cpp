@@ -25,8 +25,7 @@ namespace minioverlap {
 namespace detail {
 
 /// The classic generator: one link at a time, with the compiler's rounding and the system's libm.
-struct ClassicUpdate {
-  HeatbathPass pass;
+struct ClassicUpdate : HeatbathPass {
   LinkView u;
   Coordinates local, origin, extents;
   Colouring colour_of;
@@ -34,7 +33,6 @@ struct ClassicUpdate {
   std::uint64_t seed;
 
   KOKKOS_FUNCTION ColourMatrix staples(const Coordinates& x) const {
-    const int mu = pass.mu;
     const Coordinates ahead = u.neighbour(x, mu, 1);
     ColourMatrix sum{};
     for (int nu = 0; nu < 4; ++nu) {
@@ -48,11 +46,10 @@ struct ClassicUpdate {
 
   KOKKOS_FUNCTION void operator()(Index site) const {
     const Coordinates x = local.site_at(site);
-    if (colour_of(origin + x) != pass.colour) return;
-    RandomStream random(seed, 4 * extents.index_of(origin + x) + pass.mu, Purpose::first_sweep,
-                        pass.sweep);
-    const bool is_heatbath = pass.kind == LinkUpdateKind::heatbath;
-    update_link(u(x, pass.mu), staples(x), beta, is_heatbath ? &random : nullptr);
+    if (colour_of(origin + x) != colour) return;
+    RandomStream random(seed, 4 * extents.index_of(origin + x) + mu, Purpose::first_sweep, sweep);
+    const bool is_heatbath = kind == LinkUpdateKind::heatbath;
+    update_link(u(x, mu), staples(x), beta, is_heatbath ? &random : nullptr);
   }
 };
 
@@ -71,8 +68,6 @@ inline void randomise_links(const GaugeField& field, std::uint64_t seed) {
       });
 }
 
-namespace {
-
 void check_heatbath(const HeatbathOptions& options) {
   if (!(options.beta >= 0 && std::isfinite(options.beta))) {
     throw InputError(fmt::format("beta must be finite and not negative, not {}", options.beta));
@@ -85,52 +80,38 @@ void check_heatbath(const HeatbathOptions& options) {
   }
 }
 
-void run_classic_pass(const GaugeField& field, const HeatbathOptions& options,
-                      const HeatbathPass& pass) {
-  const Geometry& geometry = field.geometry();
-  const ClassicUpdate update{pass,
-                             field.view(),
-                             geometry.local(),
-                             geometry.origin(),
-                             geometry.extents(),
-                             Colouring(geometry.extents()),
-                             options.beta,
-                             options.seed};
-  Kokkos::parallel_for("minioverlap::lattice::heatbath", set_up_range(0, geometry.local().volume()),
-                       update);
-}
-
+/// The classic generator's last bits depend on its kernel being inlined here, since that decides
+/// which operations GCC fuses. So the loops are not divided among functions.
 void run_sweeps(const GaugeField& field, const HeatbathOptions& options) {
-  const int colours = Colouring(field.geometry().extents()).count;
+  const Geometry& geometry = field.geometry();
+  const Colouring colouring(geometry.extents());
+  ClassicUpdate classic{HeatbathPass{},     field.view(), geometry.local(), geometry.origin(),
+                        geometry.extents(), colouring,    options.beta,     options.seed};
   std::optional<PortableHeatbath> portable;
   if (options.portable) portable.emplace(field, options.beta, options.seed);
-
-  const auto update_all_links = [&](int sweep, LinkUpdateKind kind) {
-    const PhaseRegion region(Phase::setup);
-    for (int mu = 0; mu < 4; ++mu) {
-      for (int colour = 0; colour < colours; ++colour) {
-        const HeatbathPass pass{sweep, kind, mu, colour};
-        if (portable) {
-          (*portable)(pass);
-        } else {
-          run_classic_pass(field, options, pass);
-        }
-        field.update_halo(mu);
-      }
-    }
-  };
+  HeatbathPass& pass = classic;
 
   for (int done = 0; done < options.sweeps; ++done) {
-    const int sweep = options.first_sweep + done;
-    update_all_links(sweep, LinkUpdateKind::heatbath);
-    for (int i = 0; i < options.overrelaxations; ++i) {
-      update_all_links(sweep, LinkUpdateKind::overrelaxation);
+    for (int round = 0; round <= options.overrelaxations; ++round) {
+      const PhaseRegion region(Phase::setup);
+      const auto kind = round == 0 ? LinkUpdateKind::heatbath : LinkUpdateKind::overrelaxation;
+      for (int mu = 0; mu < 4; ++mu) {
+        for (int colour = 0; colour < colouring.count; ++colour) {
+          pass = {options.first_sweep + done, kind, mu, colour};
+          if (portable) {
+            (*portable)(pass);
+          } else {
+            Kokkos::parallel_for("minioverlap::lattice::heatbath",
+                                 set_up_range(0, geometry.local().volume()), classic);
+          }
+          field.update_halo(mu);
+        }
+      }
     }
     if (options.observer) options.observer(done + 1, field);
   }
 }
 
-}  // namespace
 }  // namespace detail
 
 GaugeField generate_quenched(const Geometry& geometry, const HeatbathOptions& options) {

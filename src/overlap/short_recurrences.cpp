@@ -23,8 +23,7 @@ void cgne_pass(System& system) {
   const Vector image = system.workspace.vector(System::first_free_slot + 1);
   Kokkos::deep_copy(ExecutionSpace(), direction, 0.);
   double previous_squared = 1;
-  bool may_continue = true;
-  while (may_continue) {
+  for (bool may_continue = true; may_continue;) {
     if (!system.apply(OverlapForm::adjoint, image, system.r, tolerance)) return;
     const double squared = space.real_dot(image, image);
     if (squared == 0) return;
@@ -72,10 +71,11 @@ void sumr_pass(System& system) {
   Complex c = 1;
   double s = 0;
 
-  bool may_continue = true;
-  while (may_continue) {
-    const double tolerance = sign_share * system.target / std::abs(residual);
-    if (!system.apply(OverlapForm::unitary, next, v, tolerance)) return;
+  for (bool may_continue = true; may_continue;) {
+    if (!system.apply(OverlapForm::unitary, next, v,
+                      sign_share * system.target / std::abs(residual))) {
+      return;
+    }
     // Arnoldi's step.
     const Complex gamma = -space.dot(w, next);
     space.axpy(gamma, w, next);

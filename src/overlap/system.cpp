@@ -36,16 +36,6 @@ bool System::stop_relaxing() {
   return std::exchange(loosest_, strict) > strict;
 }
 
-bool System::record_step(double norm) {
-  ++result.iterations;
-  const double progress = blurred_ ? least_blurred_progress : least_progress;
-  if (norm < progress * best_) restart_from(norm);
-  if (options.observer) {
-    options.observer({result.iterations, result.matvecs, norm, place_.source, place_.mass});
-  }
-  return std::isfinite(norm) && !stagnates() && !at_limit();
-}
-
 bool System::load() {
   if (options.store == nullptr) return false;
   const auto state = options.store->load(place_.mass, place_.source, x);
@@ -56,22 +46,6 @@ bool System::load() {
   result.certified = state->residual_bound && *state->residual_bound <= options.tolerance;
   residual_error = INFINITY;
   return true;
-}
-
-void System::save() const {
-  if (options.store == nullptr) return;
-  const Vector sum = workspace.vector(saved_slot);
-  Kokkos::deep_copy(ExecutionSpace(), sum, x);
-  axpby(1, correction, 1, sum);
-  const auto bound = result.certified ? result.residual_bound : std::nullopt;
-  options.store->save(place_.mass, place_.source, sum, {result.iterations, bound});
-}
-
-bool System::apply(OverlapForm form, const Vector& out, const Vector& in, double tolerance) {
-  const double allowed = relaxed_tolerance(tolerance);
-  blurred_ = allowed > std::max(mass, strict_enough);
-  apply_to_batch_or_fail({{this, out, in, allowed}}, form);
-  return is_unfinished();
 }
 
 std::vector<SignResult> apply_to_batch(const std::vector<OverlapMatvec>& matvecs,
@@ -91,14 +65,6 @@ std::vector<SignResult> apply_to_batch(const std::vector<OverlapMatvec>& matvecs
     matvecs[i].system->result.matvecs += signs[i].matvecs;
   }
   return signs;
-}
-
-void apply_to_batch_or_fail(const std::vector<OverlapMatvec>& matvecs, OverlapForm form) {
-  const std::vector<SignResult> signs = apply_to_batch(matvecs, form);
-  for (std::size_t i = 0; i < signs.size(); ++i) {
-    if (signs[i].certified()) continue;
-    matvecs[i].system->fail(sign_failure(signs[i], matvecs[i].sign_tolerance));
-  }
 }
 
 }  // namespace minioverlap::detail

@@ -10,11 +10,14 @@
 // apply(), load() and save() are collective, and so are the functions on batches.
 
 #include <algorithm>
+#include <cmath>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "core/target.hpp"
+#include "core/views.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
@@ -25,7 +28,7 @@
 
 namespace minioverlap::detail {
 
-/// The loosest sign that a solver asks for. Its error is then a few per cent.
+/// The loosest tolerance that a solver asks of a sign. The true error is then a few per cent.
 inline constexpr double loosest_sign = 0.25;
 
 class System {
@@ -54,7 +57,15 @@ class System {
   /// Counts a step that has left r with this norm, and tells the observer. Returns false if the
   /// pass must end, because the norm is not finite, the solve stagnates, or the iterations are used
   /// up.
-  bool record_step(double norm);
+  bool record_step(double norm) {
+    ++result.iterations;
+    const double progress = blurred_ ? least_blurred_progress : least_progress;
+    if (norm < progress * best_) restart_from(norm);
+    if (options.observer) {
+      options.observer({result.iterations, result.matvecs, norm, place_.source, place_.mass});
+    }
+    return std::isfinite(norm) && !stagnates() && !at_limit();
+  }
 
   /// Takes this norm as the best so far, from which stagnation is measured.
   void restart_from(double norm) {
@@ -73,7 +84,14 @@ class System {
   bool load();
 
   /// Hands x + correction to the store.
-  void save() const;
+  void save() const {
+    if (options.store == nullptr) return;
+    const Vector sum = workspace.vector(saved_slot);
+    Kokkos::deep_copy(ExecutionSpace(), sum, x);
+    axpby(1, correction, 1, sum);
+    const auto bound = result.certified ? result.residual_bound : std::nullopt;
+    options.store->save(place_.mass, place_.source, sum, {result.iterations, bound});
+  }
 
   void fail(std::string message) { result.message = std::move(message); }
   /// Whether it is neither certified nor has failed.
@@ -138,7 +156,22 @@ std::vector<SignResult> apply_to_batch(const std::vector<OverlapMatvec>& matvecs
                                        OverlapForm form = OverlapForm::plain);
 
 /// The same within a pass, where a system fails if its sign does.
-void apply_to_batch_or_fail(const std::vector<OverlapMatvec>& matvecs,
-                            OverlapForm form = OverlapForm::plain);
+inline void apply_to_batch_or_fail(const std::vector<OverlapMatvec>& matvecs,
+                                   OverlapForm form = OverlapForm::plain) {
+  const std::vector<SignResult> signs = apply_to_batch(matvecs, form);
+  for (std::size_t i = 0; i < signs.size(); ++i) {
+    if (signs[i].certified()) continue;
+    matvecs[i].system->fail(sign_failure(signs[i], matvecs[i].sign_tolerance));
+  }
+}
+
+// The members that SUMR calls in each step are inline. Its last bits may depend on that, since it
+// decides which parts of its complex products GCC fuses.
+inline bool System::apply(OverlapForm form, const Vector& out, const Vector& in, double tolerance) {
+  const double allowed = relaxed_tolerance(tolerance);
+  blurred_ = allowed > std::max(mass, strict_enough);
+  apply_to_batch_or_fail({{this, out, in, allowed}}, form);
+  return is_unfinished();
+}
 
 }  // namespace minioverlap::detail

@@ -62,6 +62,7 @@ class EigenSearch {
         values_(std::move(known)),
         lanczos_(a, columns, static_cast<int>(values_.size())) {}
 
+  /// The fewest columns with which `count` eigenpairs can be found, and the number that is fastest.
   static int least_columns(int count) { return count + std::max(count / 4, least_spare_columns); }
   static int best_columns(int count) { return count + std::max(count, usual_spare_columns); }
 

@@ -55,7 +55,8 @@ class ModeSet {
   /// Turns orthonormal vectors into Ritz vectors of Q and measures them, with two matvecs each.
   void rayleigh_ritz();
 
-  /// Takes one matvec each, and sorts them by |Q y|, which a mixture of signs does not lower.
+  /// Measures the modes with one matvec each, and sorts them by |Q y|. Unlike the Rayleigh
+  /// quotient, that is not small for a mixture of both signs.
   void measure();
 
   /// Sorts the first modes by selection, which moves each vector at most once.
@@ -70,12 +71,14 @@ class ModeSet {
     }
   }
 
-  /// Brings the residual of a measured mode down to `goal`, or as far as `max_matvecs` allow.
-  /// The spectrum beside the modes is taken to begin near `bulk_edge`.
+  /// Lowers the residual of a measured mode y to `goal`, or as far as `max_matvecs` allow. The rest
+  /// of the spectrum is taken to begin near the modulus `bulk_edge`.
+  ///
   /// MINRES for (Q - theta) t = (Q - theta) y makes the residual of y - t as small as a polynomial
   /// can. Its rounding is relative to the small t, so it reaches the rounding of one matvec.
   void polish(int mode, double goal, double bulk_edge, Index max_matvecs);
 
+  /// Swaps the vectors, with their values and residuals.
   void swap_modes(int i, int j);
 
  private:

@@ -36,8 +36,9 @@ template <class T>
 KOKKOS_FORCEINLINE_FUNCTION ColourMatrix matrix_in_lane(const ColourMatrixOf<T>& all, int lane) {
   ColourMatrix one;
   for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j < 3; ++j)
+    for (int j = 0; j < 3; ++j) {
       one(i, j) = {lane_of(all(i, j).re, lane), lane_of(all(i, j).im, lane)};
+    }
   }
   return one;
 }

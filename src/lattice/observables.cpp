@@ -78,8 +78,9 @@ struct UnitarityDefect {
 struct LastRowDefect {
   KOKKOS_FUNCTION double operator()(const ColourMatrix& u, bool negated) const {
     double sum = 0;
-    for (int j = 0; j < 3; ++j)
+    for (int j = 0; j < 3; ++j) {
       sum += (u(2, j).scaled(negated ? -1. : 1.) - u.implied_last_row(j)).abs2();
+    }
     return sum;
   }
 };

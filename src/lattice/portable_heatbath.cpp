@@ -277,8 +277,9 @@ struct Update : LinkPacks {
   KOKKOS_FUNCTION void operator()(Index pack) const {
     Indices here{};
     MINIOVERLAP_UNROLL
-    for (int lane = 0; lane < lanes; ++lane)
+    for (int lane = 0; lane < lanes; ++lane) {
       here[lane] = 4 * u.padded_extents.index_of(site(pack, lane) + u.halo_depth);
+    }
     const Matrices sum = staples(pack, here);
     Matrices link = gather([&](int i) { return here[i] + mu; });
     Matrices w = link * sum;

@@ -153,8 +153,9 @@ void certify(const Systems& systems) {
   const std::vector<SignResult> signs = apply_to_batch(matvecs);
   Systems to_recompute;
   for (std::size_t i = 0; i < matvecs.size(); ++i) {
-    if (!update_residual_bound(matvecs[i], signs[i], lengths[i]))
+    if (!update_residual_bound(matvecs[i], signs[i], lengths[i])) {
       to_recompute.push_back(systems[i]);
+    }
     Kokkos::deep_copy(ExecutionSpace(), systems[i]->correction, 0.);
   }
   if (!to_recompute.empty()) certify(to_recompute);

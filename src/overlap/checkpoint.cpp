@@ -37,8 +37,9 @@ void remove_temporaries(const std::filesystem::path& folder, const Predicate& is
   std::error_code ignored;
   for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
     const std::filesystem::path& file = entry.path();
-    if (file.extension() == ".partial" && is_ours(file.stem()))
+    if (file.extension() == ".partial" && is_ours(file.stem())) {
       std::filesystem::remove(file, ignored);
+    }
   }
 }
 

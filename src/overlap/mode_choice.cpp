@@ -152,8 +152,9 @@ ModeChoice choose_modes(const HermitianOperator& q, const std::vector<double>& m
   const double digits =
       detail::from_rank_zero(space.comm, [&] { return digits_to_gain(masses, sources, options); });
   const int most = most_modes_that_fit(space);
-  if (most == 0 || work_per_digit * digits < least_work_for_modes * eigensolver_start)
+  if (most == 0 || work_per_digit * digits < least_work_for_modes * eigensolver_start) {
     return choice;
+  }
 
   ScaledOperator scaled(q);
   detail::RandomLanczos lanczos(scaled, {space.zeros(), space.zeros()}, density_seed);

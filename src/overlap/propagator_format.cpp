@@ -38,8 +38,9 @@ double kernel_number(const PropagatorDescription& description, const std::string
 /// The source as the command line spells it.
 std::string source_text(const PropagatorDescription& description) {
   const Coordinates& x = description.site;
-  if (description.source == SourceKind::point)
+  if (description.source == SourceKind::point) {
     return fmt::format("point:{}", fmt::join(x.values, ","));
+  }
   return fmt::format("{}:{}", description.source == SourceKind::wall ? "wall" : "z2",
                      x[time_direction]);
 }

@@ -39,8 +39,9 @@ TEST_CASE("Low modes of matrices, with pairs, clusters and zeros", "[krylov]") {
   for (int trial = 0; trial < 8; ++trial) {
     CAPTURE(trial);
     std::vector<double> spectrum = random_spectrum(random, trial == 0 ? 5 : 120, 0.05, 2);
-    if (trial % 4 == 1)
+    if (trial % 4 == 1) {
       std::copy_n(std::array{0.01, -0.01, 0.01, -0.01, 0.01}.begin(), 5, &spectrum[2]);
+    }
     if (trial % 4 == 2) std::copy_n(std::array{0., 0., 1e-3}.begin(), 3, &spectrum[2]);
     if (trial % 4 == 3) std::copy_n(std::array{0.02, -0.020001, 0.020002}.begin(), 3, &spectrum[2]);
     const KnownMatrix matrix(spectrum, random);

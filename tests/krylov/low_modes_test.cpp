@@ -7,19 +7,19 @@
 namespace minioverlap::test {
 namespace {
 
-/// Counts its products, to check the solver's own count.
-class TalliedOperator : public HermitianOperator {
+/// Counts its matvecs, to check the solver's own count.
+class MatvecCounter : public HermitianOperator {
  public:
-  explicit TalliedOperator(const HermitianOperator& q) : q_(q) {}
+  explicit MatvecCounter(const HermitianOperator& q) : q_(q) {}
   const VectorSpace& space() const override { return q_.space(); }
   double norm_bound() const override { return q_.norm_bound(); }
   double apply(const Vector& out, double factor, const Vector& in,
                Terms<double> terms) const override {
-    ++products;
+    ++matvecs;
     return q_.apply(out, factor, in, terms);
   }
 
-  mutable Index products = 0;
+  mutable Index matvecs = 0;
 
  private:
   const HermitianOperator& q_;
@@ -99,15 +99,15 @@ TEST_CASE("A large one ends early, and says why", "[krylov]") {
   CHECK(mentions(modes.message, "too close together"));
 }
 
-TEST_CASE("The limit on products holds in every stage of the eigensolver", "[krylov]") {
+TEST_CASE("The limit on matvecs holds in every stage of the eigensolver", "[krylov]") {
   Random random(76);
   const KnownMatrix matrix(beside_bulk({0.05, -0.05, 0.1}, random), random);
   const Index needed = find_low_modes(matrix.q(), 3, {1e-16}).matvecs;
   for (const Index limit : {Index{0}, Index{5}, Index{6}, Index{40}, needed / 2, needed - 9}) {
     CAPTURE(limit);
-    const TalliedOperator q(matrix.q());
+    const MatvecCounter q(matrix.q());
     const LowModes modes = find_low_modes(q, 3, {1e-16, limit});
-    CHECK(modes.matvecs == q.products);
+    CHECK(modes.matvecs == q.matvecs);
     CHECK(modes.matvecs <= limit);
     CHECK(modes.count() == 3);
     CHECK(modes.converged == modes.message.empty());
@@ -120,10 +120,10 @@ TEST_CASE("Refined modes are the lowest, whatever the guesses were", "[krylov][r
   const KnownMatrix matrix(beside_bulk({0.05, -0.07, 0.07, 0.1, 0.12}, random), random);
   const HermitianOperator& q = matrix.q();
   const LowModes exact = find_low_modes(q, 6);
-  const Block twins(q.space(), 3);
-  for (int j = 0; j < 3; ++j) Kokkos::deep_copy(twins[j], exact.vectors[1]);
+  const Block copies(q.space(), 3);
+  for (int j = 0; j < 3; ++j) Kokkos::deep_copy(copies[j], exact.vectors[1]);
   const Block rough = find_low_modes(q, 3, {0.1}).vectors;
-  for (const Block& guesses : {rough, exact.vectors.slice(3, 6), twins}) {
+  for (const Block& guesses : {rough, exact.vectors.slice(3, 6), copies}) {
     check_lowest(refine_low_modes(q, guesses), matrix.spectrum, 1e-12);
   }
   CHECK(refine_low_modes(q, exact.vectors).matvecs < exact.matvecs / 2);
@@ -139,8 +139,8 @@ TEST_CASE("Rough modes from single precision meet their tolerance", "[krylov][ra
 }
 
 TEST_CASE("A restarted run knows how much of a low mode its start can hide", "[krylov]") {
-  // The mode is so faint that the run does not find it, and lies on the bar, where the bound is
-  // reached by the next vector's part along it.
+  // The mode is so faint that the run does not find it, and lies on the threshold, where the bound
+  // is reached by the next vector's part along it.
   Random random(79);
   std::vector<double> spectrum{0.05};
   for (int i = 0; i < 60; ++i) spectrum.push_back(uniform(random, 0.2, 1));

@@ -41,9 +41,9 @@ TEST_CASE("A chain that goes on is the chain that never stopped", "[lattice][ran
   const bool portable = GENERATE(false, true);
   const Geometry geometry(world(), {{3, 2, 2, 6}});
   const GaugeField field = generate_quenched(geometry, chain(portable, 5.7, 3, 2));
-  HeatbathOptions rest = chain(portable, 5.7, 3, 3);
-  rest.first_sweep = 2;
-  continue_quenched(field, rest);
+  HeatbathOptions continuation = chain(portable, 5.7, 3, 3);
+  continuation.first_sweep = 2;
+  continue_quenched(field, continuation);
   CHECK(fingerprint(field) == fingerprint(generate_quenched(geometry, chain(portable, 5.7, 3, 5))));
 }
 

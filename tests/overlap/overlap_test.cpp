@@ -52,8 +52,9 @@ TEST_CASE("Every solver's residual bound holds for the dense operator", "[overla
       const SolveResult result = solve(d, x, to_vector(q, b), {tolerance, solver, 1000});
       const Values solution = to_values(q, x);
       Values image = times_gamma5(dense.sign(solution));
-      for (std::size_t i = 0; i < b.size(); ++i)
+      for (std::size_t i = 0; i < b.size(); ++i) {
         image[i] = ((1 + mass) * solution[i] + (1 - mass) * image[i]) / 2.;
+      }
       CHECK(result.certified);
       CHECK(distance_between(image, b) <= result.residual_bound.value());
       CHECK(result.residual_bound.value() <= tolerance);

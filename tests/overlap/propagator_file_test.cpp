@@ -13,6 +13,8 @@
 namespace minioverlap::test {
 namespace {
 
+enum class StoredByteOrder { little_endian, big_endian };
+
 /// Random solutions for two masses, in a folder that all ranks share.
 struct PropagatorCase {
   PropagatorCase() {
@@ -41,9 +43,9 @@ struct PropagatorCase {
 
   /// The last mass is finished first.
   void write(const std::string& name) const {
-    PropagatorWriter writer(folder + name, geometry, what);
+    PropagatorWriter writer(folder + name, geometry, description);
     for (int source = 11; source >= 0; --source) {
-      for (int mass = static_cast<int>(what.masses.size()); mass-- > 0;) {
+      for (int mass = static_cast<int>(description.masses.size()); mass-- > 0;) {
         writer.add(mass, source, own_part(solutions[12 * mass + source]));
       }
     }
@@ -55,22 +57,30 @@ struct PropagatorCase {
   }
 
   /// How far the numbers are from S G S^T, in the order site, spin, spin, colour, colour.
-  double error_of(std::string numbers, int mass, bool big_endian, bool degrand_rossi) const {
+  double error_of(std::string numbers, int mass, StoredByteOrder order, GammaBasis basis) const {
     constexpr std::array<int, 16> signs{0, 1, 0, 1, -1, 0, -1, 0, 0, -1, 0, 1, 1, 0, -1, 0};
     const auto s = [&](Index row, Index column) {
-      return degrand_rossi ? signs.at(4 * row + column) / std::sqrt(2.) : row == column ? 1. : 0.;
+      if (basis == GammaBasis::degrand_rossi) return signs.at(4 * row + column) / std::sqrt(2.);
+      return row == column ? 1. : 0.;
     };
     Values found(144 * sites);
     REQUIRE(numbers.size() == 16 * found.size());
-    for (auto at = numbers.begin(); big_endian && at != numbers.end(); at += 8) {
-      std::reverse(at, at + 8);
+    if (order == StoredByteOrder::big_endian) {
+      for (auto at = numbers.begin(); at != numbers.end(); at += 8) std::reverse(at, at + 8);
     }
     std::memcpy(static_cast<void*>(found.data()), numbers.data(), numbers.size());
     for (Index i = 0; i < 144 * sites; ++i) {
-      for (Index k = 0; k < 16; ++k) {
-        const Values& column = solutions[Index{12} * mass + 3 * (k % 4) + i % 3];
-        found[i] -= s(i / 36 % 4, k / 4) * s(i / 9 % 4, k % 4) *
-                    column[i / 144 * 12 + 3 * (k / 4) + i / 3 % 3];
+      const Index site = i / 144;
+      const Index sink_spin = i / 36 % 4;
+      const Index source_spin = i / 9 % 4;
+      const Index sink_colour = i / 3 % 3;
+      const Index source_colour = i % 3;
+      for (Index a = 0; a < 4; ++a) {
+        for (Index b = 0; b < 4; ++b) {
+          const Values& solution = solutions[Index{12} * mass + 3 * b + source_colour];
+          found[i] -=
+              s(sink_spin, a) * s(source_spin, b) * solution[12 * site + 3 * a + sink_colour];
+        }
       }
     }
     return norm_of(found);
@@ -80,7 +90,7 @@ struct PropagatorCase {
   Index sites = extents.volume();
   Geometry geometry{world(), extents};
   std::vector<Values> solutions{24};
-  PropagatorDescription what{
+  PropagatorDescription description{
       {0.1, 0.025},
       identity_of(GaugeField(geometry), {0.2, TimeBoundary::antiperiodic, 0, 1.5},
                   {SmearingKind::stout, 2}),
@@ -125,8 +135,8 @@ void check_scidac_sums(const std::string& sites, const std::string& stated) {
 
 TEST_CASE("A propagator is written as .npy, in either basis", "[overlap][ranks][halo]") {
   PropagatorCase given;
-  const bool turned = GENERATE(false, true);
-  if (turned) given.what.basis = GammaBasis::degrand_rossi;
+  const GammaBasis basis = GENERATE(GammaBasis::paper, GammaBasis::degrand_rossi);
+  given.description.basis = basis;
   given.write("both.npy");
   given.write("m{mass}.npy");
   const std::string both = given.bytes_of("both.npy");
@@ -134,7 +144,8 @@ TEST_CASE("A propagator is written as .npy, in either basis", "[overlap][ranks][
   const std::size_t each = 2304 * given.sites;
   CHECK(mentions(both.substr(0, start), "'shape': (2, 2, 2, 2, 6, 4, 4, 3, 3)"));
   for (const int mass : {0, 1}) {
-    CHECK(given.error_of(both.substr(start + mass * each, each), mass, false, turned) < 1e-14);
+    CHECK(given.error_of(both.substr(start + mass * each, each), mass,
+                         StoredByteOrder::little_endian, basis) < 1e-14);
   }
   for (const char* fact : {R"("masses": [0.1, 0.025])", R"("source": "point:5,0,1,1")",
                            R"("kappa": 0.2, "csw": 1.5)", "2 x stout(0.1)"}) {
@@ -147,7 +158,7 @@ TEST_CASE("A propagator is written as .npy, in either basis", "[overlap][ranks][
 
 TEST_CASE("A propagator is written as SciDAC records", "[overlap][ranks][halo]") {
   PropagatorCase given;
-  given.what.source = PropagatorDescription::Source::wall;
+  given.description.source = PropagatorDescription::Source::wall;
   given.write("both.lime");
   const std::vector<Record> records = records_of(given.bytes_of("both.lime"));
   std::string outline;
@@ -161,7 +172,8 @@ TEST_CASE("A propagator is written as SciDAC records", "[overlap][ranks][halo]")
     CHECK(mentions(own[0].content, "<typesize>2304</typesize><datacount>1</datacount>"));
     CHECK(mentions(own[1].content, mass == 0 ? "<Mass>0.1</Mass>" : "<Mass>0.025</Mass>"));
     CHECK(mentions(own[1].content, "<j_decay>3</j_decay><t_source>1</t_source>"));
-    CHECK(given.error_of(own[2].content, mass, true, true) < 1e-14);
+    CHECK(given.error_of(own[2].content, mass, StoredByteOrder::big_endian,
+                         GammaBasis::degrand_rossi) < 1e-14);
     check_scidac_sums(own[2].content, own[3].content);
   }
 }
@@ -171,7 +183,7 @@ TEST_CASE("An unfinished propagator leaves no file", "[overlap][ranks]") {
   CHECK(refuses("must end in", [&] { given.write("p.h5"); }));
   CHECK(refuses("missing/p.npy", [&] { given.write("missing/p.npy"); }));
   {
-    PropagatorWriter writer(given.folder + "p.lime", given.geometry, given.what);
+    PropagatorWriter writer(given.folder + "p.lime", given.geometry, given.description);
     const Values own = given.own_part(given.solutions[0]);
     for (int source = 0; source < 12; ++source) writer.add(0, source, own);
     CHECK(refuses("twice", [&] { writer.add(0, 3, own); }));

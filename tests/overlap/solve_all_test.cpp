@@ -207,7 +207,7 @@ TEST_CASE("Modes are chosen only where they pay", "[overlap]") {
   CHECK(choose_modes(free, {0.1}, 12).count == 0);
 }
 
-TEST_CASE("Products refuse to overwrite their input, and identities take any scale", "[overlap]") {
+TEST_CASE("D refuses to overwrite its input, and identities take any scale", "[overlap]") {
   Random random(47);
   const WilsonOperator q(PlainField({{2, 2, 2, 6}}, random, 0.5).distributed());
   OverlapOperator d(q, 0);
@@ -224,12 +224,12 @@ TEST_CASE("Products refuse to overwrite their input, and identities take any sca
 TEST_CASE("Wall and noise sources fill one time slice", "[overlap][ranks]") {
   const WilsonOperator q(PlainField(Coordinates{{4, 4, 4, 6}}).distributed());
   using Shape = PropagatorSource::Shape;
-  const auto column = [&](Shape shape, std::uint64_t seed, int number) {
-    return to_values(q, PropagatorSource{shape, {{0, 0, 0, 4}}, seed}.column(q, number));
+  const auto source = [&](Shape shape, std::uint64_t seed, int number) {
+    return to_values(q, PropagatorSource{shape, {{0, 0, 0, 4}}, seed}.right_hand_side(q, number));
   };
-  const Values wall = column(Shape::wall, 1, 7);
-  const Values noise = column(Shape::z2, 1, 7);
-  const Values other_colour = column(Shape::z2, 1, 8);
+  const Values wall = source(Shape::wall, 1, 7);
+  const Values noise = source(Shape::z2, 1, 7);
+  const Values other_colour = source(Shape::z2, 1, 8);
   int wrong = 0;
   double sum = 0;
   for (std::size_t i = 0; i + 1 < wall.size(); ++i) {
@@ -241,7 +241,7 @@ TEST_CASE("Wall and noise sources fill one time slice", "[overlap][ranks]") {
   }
   CHECK(wrong == 0);
   CHECK(std::abs(sum) < 32);
-  CHECK(noise != column(Shape::z2, 2, 7));
+  CHECK(noise != source(Shape::z2, 2, 7));
   CHECK(refuses("time slice 6", [&] {
     PropagatorSource{Shape::wall, {{0, 0, 0, 6}}}.column(q, 0);
   }));

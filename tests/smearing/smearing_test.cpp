@@ -121,7 +121,7 @@ TEST_CASE("Smearing and the charge do not depend on the ranks", "[smearing][rank
   for (Index i = 0; i < choices.volume(); ++i) {
     const Coordinates grid = choices.site_at(i) + Coordinates{{1, 1, 1, 1}};
     if (grid.volume() != ranks) continue;
-    // One or two sites for each rank where the lattice is cut.
+    // One or two sites for each rank in the partitioned dimensions.
     Coordinates extents{{3, 2, 3, 2}};
     for (int mu = 0; mu < 4; ++mu) {
       if (grid[mu] > 1) extents[mu] = grid[mu] * (1 + mu % 2);

@@ -123,6 +123,10 @@ if(MINIOVERLAP_HAS_MPI AND NOT MINIOVERLAP_TEST_LAUNCHER AND NOT MINIOVERLAP_SAN
   minioverlap_add_module(minioverlap_pretend_nodes scaling/pretend_nodes.cpp)
   target_link_libraries(minioverlap_pretend_nodes PRIVATE MPI::MPI_CXX)
   list(APPEND environment MINIOVERLAP_PRETEND_NODES=$<TARGET_FILE:minioverlap_pretend_nodes>)
+  if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    minioverlap_add_module(minioverlap_no_locks preload/no_locks.cpp)
+    list(APPEND environment MINIOVERLAP_NO_LOCKS=$<TARGET_FILE:minioverlap_no_locks>)
+  endif()
 endif()
 
 foreach(layer IN LISTS tested_layers)

@@ -1,3 +1,5 @@
+#include "minioverlap/io/gauge_file.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -15,7 +17,6 @@
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
-#include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/observables.hpp"

@@ -1,8 +1,12 @@
+// The NERSC format: a text header of lines "KEY = value", and then the links, each with two or
+// three rows. Its checksum is the sum of their 32-bit words.
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -23,40 +27,47 @@
 namespace minioverlap::detail {
 namespace {
 
-/// How many of the first rows have a norm near 1.
-int unit_rows(const InputFile& file, const StoredLinks& stored, bool big_endian) {
-  const Encoding number{stored.encoding.bytes, big_endian};
+/// How many rows of the first links have a norm near 1, if their reals are read as `number`.
+int count_unit_rows(const InputFile& file, const StoredLinks& stored, const Encoding& number) {
   const std::string sample = file.read(stored.offset, 64 * stored.link_bytes());
   int count = 0;
   for (std::size_t at = 0; at < sample.size();) {
     double squares = 0;
-    for (int i = 0; i < 6; ++i, at += number.bytes)
+    for (int i = 0; i < 6; ++i) {
       squares += std::pow(number.real(&sample[at]), 2);
+      at += number.bytes;
+    }
     if (squares > 0.25 && squares < 4) ++count;
   }
   return count;
 }
 
-/// Writers disagree on what a missing key or suffix means, so the data has the last word.
+/// Sets the precision and the byte order. Writers disagree on what a missing key or suffix means,
+/// so the size of the file decides the first if need be, and the data decides the second.
 void find_encoding(const InputFile& file, const KeyValueHeader& keys, GaugeHeader& header) {
   StoredLinks& stored = header.links;
   const std::string stated = keys.has("FLOATING_POINT") ? keys.text("FLOATING_POINT") : "";
   const std::string name = lower_case(stated);
-  const std::string suffix = name.substr(std::min<std::size_t>(6, name.size()));
-  const bool known = (name.rfind("ieee32", 0) == 0 || name.rfind("ieee64", 0) == 0) &&
+  const std::string precision = name.substr(0, 6);
+  const std::string suffix = name.substr(precision.size());
+  const bool known = (precision == "ieee32" || precision == "ieee64") &&
                      (suffix.empty() || suffix == "big" || suffix == "little");
   if (!known && !name.empty()) {
     throw InputError("FLOATING_POINT = " + printable(stated) + " is not IEEE32 or IEEE64");
   }
-  stored.encoding = {8, suffix != "little"};
-  if (name.empty() ? file.size() != stored.end() : name[4] == '3') stored.encoding.bytes = 4;
+  stored.encoding = suffix == "little" ? little_endian(8) : big_endian(8);
+  const bool is_single = name.empty() ? file.size() != stored.end() : precision == "ieee32";
+  if (is_single) stored.encoding.bytes = 4;
   file.expect_size(stored.end(), "a " + to_string(stored.extents) + " field");
 
-  bool& big_endian = stored.encoding.big_endian;
-  if (unit_rows(file, stored, !big_endian) > 2 * unit_rows(file, stored, big_endian) + 16) {
-    big_endian = !big_endian;
-    if (!suffix.empty())
+  Encoding swapped = stored.encoding;
+  swapped.is_big_endian = !swapped.is_big_endian;
+  if (count_unit_rows(file, stored, swapped) >
+      2 * count_unit_rows(file, stored, stored.encoding) + 16) {
+    stored.encoding = swapped;
+    if (!suffix.empty()) {
       header.warnings.push_back("the data has the other byte order than " + stated);
+    }
   }
 }
 
@@ -71,7 +82,10 @@ double printed_precision(const std::string& text) {
 
 GaugeHeader parse_nersc(const InputFile& file) {
   const KeyValueHeader keys(file);
-  GaugeHeader header{"nersc", {{}, keys.end(), {}, ChecksumKind::nersc}};
+  GaugeHeader header;
+  header.format = "nersc";
+  header.links.offset = keys.end();
+  header.links.checksum_kind = ChecksumKind::nersc;
   const std::string type = lower_case(keys.text("DATATYPE"));
   if (type != "4d_su3_gauge" && type != "4d_su3_gauge_3x3") {
     throw InputError("DATATYPE = " + printable(keys.text("DATATYPE")) +
@@ -87,14 +101,16 @@ GaugeHeader parse_nersc(const InputFile& file) {
   find_encoding(file, keys, header);
   for (const auto& [key, value] : keys.values()) add_key(header.metadata, key, value);
   if (keys.has("CHECKSUM")) header.checksum = keys.parse("CHECKSUM", parse_checksum);
-  for (const auto& [key, value] :
-       {std::pair{"PLAQUETTE", &header.plaquette}, {"LINK_TRACE", &header.link_trace}}) {
-    if (!keys.has(key)) continue;
-    *value = keys.parse(key, parse_number);
-    // Only a checksum can vouch for what a short number leaves open.
-    if (header.checksum)
+  const auto stated_value = [&](const char* key) -> std::optional<double> {
+    if (!keys.has(key)) return std::nullopt;
+    // A number with few digits widens the tolerance only if a checksum vouches for the links.
+    if (header.checksum) {
       header.tolerance = std::max(header.tolerance, printed_precision(keys.text(key)));
-  }
+    }
+    return keys.parse(key, parse_number);
+  };
+  header.plaquette = stated_value("PLAQUETTE");
+  header.link_trace = stated_value("LINK_TRACE");
   return header;
 }
 
@@ -116,8 +132,14 @@ void write_nersc(const OutputFile& file, const GaugeField& field, const GaugeMet
     return fmt::format("{}CHECKSUM = {:08x}\nEND_HEADER\n", keys, sum);
   };
 
-  const StoredLinks stored{n, static_cast<Index>(header(0).size()), {8, true}, ChecksumKind::nersc};
-  file.write_once(0, header(write_links(file, stored, field).value));
+  // The header has the same length for every checksum, and is written last.
+  StoredLinks stored;
+  stored.extents = n;
+  stored.offset = static_cast<Index>(header(0).size());
+  stored.encoding = big_endian(8);
+  stored.checksum_kind = ChecksumKind::nersc;
+  const Checksums sums = write_links(file, stored, field);
+  file.write_once(0, header(sums.value));
 }
 
 }  // namespace minioverlap::detail

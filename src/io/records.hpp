@@ -1,6 +1,7 @@
 #pragma once
 
-// Arrays of equal records in a file, of which each rank holds some.
+// Arrays of equal records in a file, such as the links of a gauge field, of which each rank holds
+// some. A RecordMap says which, and moves them. An Encoding turns their bytes into numbers.
 
 #include <algorithm>
 #include <cstdint>
@@ -9,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "io/mpi_io.hpp"
 #include "io/shared_file.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/types.hpp"
@@ -16,21 +18,23 @@
 
 namespace minioverlap::detail {
 
-/// How a file stores a number.
+/// How a file stores a number: as an unsigned integer of so many bytes, which for 4 or 8 bytes may
+/// be the bits of an IEEE real.
 struct Encoding {
   int bytes = 8;
-  bool big_endian = false;
+  bool is_big_endian = false;
 
   std::uint64_t bits(const char* at) const {
     std::uint64_t value = 0;
     for (int i = 0; i < bytes; ++i) {
-      value = value << 8U | static_cast<unsigned char>(at[big_endian ? i : bytes - 1 - i]);
+      value = value << 8U | static_cast<unsigned char>(at[is_big_endian ? i : bytes - 1 - i]);
     }
     return value;
   }
   void put_bits(char* at, std::uint64_t value) const {
-    for (int i = 0; i < bytes; ++i, value >>= 8U) {
-      at[big_endian ? bytes - 1 - i : i] = static_cast<char>(value & 0xffU);
+    for (int i = 0; i < bytes; ++i) {
+      at[is_big_endian ? bytes - 1 - i : i] = static_cast<char>(value & 0xffU);
+      value >>= 8U;
     }
   }
   double real(const char* at) const {
@@ -56,7 +60,20 @@ struct Encoding {
   }
 };
 
-/// Which of the file's records this rank holds.
+constexpr Encoding little_endian(int bytes) {
+  Encoding encoding;
+  encoding.bytes = bytes;
+  return encoding;
+}
+
+constexpr Encoding big_endian(int bytes) {
+  Encoding encoding = little_endian(bytes);
+  encoding.is_big_endian = true;
+  return encoding;
+}
+
+/// Which of the file's records this rank holds. A record's place is its number in the file, and its
+/// local number is that among this rank's records.
 class RecordMap {
  public:
   /// This rank's record i is the file's record place_of(i).
@@ -100,7 +117,7 @@ class RecordMap {
     return static_cast<Index>(comm.max(static_cast<double>(own)));
   }
 
-  /// A rank that has run out of records still takes part.
+  /// Moves at most round_bytes at a time. A rank that has run out of records still takes part.
   template <class Visit>
   void transfer_in_rounds(const SharedFile& file, Index offset, Index record_bytes,
                           const Visit& visit) const {
@@ -110,19 +127,21 @@ class RecordMap {
     file.in_parallel([&](const Transfer& transfer) {
       for (Index first = 0; first < most; first += step) {
         const Index end = std::max(first, std::min(first + step, size));
-        std::string bytes((end - first) * record_bytes, '\0');
-        if (!file.writing()) transfer(stretches(first, end, offset, record_bytes), bytes.data());
+        std::vector<char> bytes((end - first) * record_bytes);
+        if (!file.writing()) transfer(byte_ranges(first, end, offset, record_bytes), bytes.data());
         file.comm().share_errors([&] {
           for (Index i = first; i < end; ++i)
             visit(&bytes[(i - first) * record_bytes], places_[i].first, places_[i].second);
         });
-        if (file.writing()) transfer(stretches(first, end, offset, record_bytes), bytes.data());
+        if (file.writing()) transfer(byte_ranges(first, end, offset, record_bytes), bytes.data());
       }
     });
   }
 
-  std::vector<Stretch> stretches(Index first, Index end, Index offset, Index record_bytes) const {
-    std::vector<Stretch> all;
+  /// Where the records from `first` to `end` - 1 lie. Neighbours in the file share a range.
+  std::vector<ByteRange> byte_ranges(Index first, Index end, Index offset,
+                                     Index record_bytes) const {
+    std::vector<ByteRange> all;
     for (Index i = first; i < end; ++i) {
       if (i == first || places_[i].first != places_[i - 1].first + 1) {
         all.push_back({offset + places_[i].first * record_bytes, 0});
@@ -132,6 +151,7 @@ class RecordMap {
     return all;
   }
 
+  /// The place and the local number of each record, ordered by place.
   std::vector<std::pair<Index, Index>> places_;
 };
 

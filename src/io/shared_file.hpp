@@ -1,6 +1,10 @@
 #pragma once
 
-// Files that all ranks read or write. Errors do not name the file; about() adds that.
+// Files that all ranks read or write together. An InputFile may be gzipped. An OutputFile replaces
+// its path only when it is complete. Headers go through read() and write_once(), and the bulk of a
+// file goes through in_parallel(), usually by way of a RecordMap.
+//
+// Errors are InputErrors that do not name the file; about() adds that.
 
 #include <fmt/format.h>
 #include <zlib.h>
@@ -12,6 +16,7 @@
 #include <vector>
 
 #include "core/paths.hpp"
+#include "io/mpi_io.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/types.hpp"
@@ -20,29 +25,22 @@ namespace minioverlap::detail {
 
 inline constexpr Index max_header_bytes = 1 << 20;
 
-/// Neighbouring bytes of a file. A list of them ascends, and holds less than 2 GiB.
-struct Stretch {
-  Index offset, count;
-};
-
-/// Reads or writes each rank's own stretches, whose bytes follow each other in memory. Collective.
-using Transfer = std::function<void(const std::vector<Stretch>&, char* bytes)>;
-
-/// Open on every rank. Its destructor does not communicate, so a rank that fails alone can unwind
-/// past it.
+/// What InputFile and OutputFile have in common: a file that is open on every rank. The destructor
+/// does not communicate, so a rank that fails alone can unwind past it.
 class SharedFile {
  public:
   SharedFile(const SharedFile&) = delete;
   SharedFile& operator=(const SharedFile&) = delete;
 
   const Communicator& comm() const { return comm_; }
-  bool writing() const { return writing_; }
-  /// Collective. MPI-IO, where it works, has the file open only during `work`, which must throw
-  /// InputError on all ranks or on none. No destructor could close it, since a rank may fail alone.
+  bool writing() const { return access_ == FileAccess::write; }
+  bool is_gzipped() const { return gzip_ != nullptr; }
+  /// Calls work(transfer), where `transfer` uses MPI-IO if that can serve this file, and plain
+  /// system calls otherwise. `work` must throw InputError on all ranks or on none. Collective.
   void in_parallel(const std::function<void(const Transfer&)>& work) const;
 
  protected:
-  SharedFile(const Communicator& comm, bool writing) : comm_(comm), writing_(writing) {}
+  SharedFile(const Communicator& comm, FileAccess access) : comm_(comm), access_(access) {}
   ~SharedFile() { close(); }
   /// Collective.
   void open(const std::string& path);
@@ -52,21 +50,22 @@ class SharedFile {
   void transfer_alone(Index offset, char* bytes, Index count) const;
 
   Communicator comm_;
-  bool writing_;
+  FileAccess access_;
   std::string path_;
   int descriptor_ = -1;
   std::unique_ptr<gzFile_s, int (*)(gzFile)> gzip_{nullptr, gzclose};
 };
 
-/// A gzipped one is unpacked as it is read, so that it takes no memory or disk. Reading forward is
-/// then cheap; a step back starts again from the beginning.
+/// A file to read. If it is gzipped, it is unpacked as it is read, and takes no memory or disk.
+/// Reading forward is then cheap, but a step back starts again from the beginning.
 class InputFile : public SharedFile {
  public:
   /// Collective. Refuses what is not a regular file, or is empty.
   InputFile(const Communicator& comm, const std::string& path);
 
+  /// The bytes of the file, after unpacking.
   Index size() const { return size_; }
-  /// Both throw if the file ends before.
+  /// These two throw if the file ends before `offset + count`. They do not communicate.
   void expect_inside(Index offset, Index count) const;
   std::string read(Index offset, Index count) const;
   /// The first `count` bytes, or all if there are fewer.
@@ -80,17 +79,18 @@ class InputFile : public SharedFile {
   Index size_ = 0;
 };
 
-/// Written under a temporary name. The path keeps its earlier content until commit() succeeds.
-/// Every member but the destructor is collective.
+/// A file that is written under a temporary name, so that the path keeps its earlier content until
+/// commit() succeeds. Every member but the destructor is collective.
 class OutputFile : public SharedFile {
  public:
   OutputFile(const Communicator& comm, const std::string& path);
   ~OutputFile();
 
-  /// Rank 0 writes.
+  /// Writes rank 0's bytes.
   void write_once(Index offset, std::string bytes) const;
   /// Claims the disk for these bytes, since not every MPI reports a collective write that fails.
   void reserve(Index offset, Index count) const;
+  /// Flushes the file to the disk, and gives it its name.
   void commit();
 
  private:

@@ -73,7 +73,7 @@ class ChecksumOfLinks {
 
   const StoredLinks& stored_;
   ChecksumKind kind_ = stored_.checksum_kind;
-  Encoding word_{4, stored_.encoding.big_endian};
+  Encoding word_{4, stored_.encoding.is_big_endian};
   Index words_ = stored_.link_bytes() / 4;
   std::uint32_t sum_ = 0;
   uLong crc_ = 0;

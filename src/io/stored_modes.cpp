@@ -19,6 +19,7 @@
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/linalg/block.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/sparse_matrix.hpp"
 
 namespace minioverlap {
 namespace detail {
@@ -61,6 +62,21 @@ void check_operator(const KeyValueHeader& keys, const OperatorIdentity& identity
   }
 }
 
+/// The identity of the matrix whose entries are those of all ranks, one rank after the other.
+OperatorIdentity matrix_identity(const Communicator& comm, const SparseMatrix& local) {
+  constexpr Index entry_bytes = sizeof(SparseMatrix::Entry);
+  static_assert(entry_bytes == 24, "padding would enter the checksum");
+  const auto own = static_cast<Index>(local.entries.size());
+  const auto all = static_cast<Index>(comm.sum(static_cast<double>(own)));
+  const Index after = all - comm.sum_before(own) - own;
+  // CRC-32 is linear. That of the whole is the XOR of those of the parts, once each has been
+  // shifted past the bytes that follow it.
+  const auto* bytes = reinterpret_cast<const unsigned char*>(local.entries.data());
+  const uLong shifted = crc32_combine(crc32_z(0, bytes, own * entry_bytes), 0, after * entry_bytes);
+  const std::uint64_t crc = comm.bitwise_xor(shifted);
+  return {{"MATRIX", fmt::format("{} rows, {} entries, CRC {:08x}", local.rows, all, crc)}};
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -75,11 +91,11 @@ OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& optio
 }
 
 OperatorIdentity identity_of(const SparseMatrix& matrix) {
-  static_assert(sizeof(SparseMatrix::Entry) == 24, "padding would enter the checksum");
-  const auto* bytes = reinterpret_cast<const unsigned char*>(matrix.entries.data());
-  const std::size_t size = matrix.entries.size() * sizeof(SparseMatrix::Entry);
-  return {{"MATRIX", fmt::format("{} rows, {} entries, CRC {:08x}", matrix.rows,
-                                 matrix.entries.size(), crc32_z(0, bytes, size))}};
+  return detail::matrix_identity(Communicator(), matrix);
+}
+
+OperatorIdentity identity_of(const DistributedMatrix& matrix) {
+  return detail::matrix_identity(matrix.comm(), matrix.local());
 }
 
 int count_modes(const Communicator& comm, const std::string& path) {

@@ -12,185 +12,179 @@
 #include <utility>
 
 #include "core/arithmetic.hpp"
-#include "core/compensated_sum.hpp"
-#include "core/target.hpp"
 #include "core/views.hpp"
 #include "linalg/crs_matrix.hpp"
-#include "linalg/tree_sum.hpp"
-#include "minioverlap/core/communicator.hpp"
+#include "linalg/hermitian_part.hpp"
+#include "linalg/row_blocks.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/batch.hpp"
-#include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
 namespace {
 
-using Entry = SparseMatrix::Entry;
-
-bool comes_before(const Entry& a, const Entry& b) {
-  return a.row != b.row ? a.row < b.row : a.column < b.column;
+void check_entry_count(Index count) {
+  if (count > (Index{1} << 30)) throw InputError("the matrix has over 2^30 entries");
 }
 
-Index first_row_of(int rank, const Communicator& comm, Index rows) {
-  return rows * rank / comm.size();
-}
-
-void check_entries(const SparseMatrix& matrix) {
-  if (matrix.rows < 1) throw InputError("the matrix has no rows");
-  if (matrix.entries.size() > (1U << 30U)) throw InputError("the matrix has over 2^30 entries");
-  for (const Entry& e : matrix.entries) {
-    const bool inside = std::min(e.row, e.column) >= 0 && std::max(e.row, e.column) < matrix.rows;
-    if (inside && std::isfinite(std::abs(e.value))) continue;
-    throw InputError(fmt::format("matrix entry ({}, {}) is {}", e.row + 1, e.column + 1,
-                                 inside ? "NaN or infinite" : "outside the matrix"));
+void check_finite(const SparseMatrix& matrix) {
+  for (const SparseMatrix::Entry& e : matrix.entries) {
+    if (std::isfinite(std::abs(e.value))) continue;
+    throw InputError(fmt::format("matrix entry ({}, {}) is NaN or infinite", Index{e.row} + 1,
+                                 Index{e.column} + 1));
   }
 }
 
-/// Replaces A by (A + A^+) / 2, if that changes it by no more than rounding. Returns the largest
-/// sum of moduli in a row of the change, which bounds its norm.
-double take_hermitian_part(SparseMatrix& matrix) {
-  matrix.compress();
-  std::vector<Entry>& entries = matrix.entries;
-  std::vector<Entry> hermitian;
-  hermitian.reserve(entries.size());
-  std::vector<double> changes(matrix.rows);
-  double largest = 0;
-  double worst_defect = 0;
-  Entry worst{};
-  for (const Entry& e : entries) {
-    const Entry place{e.column, e.row, 0};
-    const auto found = std::lower_bound(entries.begin(), entries.end(), place, comes_before);
-    const bool stored = found != entries.end() && !comes_before(place, *found);
-    const Complex mirror = stored ? std::conj(found->value) : 0;
-    largest = std::max(largest, std::abs(e.value));
-    const double defect = std::abs(e.value - mirror);
-    changes[e.row] += defect / 2;
-    if (!stored) changes[e.column] += defect / 2;
-    if (defect > worst_defect) {
-      worst_defect = defect;
-      worst = e;
+/// Drops the other ranks' rows from a matrix that every rank holds whole.
+DistributedMatrix keep_own_rows(const Communicator& comm, SparseMatrix whole) {
+  const detail::RowBlocks blocks{whole.rows, comm.size()};
+  // An entry outside the matrix stays, so that DistributedMatrix refuses it.
+  const auto belongs_elsewhere = [&](const SparseMatrix::Entry& e) {
+    return e.row >= 0 && e.row < whole.rows && blocks.owner_of(e.row) != comm.rank();
+  };
+  std::vector<SparseMatrix::Entry>& entries = whole.entries;
+  entries.erase(std::remove_if(entries.begin(), entries.end(), belongs_elsewhere), entries.end());
+  return {comm, std::move(whole)};
+}
+
+/// The largest number of nonzero entries in a row, and the largest sum of their moduli.
+struct RowMaxima {
+  Index length = 0;
+  double sum = 0;
+};
+
+RowMaxima row_maxima(const Communicator& comm, const SparseMatrix& local) {
+  RowMaxima maxima;
+  for (auto e = local.entries.begin(); e != local.entries.end();) {
+    Index length = 0;
+    double sum = 0;
+    for (const int row = e->row; e != local.entries.end() && e->row == row; ++e) {
+      if (e->value == 0.) continue;
+      ++length;
+      sum += std::abs(e->value);
     }
-    const Complex mean = e.value == mirror ? mirror : e.value / 2. + mirror / 2.;
-    hermitian.push_back({e.row, e.column, mean});
-    if (!stored) hermitian.push_back({e.column, e.row, std::conj(mean)});
+    maxima.length = std::max(maxima.length, length);
+    maxima.sum = std::max(maxima.sum, sum);
   }
-  if (worst_defect > 1e-13 * largest) {
-    throw InputError(fmt::format(
-        "the matrix is not Hermitian: entry ({0}, {1}) differs from the conjugate of ({1}, {0}) by "
-        "{2:.3g}",
-        worst.row + 1, worst.column + 1, worst_defect));
-  }
-  entries = std::move(hermitian);
-  matrix.compress();
-  return *std::max_element(changes.begin(), changes.end());
+  maxima.length = static_cast<Index>(comm.max(static_cast<double>(maxima.length)));
+  maxima.sum = comm.max(maxima.sum);
+  return maxima;
 }
 
 }  // namespace
 
-SparseMatrix SparseMatrix::diagonal(const std::vector<double>& values) {
-  SparseMatrix matrix{static_cast<int>(values.size()), {}};
-  for (int i = 0; i < matrix.rows; ++i) matrix.entries.push_back({i, i, values[i]});
-  return matrix;
-}
+/// This rank's rows, and their halo: the components of the input that they need from other ranks.
+struct SparseOperator::Storage {
+  /// The components that this rank exchanges with one other. Since the matrix is Hermitian, each
+  /// rank finds both lists in its own rows.
+  struct Neighbour {
+    /// Counted from this rank's first row.
+    std::set<int> sent;
+    /// Counted from the first row of the matrix.
+    std::set<int> received;
+  };
 
-void SparseMatrix::compress() {
-  if (!std::is_sorted(entries.begin(), entries.end(), comes_before)) {
-    std::stable_sort(entries.begin(), entries.end(), comes_before);
+  /// `local` holds this rank's rows of the Hermitian part of `given`.
+  Storage(const DistributedMatrix& given, const SparseMatrix& local) {
+    find_neighbours(given, local);
+    compress_rows(given, local);
   }
-  std::size_t kept = 0;
-  for (const Entry& entry : entries) {
-    if (kept > 0 && !comes_before(entries[kept - 1], entry)) {
-      entries[kept - 1].value += entry.value;
-    } else {
-      entries[kept++] = entry;
+
+  void find_neighbours(const DistributedMatrix& given, const SparseMatrix& local) {
+    // Zeros count too, since underflow need not be alike in an entry and its mirror image.
+    for (const SparseMatrix::Entry& e : local.entries) {
+      const int owner = given.owner_of(e.column);
+      if (owner == given.comm().rank()) continue;
+      neighbours[owner].sent.insert(e.row - given.first_row());
+      neighbours[owner].received.insert(e.column);
     }
   }
-  entries.resize(kept);
-}
 
-void detail::CrsMatrix::multiply_accurately(const Vector& out, const Vector& in) const {
-  const CrsMatrix matrix = *this;
-  Kokkos::parallel_for(
-      "minioverlap::linalg::compensated_rows", Range(0, out.size() / 2), KOKKOS_LAMBDA(Index row) {
-        CompensatedSum<double> re;
-        CompensatedSum<double> im;
-        for (int at = matrix.row_starts(row); at < matrix.row_starts(row + 1); ++at) {
-          const Kokkos::complex<double> a = matrix.values(at);
-          const Index j = 2 * Index{matrix.columns(at)};
-          re.add(a.real() * in(j)-a.imag() * in(j + 1));
-          im.add(a.real() * in(j + 1) + a.imag() * in(j));
-        }
-        out(2 * row) = re.total();
-        out(2 * row + 1) = im.total();
-      });
-}
+  void compress_rows(const DistributedMatrix& given, const SparseMatrix& local) {
+    const int first_row = given.first_row();
+    const int rows = given.end_row() - first_row;
+    std::vector<int> halo;  // ascending, as the neighbours' rows are
+    for (const auto& [rank, neighbour] : neighbours) {
+      halo.insert(halo.end(), neighbour.received.begin(), neighbour.received.end());
+    }
+    const auto local_column = [&](int column) {
+      if (column >= first_row && column < first_row + rows) return column - first_row;
+      const auto in_halo = std::lower_bound(halo.begin(), halo.end(), column) - halo.begin();
+      return rows + static_cast<int>(in_halo);
+    };
 
-struct SparseOperator::Storage {
-  /// What another rank's rows and this one's need of each other's part of a vector. Each knows both
-  /// without asking, since the matrix is Hermitian.
-  struct Neighbour {
-    std::set<int> own_rows, its_rows;
-  };
+    std::vector<int> row_starts(rows + 1);
+    std::vector<int> columns;
+    std::vector<Kokkos::complex<double>> values;
+    for (const SparseMatrix::Entry& e : local.entries) {
+      if (e.value == 0.) continue;
+      ++row_starts[e.row - first_row + 1];
+      columns.push_back(local_column(e.column));
+      values.emplace_back(e.value.real(), e.value.imag());
+    }
+    std::partial_sum(row_starts.begin(), row_starts.end(), row_starts.begin());
+    matrix.row_starts = detail::to_device("minioverlap::linalg::row_starts", row_starts);
+    matrix.columns = detail::to_device("minioverlap::linalg::columns", columns);
+    matrix.values = detail::to_device("minioverlap::linalg::values", values);
+    if (!halo.empty())
+      input_with_halo = Vector("minioverlap::linalg::reached", 2 * (rows + halo.size()));
+  }
+
+  /// Fills input_with_halo. The messages pass through the host.
+  void exchange_halo([[maybe_unused]] const VectorSpace& space,
+                     [[maybe_unused]] const Vector& in) const {
+#if MINIOVERLAP_HAS_MPI
+    const auto on_host = Kokkos::create_mirror_view(input_with_halo);
+    Kokkos::deep_copy(detail::part_of(on_host, 0, space.size), in);
+    auto* own = reinterpret_cast<Complex*>(on_host.data());
+    Complex* halo = own + space.size / 2;
+    std::deque<std::vector<Complex>> send_buffers;
+    std::vector<MPI_Request> requests;
+    const auto post = [&](auto call, Complex* values, std::size_t count, int rank) {
+      call(values, static_cast<int>(count), MPI_C_DOUBLE_COMPLEX, rank, 0, space.comm.handle(),
+           &requests.emplace_back());
+    };
+    for (const auto& [rank, neighbour] : neighbours) {
+      std::vector<Complex>& values = send_buffers.emplace_back();
+      for (const int row : neighbour.sent) values.push_back(own[row]);
+      post(MPI_Isend, values.data(), values.size(), rank);
+      post(MPI_Irecv, halo, neighbour.received.size(), rank);
+      halo += neighbour.received.size();
+    }
+    MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    Kokkos::deep_copy(input_with_halo, on_host);
+#endif
+  }
+
+  /// By rank.
   std::map<int, Neighbour> neighbours;
-  /// Its columns number `reached`: this rank's part of the input, then what the neighbours send.
+  /// Its columns number the components of input_with_halo.
   detail::CrsMatrix matrix;
-  Vector reached;
+  /// This rank's part of the input, followed by what each neighbour sends.
+  Vector input_with_halo;
 };
 
 SparseOperator::SparseOperator(const Communicator& comm, SparseMatrix matrix)
-    : SimpleOperator(comm, first_row_of(comm.rank() + 1, comm, std::max(matrix.rows, 0)) -
-                               first_row_of(comm.rank(), comm, std::max(matrix.rows, 0))),
-      storage_(std::make_unique<Storage>()),
-      first_row_(first_row_of(comm.rank(), comm, matrix.rows)) {
-  check_entries(matrix);
-  hermitian_change_ = take_hermitian_part(matrix);
-  stored_entries_ = static_cast<Index>(matrix.entries.size());
-  underflow_error_ =
-      4 * static_cast<double>(stored_entries_) * detail::inspect_arithmetic(comm).granule();
+    : SparseOperator(keep_own_rows(comm, std::move(matrix))) {}
 
-  const auto rows = static_cast<int>(space().size / 2);
-  const auto owner_of = [&](Index row) {
-    return static_cast<int>(((row + 1) * comm.size() - 1) / matrix.rows);
-  };
-  std::vector<double> row_sums(matrix.rows);
-  std::vector<Index> row_lengths(matrix.rows);
-  std::vector<int> row_starts(rows + 1);
-  std::vector<int> columns;
-  std::vector<Kokkos::complex<double>> values;
-  for (const Entry& e : matrix.entries) {
-    const bool is_own = owner_of(e.row) == comm.rank();
-    // Zeros count too, since underflow need not be alike in an entry and its mirror.
-    if (is_own && owner_of(e.column) != comm.rank()) {
-      Storage::Neighbour& neighbour = storage_->neighbours[owner_of(e.column)];
-      neighbour.own_rows.insert(static_cast<int>(e.row - first_row_));
-      neighbour.its_rows.insert(e.column);
-    }
-    if (e.value == 0.) continue;
-    row_sums[e.row] += std::abs(e.value);
-    ++row_lengths[e.row];
-    if (!is_own) continue;
-    ++row_starts[e.row - first_row_ + 1];
-    columns.push_back(e.column);
-    values.emplace_back(e.value.real(), e.value.imag());
-  }
-  std::vector<int> places(matrix.rows);
-  std::iota(places.begin(), places.end(), -static_cast<int>(first_row_));
-  int reached = rows;
-  for (const auto& [rank, neighbour] : storage_->neighbours) {
-    for (const int row : neighbour.its_rows) places[row] = reached++;
-  }
-  for (int& column : columns) column = places[column];
-  std::partial_sum(row_starts.begin(), row_starts.end(), row_starts.begin());
-  longest_row_ = *std::max_element(row_lengths.begin(), row_lengths.end());
+SparseOperator::SparseOperator(const DistributedMatrix& matrix)
+    : SimpleOperator(matrix.comm(), matrix.end_row() - matrix.first_row()),
+      first_row_(matrix.first_row()) {
+  const Communicator& comm = matrix.comm();
+  check_entry_count(matrix.count_entries());
+  comm.share_errors([&] { check_finite(matrix.local()); });
+
+  const detail::HermitianPart hermitian = detail::hermitian_part(matrix);
+  hermitian_change_ = hermitian.change;
+  storage_ = std::make_unique<Storage>(matrix, hermitian.local);
+
+  const double entries = comm.sum(static_cast<double>(hermitian.local.entries.size()));
+  stored_entries_ = static_cast<Index>(entries);
+  underflow_error_ = 4 * entries * detail::inspect_arithmetic(comm).granule();
+
+  const RowMaxima maxima = row_maxima(comm, hermitian.local);
+  longest_row_ = maxima.length;
   const double sum_error = 1e-12 + static_cast<double>(longest_row_) * unit_roundoff<double>;
-  norm_bound_ = *std::max_element(row_sums.begin(), row_sums.end()) * (1 + sum_error);
-
-  storage_->matrix = {detail::to_device("minioverlap::linalg::row_starts", row_starts),
-                      detail::to_device("minioverlap::linalg::columns", columns),
-                      detail::to_device("minioverlap::linalg::values", values)};
-  if (reached > rows)
-    storage_->reached = Vector("minioverlap::linalg::reached", 2 * Index{reached});
+  norm_bound_ = maxima.sum * (1 + sum_error);
 }
 
 SparseOperator::~SparseOperator() = default;
@@ -204,29 +198,12 @@ double SparseOperator::rounding_error() const {
 }
 
 void SparseOperator::multiply(const Vector& out, const Vector& in) const {
-  if (storage_->neighbours.empty()) return storage_->matrix.multiply_accurately(out, in);
-#if MINIOVERLAP_HAS_MPI
-  const auto on_host = Kokkos::create_mirror_view(storage_->reached);
-  Kokkos::deep_copy(detail::part_of(on_host, 0, space().size), in);
-  auto* own = reinterpret_cast<Complex*>(on_host.data());
-  Complex* received = own + space().size / 2;
-  std::deque<std::vector<Complex>> sent;
-  std::vector<MPI_Request> requests;
-  const auto post = [&](auto call, Complex* values, std::size_t count, int rank) {
-    call(values, static_cast<int>(count), MPI_C_DOUBLE_COMPLEX, rank, 0, space().comm.handle(),
-         &requests.emplace_back());
-  };
-  for (const auto& [rank, neighbour] : storage_->neighbours) {
-    std::vector<Complex>& values = sent.emplace_back();
-    for (const int row : neighbour.own_rows) values.push_back(own[row]);
-    post(MPI_Isend, values.data(), values.size(), rank);
-    post(MPI_Irecv, received, neighbour.its_rows.size(), rank);
-    received += neighbour.its_rows.size();
+  if (storage_->neighbours.empty()) {
+    storage_->matrix.multiply_accurately(out, in);
+  } else {
+    storage_->exchange_halo(space(), in);
+    storage_->matrix.multiply_accurately(out, storage_->input_with_halo);
   }
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
-  Kokkos::deep_copy(storage_->reached, on_host);
-#endif
-  storage_->matrix.multiply_accurately(out, storage_->reached);
 }
 
 }  // namespace minioverlap

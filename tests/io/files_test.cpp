@@ -1,9 +1,5 @@
-#include <unistd.h>
-
-#include <filesystem>
-#include <fstream>
-
 #include "io/records.hpp"
+#include "io/scratch_file.hpp"
 #include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/io/stored_modes.hpp"
 #include "support/catch.hpp"
@@ -12,33 +8,8 @@
 namespace minioverlap::test {
 namespace {
 
-/// A path that all ranks share, and that is removed afterwards.
-struct ScratchFile {
-  ScratchFile() { world().broadcast(path); }
-  ScratchFile(const ScratchFile&) = delete;
-  ScratchFile& operator=(const ScratchFile&) = delete;
-  ~ScratchFile() {
-    world().barrier();
-    unlink(path.c_str());
-    world().barrier();
-  }
-
-  std::string bytes() const { return read_text(world(), path, 1 << 24); }
-  void replace(const std::string& content) const { write_text(world(), path, content); }
-
-  std::string path =
-      std::filesystem::temp_directory_path() / ("minioverlap-" + std::to_string(getpid()));
-};
-
 /// The calls that all ranks have made to read and write, by Linux's count; 0 on other systems.
-double system_calls() {
-  std::ifstream counts("/proc/self/io");
-  double calls = 0;
-  double value = 0;
-  for (std::string key; counts >> key >> value;)
-    calls += key == "syscr:" || key == "syscw:" ? value : 0;
-  return world().sum(calls);
-}
+double system_calls() { return world().sum(io_counter("syscr:") + io_counter("syscw:")); }
 
 }  // namespace
 
@@ -111,7 +82,7 @@ TEST_CASE("Records come back in rounds, also where a rank has none", "[io][ranks
   CHECK(right == count);
 }
 
-TEST_CASE("A field that is cut in x moves in a few large pieces", "[io][ranks]") {
+TEST_CASE("A field that is partitioned in x moves in a few large pieces", "[io][ranks]") {
   const Coordinates grid{{world().size(), 1, 1, 1}};
   const Geometry geometry(world(), {{2 * world().size(), 8, 16, 16}}, grid);
   const GaugeField field(geometry);
@@ -129,7 +100,9 @@ TEST_CASE("NaN under a right checksum is refused", "[io][ranks]") {
   field.links.back()[1][1] = NAN;
   const ScratchFile file;
   write_gauge(file.path, field.distributed(), GENERATE("ildg", "milc"));
-  CHECK(refuses("NaN", [&] { read_gauge(world(), file.path, {{}, {}, true}); }));
+  GaugeReadOptions options;
+  options.ignore_checks = true;
+  CHECK(refuses("NaN", [&] { read_gauge(world(), file.path, options); }));
 }
 
 TEST_CASE("Modes come back on any ranks, and only for their operator", "[io][ranks]") {

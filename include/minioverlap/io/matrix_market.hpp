@@ -1,19 +1,24 @@
 #pragma once
 
+// Reads a square matrix in Matrix Market format: coordinate or array, of any field and symmetry,
+// gzipped or not. A matrix that is declared symmetric, Hermitian or skew-symmetric is completed.
+// Both readers are collective, and throw an InputError that names the file and the faulty line.
+
 #include <string>
 
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/files.hpp"
+#include "minioverlap/linalg/hopping_matrix.hpp"
+#include "minioverlap/linalg/sparse_matrix.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 
 namespace minioverlap {
 
-/// A square matrix in Matrix Market format, gzipped or not: coordinate or array, of any field and
-/// symmetry. Every rank gets the whole matrix.
-SparseMatrix read_matrix_market(const Communicator& comm, const std::string& path);
+/// Each rank parses an equal share of the file, and ends up with its own rows. Neither the matrix
+/// nor an error message depends on the number of ranks.
+DistributedMatrix read_distributed_matrix(const Communicator& comm, const std::string& path);
 
-/// Q = g5 (1 - kappa H) from a hopping matrix H whose index is 12 site + 3 spin + colour, in a
-/// basis where g5 swaps spins 0, 1 with 2, 3.
-SparseMatrix wilson_from_hopping(SparseMatrix hopping, double kappa);
+/// Every rank reads the whole file and gets the whole matrix, compressed.
+SparseMatrix read_matrix_market(const Communicator& comm, const std::string& path);
 
 }  // namespace minioverlap

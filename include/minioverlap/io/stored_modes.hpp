@@ -11,6 +11,7 @@
 #include "minioverlap/lattice/gauge_field.hpp"
 #include "minioverlap/linalg/block.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/sparse_matrix.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 
 namespace minioverlap {
@@ -22,6 +23,8 @@ using OperatorIdentity = std::map<std::string, std::string>;
 OperatorIdentity identity_of(const GaugeField& field, const WilsonOptions& options);
 /// The size and a hash of the entries, which compress() has put in order.
 OperatorIdentity identity_of(const SparseMatrix& matrix);
+/// The same as for the whole matrix, on any number of ranks. Collective.
+OperatorIdentity identity_of(const DistributedMatrix& matrix);
 
 /// How many modes a file holds, by its header.
 int count_modes(const Communicator& comm, const std::string& path);

@@ -1,5 +1,13 @@
 #pragma once
 
+// The operator Q = (A + A^+) / 2 for a sparse matrix A, which must be Hermitian to 1e-13 of its
+// largest entry. Each rank holds a block of consecutive rows, and fetches from the others only the
+// components that those rows need. A row is summed with compensation, so its rounding error does
+// not grow with its length.
+//
+// The constructors are collective. They throw InputError if an entry is not finite or lies outside
+// the matrix, or if A is not Hermitian; the message then names the worst pair of entries.
+
 #include <memory>
 #include <vector>
 
@@ -7,31 +15,16 @@
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/linalg/simple_operator.hpp"
+#include "minioverlap/linalg/sparse_matrix.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
 
-/// A square sparse matrix on the host. Entries in the same place add up.
-struct SparseMatrix {
-  struct Entry {
-    int row;
-    int column;
-    Complex value;
-  };
-  int rows = 0;
-  std::vector<Entry> entries;
-
-  static SparseMatrix diagonal(const std::vector<double>& values);
-  /// Sorts the entries by row and column and merges those in the same place.
-  void compress();
-};
-
-/// A Hermitian sparse matrix, whose rows are summed accurately however long they are. Ranks take
-/// consecutive blocks of rows.
 class SparseOperator : public SimpleOperator {
  public:
-  /// Every rank passes the whole matrix. It must be Hermitian to 1e-13 of its largest entry, and
-  /// its Hermitian part is used. Throws InputError otherwise, naming the worst pair of entries.
+  /// Each rank passes its own rows.
+  explicit SparseOperator(const DistributedMatrix& matrix);
+  /// Every rank passes the whole matrix.
   SparseOperator(const Communicator& comm, SparseMatrix matrix);
   ~SparseOperator() override;
 
@@ -42,7 +35,7 @@ class SparseOperator : public SimpleOperator {
 
   /// The global number of this rank's first row.
   Index first_row() const { return first_row_; }
-  /// Over all ranks.
+  /// The entries of Q on all ranks.
   Index stored_entries() const { return stored_entries_; }
   /// A bound on the norm of Q minus the matrix given; zero if that was exactly Hermitian. Error
   /// bounds are about Q, and leave it out.

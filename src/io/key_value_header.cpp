@@ -14,10 +14,10 @@ namespace minioverlap::detail {
 
 KeyValueHeader::KeyValueHeader(const InputFile& file) {
   const std::string head = file.head(max_header_bytes);
-  for (std::string_view rest = head; !rest.empty();) {
-    const std::string_view line = take_line(rest);
+  for (std::string_view unread = head; !unread.empty();) {
+    const std::string_view line = take_line(unread);
     if (line == "END_HEADER") {
-      end_ = static_cast<Index>(head.size() - rest.size());
+      end_ = static_cast<Index>(head.size() - unread.size());
       return;
     }
     const std::size_t equals = line.find('=');

@@ -1,5 +1,8 @@
 #pragma once
 
+// The text header of NERSC, mode and checkpoint files: a first line, lines "KEY = value", and a
+// line END_HEADER. If a key comes twice, its first value counts. Nothing here communicates.
+
 #include <cstdint>
 #include <map>
 #include <string>
@@ -12,9 +15,9 @@
 
 namespace minioverlap::detail {
 
-/// The text header of NERSC and mode files: a first line, lines "KEY = value", and END_HEADER.
 class KeyValueHeader {
  public:
+  /// Throws InputError if END_HEADER is not within max_header_bytes.
   explicit KeyValueHeader(const InputFile& file);
 
   /// Where the data starts.
@@ -38,7 +41,7 @@ class KeyValueHeader {
   Index end_ = 0;
 };
 
-/// At most eight hexadecimal digits. Throws InputError otherwise.
+/// Parses a hexadecimal number of 32 bits. Throws InputError if the text is none.
 std::uint64_t parse_checksum(std::string_view text);
 
 }  // namespace minioverlap::detail

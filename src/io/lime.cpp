@@ -12,10 +12,10 @@ namespace minioverlap::detail {
 
 std::string lime_header(const std::string& type, Index length, LimeFlags flags) {
   std::string header(lime_header_bytes, '\0');
-  Encoding{4, true}.put_bits(header.data(), lime_magic);
-  Encoding{2, true}.put_bits(&header[4], 1);
-  Encoding{2, true}.put_bits(&header[6], static_cast<std::uint64_t>(flags));
-  Encoding{8, true}.put_bits(&header[8], length);
+  big_endian(4).put_bits(header.data(), lime_magic);
+  big_endian(2).put_bits(&header[4], 1);
+  big_endian(2).put_bits(&header[6], static_cast<std::uint64_t>(flags));
+  big_endian(8).put_bits(&header[8], length);
   return header.replace(16, type.size(), type);
 }
 

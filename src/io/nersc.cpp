@@ -11,9 +11,11 @@
 #include <utility>
 
 #include "io/gauge_formats.hpp"
+#include "io/gauge_metadata.hpp"
 #include "io/key_value_header.hpp"
 #include "io/records.hpp"
 #include "io/shared_file.hpp"
+#include "io/stored_links.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
@@ -61,7 +63,7 @@ void find_encoding(const InputFile& file, const KeyValueHeader& keys, GaugeHeade
   file.expect_size(stored.end(), "a " + to_string(stored.extents) + " field");
 
   Encoding swapped = stored.encoding;
-  swapped.is_big_endian = !swapped.is_big_endian;
+  swapped.big_endian = !swapped.big_endian;
   if (count_unit_rows(file, stored, swapped) >
       2 * count_unit_rows(file, stored, stored.encoding) + 16) {
     stored.encoding = swapped;

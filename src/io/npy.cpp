@@ -28,6 +28,7 @@ namespace {
 constexpr std::string_view npy_magic = "\x93NUMPY";
 
 struct NpyHeader {
+  /// Where the data begins.
   Index end = 0;
   /// NumPy's letter: complex, float, int, unsigned or bool.
   char kind = 'c';
@@ -42,6 +43,7 @@ struct NpyHeader {
     const std::uint64_t bits = number.bits(at);
     const std::uint64_t sign = kind == 'i' ? std::uint64_t{1} << (8 * number.bytes - 1) : 0;
     if ((bits & sign) == 0) return static_cast<double>(bits);
+    // A negative integer is in two's complement.
     return -static_cast<double>((~bits & (sign - 1)) + 1);
   }
 };
@@ -67,20 +69,22 @@ void parse_npy_type(const std::string& type, NpyHeader& header) {
                      ", not an integer, float32, float64, complex64 or complex128");
   }
   header.kind = type[1];
-  header.number = {std::stoi(type.substr(2)) / (header.kind == 'c' ? 2 : 1), type[0] == '>'};
+  header.number.bytes = std::stoi(type.substr(2)) / (header.kind == 'c' ? 2 : 1);
+  header.number.big_endian = type[0] == '>';
 }
 
 NpyHeader parse_npy_header(const InputFile& file) {
   if (file.head(6) != npy_magic) throw InputError("it is not a NumPy .npy file");
   const std::string start = file.read(0, 12);
   if (start[6] < 1 || start[6] > 3) throw InputError("its .npy version is not 1, 2 or 3");
-  const Encoding length_field{start[6] == 1 ? 2 : 4, false};
+  const Encoding length_field = little_endian(start[6] == 1 ? 2 : 4);
   const auto length = static_cast<Index>(length_field.bits(&start[8]));
   if (length > max_header_bytes) throw InputError("its header is longer than the limit of 1 MiB");
   const std::string dictionary = file.read(8 + length_field.bytes, length);
 
   const std::vector<std::string_view> quoted = split(npy_value(dictionary, "descr"), "'\"");
-  NpyHeader header{8 + length_field.bytes + length};
+  NpyHeader header;
+  header.end = 8 + length_field.bytes + length;
   parse_npy_type(std::string(quoted.size() > 2 && quoted[0].empty() ? quoted[1] : "a structure"),
                  header);
 
@@ -114,13 +118,17 @@ Index product_of(const std::vector<Index>& factors) {
 }  // namespace
 
 std::string npy_header(const std::vector<Index>& shape) {
-  std::string header =
-      fmt::format("{}\x01...{{'descr': '<c16', 'fortran_order': False, 'shape': {}, }}", npy_magic,
-                  shape_text(shape));
+  // The magic string, the version 1.0, and the length of the dictionary take ten bytes.
+  constexpr std::size_t preamble_bytes = 10;
+  std::string header(npy_magic);
+  header += '\x01';
+  header.resize(preamble_bytes, '\0');
+  header +=
+      fmt::format("{{'descr': '<c16', 'fortran_order': False, 'shape': {}, }}", shape_text(shape));
+  // Blanks and a line feed fill it up to a multiple of 64 bytes.
   header.resize(header.size() / 64 * 64 + 63, ' ');
   header += '\n';
-  header[7] = 0;
-  Encoding{2, false}.put_bits(&header[8], header.size() - 10);
+  little_endian(2).put_bits(&header[8], header.size() - preamble_bytes);
   return header;
 }
 
@@ -143,8 +151,9 @@ void write_npy_stack(const std::string& path, const ArrayPart& part, std::vector
       }
       const ArrayPart stack = part.stacked(end - first);
       const RecordMap map(stack.local_size(), [&](Index i) { return stack.place_of(i); });
-      map.write(file, static_cast<Index>(header.size()) + 16 * first * each, 16,
-                [&](char* at, Index /*place*/, Index i) { Encoding{}.put_complex(at, values[i]); });
+      map.write(
+          file, static_cast<Index>(header.size()) + 16 * first * each, 16,
+          [&](char* at, Index /*place*/, Index i) { little_endian(8).put_complex(at, values[i]); });
     }
   });
 }

@@ -22,18 +22,18 @@ namespace minioverlap::detail {
 /// be the bits of an IEEE real.
 struct Encoding {
   int bytes = 8;
-  bool is_big_endian = false;
+  bool big_endian = false;
 
   std::uint64_t bits(const char* at) const {
     std::uint64_t value = 0;
     for (int i = 0; i < bytes; ++i) {
-      value = value << 8U | static_cast<unsigned char>(at[is_big_endian ? i : bytes - 1 - i]);
+      value = value << 8U | static_cast<unsigned char>(at[big_endian ? i : bytes - 1 - i]);
     }
     return value;
   }
   void put_bits(char* at, std::uint64_t value) const {
     for (int i = 0; i < bytes; ++i) {
-      at[is_big_endian ? bytes - 1 - i : i] = static_cast<char>(value & 0xffU);
+      at[big_endian ? bytes - 1 - i : i] = static_cast<char>(value & 0xffU);
       value >>= 8U;
     }
   }
@@ -68,7 +68,7 @@ constexpr Encoding little_endian(int bytes) {
 
 constexpr Encoding big_endian(int bytes) {
   Encoding encoding = little_endian(bytes);
-  encoding.is_big_endian = true;
+  encoding.big_endian = true;
   return encoding;
 }
 
@@ -130,8 +130,9 @@ class RecordMap {
         std::vector<char> bytes((end - first) * record_bytes);
         if (!file.writing()) transfer(byte_ranges(first, end, offset, record_bytes), bytes.data());
         file.comm().share_errors([&] {
-          for (Index i = first; i < end; ++i)
+          for (Index i = first; i < end; ++i) {
             visit(&bytes[(i - first) * record_bytes], places_[i].first, places_[i].second);
+          }
         });
         if (file.writing()) transfer(byte_ranges(first, end, offset, record_bytes), bytes.data());
       }

@@ -162,8 +162,9 @@ void OutputFile::reserve([[maybe_unused]] Index offset, [[maybe_unused]] Index c
 void OutputFile::commit() {
   if (comm_.any(!close())) throw InputError("cannot write it: the disk may be full");
   comm_.share_errors([&] {
-    if (comm_.rank() == 0 && rename(path_.c_str(), target_.c_str()) != 0)
+    if (comm_.rank() == 0 && rename(path_.c_str(), target_.c_str()) != 0) {
       fail_with_errno("write it");
+    }
   });
   committed_ = true;
 }

@@ -1,3 +1,5 @@
+#include "io/stored_links.hpp"
+
 #include <fmt/format.h>
 
 #include <cstdint>
@@ -5,7 +7,6 @@
 #include <utility>
 #include <vector>
 
-#include "io/gauge_formats.hpp"
 #include "io/lime.hpp"
 #include "io/records.hpp"
 #include "io/shared_file.hpp"
@@ -40,7 +41,9 @@ RecordMap link_map(const StoredLinks& stored, const Geometry& geometry) {
           }};
 }
 
-/// Takes a rank's links in the file's order.
+/// Accumulates a format's checksum, from a rank's links in the order of the file. NERSC adds the
+/// 32-bit words. SciDAC XORs the CRC of each site, rotated by its number. MILC does so with each
+/// word.
 class ChecksumOfLinks {
  public:
   explicit ChecksumOfLinks(const StoredLinks& stored) : stored_(stored) {}
@@ -73,7 +76,7 @@ class ChecksumOfLinks {
 
   const StoredLinks& stored_;
   ChecksumKind kind_ = stored_.checksum_kind;
-  Encoding word_{4, stored_.encoding.is_big_endian};
+  Encoding word_{4, stored_.encoding.big_endian};
   Index words_ = stored_.link_bytes() / 4;
   std::uint32_t sum_ = 0;
   uLong crc_ = 0;
@@ -90,11 +93,13 @@ std::pair<GaugeField, Checksums> read_links(const InputFile& file, const StoredL
   std::vector<ColourMatrix> links(4 * geometry.local().volume());
   ChecksumOfLinks checksum(stored);
   const Encoding& number = stored.encoding;
+  const Index complex_bytes = 2 * Index{number.bytes};
   link_map(stored, geometry)
       .read(file, stored.offset, stored.link_bytes(), [&](const char* at, Index place, Index i) {
         checksum.add(at, place);
-        for (int k = 0; k < 3 * stored.rows; ++k, at += 2 * Index{number.bytes}) {
-          links[i](k / 3, k % 3) = {number.real(at), number.real(at + number.bytes)};
+        for (int k = 0; k < 3 * stored.rows; ++k) {
+          const Complex entry = number.complex(at + k * complex_bytes);
+          links[i](k / 3, k % 3) = {entry.real(), entry.imag()};
         }
         if (stored.rows == 2) links[i].rebuild_last_row();
       });
@@ -105,11 +110,12 @@ Checksums write_links(const OutputFile& file, const StoredLinks& stored, const G
   const std::vector<ColourMatrix> links = field.local_links();
   ChecksumOfLinks checksum(stored);
   const Encoding& number = stored.encoding;
+  const Index complex_bytes = 2 * Index{number.bytes};
   link_map(stored, field.geometry())
       .write(file, stored.offset, stored.link_bytes(), [&](char* link, Index place, Index i) {
-        char* at = link;
-        for (int k = 0; k < 3 * stored.rows; ++k, at += 2 * Index{number.bytes}) {
-          number.put_complex(at, {links[i](k / 3, k % 3).re, links[i](k / 3, k % 3).im});
+        for (int k = 0; k < 3 * stored.rows; ++k) {
+          number.put_complex(link + k * complex_bytes,
+                             {links[i](k / 3, k % 3).re, links[i](k / 3, k % 3).im});
         }
         checksum.add(link, place);
       });

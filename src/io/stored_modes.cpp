@@ -27,15 +27,17 @@ namespace {
 
 constexpr std::string_view modes_magic = "MINIOVERLAP_MODES\n";
 
-/// An identity or a file that lacks these keys, as those of version 1 may, means the plain kernel.
-OperatorIdentity with_kernel(OperatorIdentity identity) {
+/// An identity or a file that lacks these keys, as those of version 1 may, means the Wilson
+/// operator without clover term or smearing.
+OperatorIdentity with_default_keys(OperatorIdentity identity) {
   identity.insert({{"CSW", "0"}, {"SMEARING", "none"}});
   return identity;
 }
 
-/// A reader of version 1 ignores the keys of the kernel, so it must refuse all but the plain one.
+/// A reader of version 1 ignores CSW and SMEARING. A file that needs them gets version 2, which
+/// that reader refuses.
 int modes_version(const OperatorIdentity& identity) {
-  const OperatorIdentity whole = with_kernel(identity);
+  const OperatorIdentity whole = with_default_keys(identity);
   return whole.at("CSW") == "0" && whole.at("SMEARING") == "none" ? 1 : 2;
 }
 
@@ -52,8 +54,8 @@ KeyValueHeader mode_keys(const InputFile& file) {
 }
 
 void check_operator(const KeyValueHeader& keys, const OperatorIdentity& identity) {
-  OperatorIdentity stored = with_kernel(keys.values());
-  for (const auto& [key, value] : with_kernel(identity)) {
+  OperatorIdentity stored = with_default_keys(keys.values());
+  for (const auto& [key, value] : with_default_keys(identity)) {
     const std::string& theirs = stored[key];
     if (theirs == value) continue;
     throw InputError(fmt::format("these modes belong to another operator: their {} is {}, not {}",
@@ -116,6 +118,7 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
   for (const double value : modes.eigenvalues) header += fmt::format(" {}", value);
   header += "\nCHECKSUMS =";
   part.comm.broadcast(header);
+  // Each checksum will take a blank and eight digits, so the start of the vectors is known already.
   const std::string closing = "\nEND_HEADER\n";
   const auto end =
       static_cast<Index>(header.size() + std::size_t{9} * modes.count() + closing.size());
@@ -143,8 +146,9 @@ Block read_mode_vectors(const std::string& path, const HermitianOperator& q, con
     part.comm.share_errors([&] {
       const detail::KeyValueHeader keys = detail::mode_keys(file);
       detail::check_operator(keys, identity);
-      for (const std::string_view sum : words(keys.text("CHECKSUMS")))
+      for (const std::string_view sum : words(keys.text("CHECKSUMS"))) {
         checksums.push_back(detail::parse_checksum(sum));
+      }
       end = keys.end();
       held = static_cast<int>(checksums.size());
       file.expect_size(end + mode_bytes * held, fmt::format("a set of {} modes", held));

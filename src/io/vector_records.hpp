@@ -1,6 +1,11 @@
 #pragma once
 
-// What the files of modes, checkpoints and propagators have in common.
+// What the files of modes, checkpoints and propagators have in common: a version in the header, and
+// vectors of little-endian complex doubles. The checksum of a vector is the XOR over its records of
+//
+//   CRC-32(record) * (2 place + 1)  mod 2^32,
+//
+// which notices records that have changed places, and does not depend on the number of ranks.
 
 #include <cstdint>
 #include <string>
@@ -13,6 +18,7 @@
 
 namespace minioverlap::detail {
 
+/// Throws InputError unless the header's VERSION is from 1 to `newest`.
 inline void check_version(const KeyValueHeader& header, int newest) {
   const std::string& version = header.text("VERSION");
   for (int known = 1; known <= newest; ++known) {
@@ -26,7 +32,7 @@ inline std::uint64_t crc_of(const char* bytes, Index count) {
 }
 
 /// A vector in a file, as records of `width` complex doubles. Both transfers are collective, and
-/// return its checksum: the XOR of the records' hashes.
+/// return its checksum.
 struct VectorRecords {
   RecordMap map;
   Index width;
@@ -34,7 +40,9 @@ struct VectorRecords {
   std::uint64_t write(const OutputFile& file, Index offset, const Complex* values) const {
     std::uint64_t checksum = 0;
     map.write(file, offset, 16 * width, [&](char* at, Index place, Index i) {
-      for (Index c = 0; c < width; ++c) Encoding{}.put_complex(at + 16 * c, values[width * i + c]);
+      for (Index c = 0; c < width; ++c) {
+        little_endian(8).put_complex(at + 16 * c, values[width * i + c]);
+      }
       checksum ^= hash(at, place);
     });
     return file.comm().bitwise_xor(checksum);
@@ -43,7 +51,9 @@ struct VectorRecords {
   std::uint64_t read(const InputFile& file, Index offset, Complex* values) const {
     std::uint64_t checksum = 0;
     map.read(file, offset, 16 * width, [&](const char* at, Index place, Index i) {
-      for (Index c = 0; c < width; ++c) values[width * i + c] = Encoding{}.complex(at + 16 * c);
+      for (Index c = 0; c < width; ++c) {
+        values[width * i + c] = little_endian(8).complex(at + 16 * c);
+      }
       checksum ^= hash(at, place);
     });
     return file.comm().bitwise_xor(checksum);

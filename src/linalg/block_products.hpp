@@ -1,5 +1,9 @@
 #pragma once
 
+// The dense algebra of a Krylov basis: products of tall, thin matrices whose columns are vectors of
+// one space, orthonormalisation, and the Rayleigh quotient. Block is its public face, for columns
+// that lie side by side. The kernels are in block_inner.hpp and block_combine.hpp.
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -25,10 +29,12 @@ inline Columns columns_of(const Block& block) {
   return columns;
 }
 
+/// Columns `begin` to `end` - 1.
 inline Columns some_of(const Columns& all, int begin, int end) {
   return Columns(all.begin() + begin, all.begin() + end);
 }
 
+/// Throws InputError unless a number that came from a matvec is finite.
 inline void check_product(bool is_finite) {
   if (!is_finite) throw InputError("a product with Q gave NaN or infinity");
 }
@@ -36,7 +42,8 @@ inline void check_product(bool is_finite) {
 struct RayleighQuotient {
   double value, residual;
 };
-/// Of the unit vector y / norm, whose `image` under an operator becomes its residual. Collective.
+/// For the unit vector u = y / norm and `image` = A u, returns value = u^+ A u and
+/// residual = |A u - value u|. `image` is replaced by A u - value u. Collective.
 inline RayleighQuotient rayleigh_quotient(const VectorSpace& space, const Vector& y,
                                           const Vector& image, double norm = 1) {
   double value = 0;
@@ -55,7 +62,7 @@ void grow_ahead(View& view, const char* label, Index size) {
   if (static_cast<Index>(view.size()) < size) grow(view, label, 2 * size);
 }
 
-/// Complex products of tall, thin matrices, in parallel over their rows. It keeps its scratch.
+/// Complex products of tall, thin matrices, in parallel over their rows. It keeps its work space.
 class BlockProducts {
  public:
   explicit BlockProducts(const VectorSpace& space) : space_(space) {}
@@ -75,11 +82,14 @@ class BlockProducts {
   double orthonormalise(const Vector& x, const Columns& basis);
 
  private:
-  /// The addresses of the lists' columns, one list after the other, where kernels can read them.
-  double* const* upload(std::initializer_list<const Columns*> lists);
-  /// Those that turn `basis` into `out`. Returns whether any of them has an imaginary part.
-  bool upload(double factor, const DenseMatrix& coefficients, const Columns& basis,
-              const Columns& out);
+  /// Copies the addresses of the columns, one list after the other, to where kernels can read them.
+  double* const* upload_addresses(std::initializer_list<const Columns*> lists);
+  /// Copies to coefficients_ those that turn `basis` into `out`, times `factor`. Returns whether
+  /// any has an imaginary part.
+  bool upload_coefficients(double factor, const DenseMatrix& coefficients, const Columns& basis,
+                           const Columns& out);
+  /// This rank's part of a^+ b, stored by columns, for `height` columns of a and `width` of b.
+  std::vector<Complex> inner_of_panel(double* const* a, int height, double* const* b, int width);
 
   VectorSpace space_;
   Kokkos::View<char*> addresses_;

@@ -1,10 +1,13 @@
 #pragma once
 
+// A complex sparse matrix in compressed row storage (CRS) in device memory, and out = A in. Row i
+// has the entries from row_starts(i) to row_starts(i + 1) - 1. The caller brings in whatever
+// components the rows need from other ranks, so nothing here communicates.
+
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap::detail {
 
-/// This rank's rows of a complex sparse matrix, in compressed row storage.
 struct CrsMatrix {
   Kokkos::View<int*> row_starts;
   Kokkos::View<int*> columns;

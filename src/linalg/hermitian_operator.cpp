@@ -2,14 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 #include <cstdint>
 
 #include "core/random.hpp"
 #include "core/target.hpp"
 #include "core/views.hpp"
-#include "linalg/kernel_matvec.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/types.hpp"
@@ -19,24 +17,28 @@
 namespace minioverlap {
 namespace {
 
+/// Calls q.apply(), and returns |out|^2. Unused terms at the end are left out, since an operator
+/// need not expect a term without a vector.
+template <class Operator, class Real>
+double apply_one(const Operator& q, const FusedMatvec<Real>& matvec) {
+  int count = max_terms;
+  while (count > 0 && matvec.terms.at(count - 1).coefficient.value == 0) --count;
+  const auto term = [&](int i) {
+    return Term<Real>{matvec.terms.at(i).coefficient.read(), matvec.terms.at(i).vector};
+  };
+  const double factor = matvec.factor.read();
+  // Terms is an initializer list, whose length is fixed where it is written.
+  if (count == 0) return q.apply(matvec.out, factor, matvec.in, {});
+  if (count == 1) return q.apply(matvec.out, factor, matvec.in, {term(0)});
+  if (count == 2) return q.apply(matvec.out, factor, matvec.in, {term(0), term(1)});
+  return q.apply(matvec.out, factor, matvec.in, {term(0), term(1), term(2)});
+}
+
 template <class Operator, class Real>
 void apply_each(const Operator& q, const Batch<Real>& batch) {
-  for (const FusedMatvec<Real>& column : batch) {
-    const auto term = [&](int i) {
-      return Term<Real>{column.terms.at(i).coefficient.read(), column.terms.at(i).vector};
-    };
-    // An operator need not expect a term without a vector.
-    const auto count = std::find_if(column.terms.rbegin(), column.terms.rend(),
-                                    [](const auto& t) { return t.coefficient.value != 0; })
-                           .base() -
-                       column.terms.begin();
-    const double factor = column.factor.read();
-    const double squared =
-        count == 0   ? q.apply(column.out, factor, column.in, {})
-        : count == 1 ? q.apply(column.out, factor, column.in, {term(0)})
-        : count == 2 ? q.apply(column.out, factor, column.in, {term(0), term(1)})
-                     : q.apply(column.out, factor, column.in, {term(0), term(1), term(2)});
-    if (column.norm) column.norm.write(std::sqrt(squared));
+  for (const FusedMatvec<Real>& matvec : batch) {
+    const double norm_squared = apply_one(q, matvec);
+    if (matvec.norm) matvec.norm.write(std::sqrt(norm_squared));
   }
 }
 
@@ -71,51 +73,5 @@ std::vector<Complex> HermitianOperator::components(const Vector& x) const {
   Kokkos::deep_copy(detail::HostSpan<double>(reals, x.size()), x);
   return values;
 }
-
-double ScalarAddress::read() const {
-  if (!on_device) return *pointer;
-  double value = 0;
-  Kokkos::deep_copy(value, Kokkos::View<double>(pointer));
-  return value;
-}
-
-void ScalarAddress::write(double value) const {
-  if (on_device) {
-    Kokkos::deep_copy(detail::ExecutionSpace(), Kokkos::View<double>(pointer), value);
-  } else {
-    *pointer = value;
-  }
-}
-
-Scalars::Scalars(const Communicator& comm, int count)
-    : host_("minioverlap::linalg::scalars", count) {
-  if (detail::on_device && comm.size() == 1) {
-    detail::grow(device_, "minioverlap::linalg::scalars", count);
-  }
-}
-
-const double* Scalars::read() const {
-  if (!on_host()) Kokkos::deep_copy(host_, device_);
-  return host_.data();
-}
-
-double Coefficient::read() const {
-  const double multiplier = times ? times.read() : 1;
-  const double divisor = over ? over.read() : 1;
-  return detail::KernelCoefficient{value, &multiplier, &divisor}.evaluate();
-}
-
-template <class Real>
-FusedMatvec<Real>::FusedMatvec(const VectorOf<Real>& result, double multiple,
-                               const VectorOf<Real>& operand, Terms<Real> addends,
-                               ScalarAddress length)
-    : out(result), factor(multiple), in(operand), norm(length) {
-  if (addends.size() > max_terms) throw InputError("a product takes at most three terms");
-  auto next = terms.begin();
-  for (const Term<Real>& term : addends) *next++ = {term.coefficient, term.vector};
-}
-
-template struct FusedMatvec<double>;
-template struct FusedMatvec<float>;
 
 }  // namespace minioverlap

@@ -1,16 +1,22 @@
 #pragma once
 
+// The arguments of a fused matvec, out = factor Q in + sum_t c_t x_t, in the form that a kernel
+// captures: plain pointers in place of Views, and without the terms that are not used. They own
+// nothing, so the vectors and scalars must live until the kernel has run.
+
 #include "core/target.hpp"
 #include "minioverlap/linalg/batch.hpp"
 
 namespace minioverlap::detail {
 
+/// A Coefficient: value * *times / *over, where a null pointer counts as 1.
 struct KernelCoefficient {
   double value;
   const double* times;
   const double* over;
 
-  /// If the host has either scalar, both are taken in at once.
+  /// A device cannot read a scalar on the host. If there is one, the whole coefficient is evaluated
+  /// now. In a build without a device it always is.
   static KernelCoefficient of(const Coefficient& c) {
     const auto on_host = [](const ScalarAddress& address) { return address && !address.on_device; };
     if (!on_device || on_host(c.times) || on_host(c.over)) return {c.read(), nullptr, nullptr};
@@ -23,6 +29,7 @@ struct KernelCoefficient {
     if (over == nullptr) return product;
     return *over == 0 ? 0 : product / *over;
   }
+  /// The number, as a kernel reads it.
   KOKKOS_FORCEINLINE_FUNCTION double operator()() const { return on_device ? evaluate() : value; }
 };
 
@@ -36,13 +43,16 @@ struct KernelMatvec {
   const Real* terms[max_terms];
   KernelCoefficient coefficients[max_terms];
 
-  static KernelMatvec of(const FusedMatvec<Real>& column) {
-    KernelMatvec plain{
-        column.out.data(), column.in.data(), KernelCoefficient::of(column.factor), 0, {}, {}};
-    for (const auto& term : column.terms) {
+  static KernelMatvec of(const FusedMatvec<Real>& matvec) {
+    KernelMatvec plain{};
+    plain.out = matvec.out.data();
+    plain.in = matvec.in.data();
+    plain.factor = KernelCoefficient::of(matvec.factor);
+    for (const auto& term : matvec.terms) {
       if (term.coefficient.value == 0) continue;
       plain.coefficients[plain.term_count] = KernelCoefficient::of(term.coefficient);
-      plain.terms[plain.term_count++] = term.vector.data();
+      plain.terms[plain.term_count] = term.vector.data();
+      ++plain.term_count;
     }
     return plain;
   }

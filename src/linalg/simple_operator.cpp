@@ -10,22 +10,34 @@
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {
+namespace {
+
+/// The space whose vectors hold each real part before its imaginary part. Collective.
+VectorSpace interleaved_space(const Communicator& comm, Index rows) {
+  VectorSpace space;
+  space.comm = comm;
+  space.dimension = static_cast<Index>(comm.sum(static_cast<double>(rows)));
+  space.size = 2 * rows;
+  space.inner_length = 1;
+  return space;
+}
+
+}  // namespace
 
 SimpleOperator::SimpleOperator(const Communicator& comm, Index rows)
-    : SimpleOperator({comm, static_cast<Index>(comm.sum(static_cast<double>(rows))), 2 * rows, 1}) {
-}
+    : SimpleOperator(interleaved_space(comm, rows)) {}
 
 SimpleOperator::SimpleOperator(const VectorSpace& space)
     : space_(space),
-      product_(space_.zeros()),
+      q_in_(space_.zeros()),
       norm_(space.comm, 1),
       combiner_(std::make_shared<detail::Combiner>(space_)) {}
 
 void SimpleOperator::queue(const Batch<double>& batch) const {
-  for (FusedMatvec<double> column : batch) {
-    multiply(product_, column.in);
-    column.in = product_;
-    combiner_->combine(column);
+  for (FusedMatvec<double> matvec : batch) {
+    multiply(q_in_, matvec.in);
+    matvec.in = q_in_;
+    combiner_->combine(matvec);
   }
 }
 

@@ -125,8 +125,9 @@ struct SparseOperator::Storage {
     matrix.row_starts = detail::to_device("minioverlap::linalg::row_starts", row_starts);
     matrix.columns = detail::to_device("minioverlap::linalg::columns", columns);
     matrix.values = detail::to_device("minioverlap::linalg::values", values);
-    if (!halo.empty())
+    if (!halo.empty()) {
       input_with_halo = Vector("minioverlap::linalg::reached", 2 * (rows + halo.size()));
+    }
   }
 
   /// Fills input_with_halo. The messages pass through the host.

@@ -1,7 +1,6 @@
 #include "minioverlap/linalg/workspace.hpp"
 
 #include <algorithm>
-#include <utility>
 
 #include "core/simd.hpp"
 #include "core/views.hpp"
@@ -12,62 +11,23 @@
 namespace minioverlap {
 namespace {
 
-/// The rest is for MPI, small tables and the system.
-constexpr double usable_share = 0.85;
-constexpr double share_beside_signs = 0.5;
-/// What a vector costs beside its reals: alignment, and a place in a table.
-constexpr double bytes_beside_vector = 4096;
-
-/// Beyond this, the window's own traffic outweighs what it saves.
-constexpr int best_window = 32;
-/// Below this, the shift updates lose more than a wider batch gains.
-constexpr int least_window_in_batch = 16;
-constexpr int usual_poles = 24;
-
 /// Enough for the coefficients of a window with a hundred shifts.
 constexpr Index usual_upload_bytes = 1 << 15;
 
 }  // namespace
 
-MemoryPlan::MemoryPlan(const VectorSpace& space, int held) {
-  const double each = space.bytes_per_vector() + bytes_beside_vector;
-  vectors_ = space.comm.min(held + usable_share * available_bytes(space.comm) / each);
-}
-
-int MemoryPlan::vectors(Index wanted) const {
-  return static_cast<int>(std::min({vectors_, static_cast<double>(wanted), 1e9}));
-}
-
-int MemoryPlan::vectors_beside_signs(Index wanted) const {
-  return vectors(std::min(wanted, static_cast<Index>(share_beside_signs * vectors_)));
-}
-
-int MemoryPlan::sources(int wanted) const {
-  constexpr int each = least_window_in_batch + usual_poles;
-  return std::max(vectors(Index{wanted} * each) / each, 1);
-}
-
-int MemoryPlan::most_for_multishift(int sources, int others, int window) {
-  return sources * (others + (window > 0 ? window : best_window));
-}
-
-MemoryPlan::Multishift MemoryPlan::multishift(int vectors, int sources, int others, int window) {
-  const int widest =
-      std::clamp(vectors / (others + (window > 0 ? window : least_window_in_batch)), 1, sources);
-  const int rounds = (sources + widest - 1) / widest;
-  const int batch = (sources + rounds - 1) / rounds;
-  const int room = std::max(vectors / batch - others, 0);
-  return {batch, window == 0 ? std::min(room, best_window) : room < window ? 0 : window};
-}
-
 void Workspace::allocate(const std::vector<int>& slots) {
   if (slots.empty()) return;
   const Index stride = detail::column_stride(space_.size);
+  // Separate allocations start at different offsets, so that they do not share sets of the cache.
   const Index stagger = Index{slots[0] % 16} * 32;
   allocations_.push_back(detail::allocate<double>(
       "minioverlap::linalg::workspace", stagger + stride * static_cast<Index>(slots.size())));
   double* next = allocations_.back().data() + stagger;
-  for (const int slot : slots) slots_[slot] = std::exchange(next, next + stride);
+  for (const int slot : slots) {
+    slots_[slot] = next;
+    next += stride;
+  }
 }
 
 double* Workspace::address(int slot) {

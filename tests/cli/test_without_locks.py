@@ -1,5 +1,6 @@
 """Files on a file system without locks, for which a preloaded module stands in."""
 import os
+import shutil
 import subprocess
 import unittest
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from program import MPIEXEC, PROGRAM, ProgramTest, main
 
 NO_LOCKS = os.environ.get("MINIOVERLAP_NO_LOCKS")
+PRELOAD = f"LD_PRELOAD={NO_LOCKS}"
 # Open MPI has two implementations of MPI-IO. Other libraries ignore the choice, and use ROMIO.
 ROMIO, OMPIO = "OMPI_MCA_io=^ompio", "OMPI_MCA_io=ompio"
 ON_NFS = "NO_LOCKS_ON_NFS=1"
@@ -29,7 +31,7 @@ COMMANDS = [
 @unittest.skipUnless(NO_LOCKS, "built without MPI, or unable to preload")
 class WithoutLocks(ProgramTest):
     def files_written(self, folder, commands, *settings):
-        Path(folder).mkdir()
+        Path(folder).mkdir(exist_ok=True)
         for words in commands:
             done = subprocess.run(
                 [MPIEXEC, "-n", "2", "env", "OMP_NUM_THREADS=1", *settings, PROGRAM, *words, GRID],
@@ -38,26 +40,26 @@ class WithoutLocks(ProgramTest):
         return {str(path.relative_to(folder)): path.read_bytes()
                 for path in Path(folder).rglob("*") if path.is_file()}
 
-    def assert_same_files(self, commands, variants):
-        expected = self.files_written("with_locks", commands)
-        for number, settings in enumerate(variants):
-            with self.subTest(settings):
-                found = self.files_written(f"without_locks_{number}", commands,
-                                           f"LD_PRELOAD={NO_LOCKS}", *settings)
-                self.assertEqual(found.keys(), expected.keys())
-                # A checkpoint also holds the time that its solve took.
-                self.assertEqual([name for name in expected if found[name] != expected[name]
-                                  and not name.endswith(".checkpoint")], [])
+    def assert_same_files(self, found, expected):
+        self.assertEqual(found.keys(), expected.keys())
+        self.assertEqual([name for name in expected if found[name] != expected[name]], [])
 
     def test_every_kind_of_file(self):
         hints = Path("hints").absolute()
         hints.write_text("romio_cb_write disable\n")
-        self.assert_same_files(COMMANDS, [(ROMIO, f"ROMIO_HINTS={hints}")])
+        found = self.files_written("without", COMMANDS, PRELOAD, ROMIO, f"ROMIO_HINTS={hints}")
+        # Two solves need not agree in every bit, so the second run resumes from the checkpoints.
+        shutil.copytree("without/state", "with/state")
+        self.assert_same_files(found, self.files_written("with", COMMANDS))
 
     def test_every_implementation_and_driver(self):
-        self.assert_same_files([("sign", *FIELD, "--output=x.npy"),
-                                ("sign", *FIELD, "--source=x.npy", "--output=y.npy")],
-                               [(ROMIO,), (ROMIO, ON_NFS), (OMPIO,), (OMPIO, ON_NFS)])
+        commands = [("sign", *FIELD, "--output=x.npy"),
+                    ("sign", *FIELD, "--source=x.npy", "--output=y.npy")]
+        expected = self.files_written("with", commands)
+        for number, settings in enumerate([[ROMIO], [ROMIO, ON_NFS], [OMPIO], [OMPIO, ON_NFS]]):
+            with self.subTest(settings):
+                found = self.files_written(f"without{number}", commands, PRELOAD, *settings)
+                self.assert_same_files(found, expected)
 
 
 if __name__ == "__main__":

@@ -38,11 +38,15 @@ struct Target {
     if (ftruncate(descriptor, 0) != 0 || pwrite(descriptor, bytes.data(), bytes.size(), 0) < 0) {
       std::abort();
     }
-    attempt([&] { read_gauge(comm, path, {{}, {}, true}); });
-    attempt([&] { read_gauge(comm, path, {field.geometry().extents(), {}, false}); });
+    GaugeReadOptions without_checks;
+    without_checks.ignore_checks = true;
+    attempt([&] { read_gauge(comm, path, without_checks); });
+    GaugeReadOptions with_extents;
+    with_extents.extents = field.geometry().extents();
+    attempt([&] { read_gauge(comm, path, with_extents); });
     attempt([&] { read_npy(path, part); });
     attempt([&] { read_modes(path, q, part, identity); });
-    attempt([&] { wilson_from_hopping(read_matrix_market(comm, path), 0.2); });
+    attempt([&] { wilson_from_hopping(read_distributed_matrix(comm, path), 0.2); });
     attempt([&] {
       for (const DeckEntry& entry : parse_deck(bytes.substr(0, 600))) {
         attempt([&] { parse_number(entry.value); });

@@ -57,17 +57,18 @@ DenseMatrix random_weights(Random& random, int rows, int columns, bool is_comple
 
 TEST_CASE("Block products of any shape and layout equal their plain sums", "[linalg]") {
   Random random(70);
-  // Components, run, and the columns of the two blocks.
-  const auto [rows, run, wide, narrow] = GENERATE(table<int, int, int, int>(
-      {{1, 1, 1, 1}, {6, 2, 3, 2}, {1100, 4, 9, 7}, {96, 32, 51, 13}, {23003, 1, 5, 3}}));
-  const VectorSpace space{Communicator(), rows, 2 * Index{rows}, run};
-  const MirroredBlock basis(space, wide, random);
-  const MirroredBlock other(space, narrow, random);
+  // Components, inner length, and the columns of the two blocks.
+  const auto [rows, inner_length, basis_columns, other_columns] =
+      GENERATE(table<int, int, int, int>(
+          {{1, 1, 1, 1}, {6, 2, 3, 2}, {1100, 4, 9, 7}, {96, 32, 51, 13}, {23003, 1, 5, 3}}));
+  const VectorSpace space{Communicator(), rows, 2 * Index{rows}, inner_length};
+  const MirroredBlock basis(space, basis_columns, random);
+  const MirroredBlock other(space, other_columns, random);
 
   const DenseMatrix products = basis.block.inner(other.block);
   double worst = 0;
-  for (int j = 0; j < narrow; ++j) {
-    for (int i = 0; i < wide; ++i) {
+  for (int j = 0; j < other_columns; ++j) {
+    for (int i = 0; i < basis_columns; ++i) {
       Complex sum = 0;
       for (int k = 0; k < rows; ++k) sum += std::conj(basis.columns[i][k]) * other.columns[j][k];
       worst = std::max(worst, std::abs(products(i, j) - sum));
@@ -75,18 +76,20 @@ TEST_CASE("Block products of any shape and layout equal their plain sums", "[lin
   }
   CHECK(worst < 1e-15);
 
-  const DenseMatrix weights = random_weights(random, wide, narrow, GENERATE(false, true));
+  const DenseMatrix weights =
+      random_weights(random, basis_columns, other_columns, GENERATE(false, true));
   other.block.combine(1, basis.block, weights, 1);
-  for (int j = 0; j < narrow; ++j) {
+  for (int j = 0; j < other_columns; ++j) {
     CHECK(distance_between(other.stored(j), basis.times(weights, j, other.columns[j])) < 1e-14);
     Kokkos::deep_copy(other.block[j], NAN);
   }
   other.block.combine(1, basis.block, weights, 0);
   basis.block.rotate(weights);
-  for (int j = 0; j < wide; ++j) {
-    const Values expected = j < narrow ? basis.times(weights, j, Values(rows)) : basis.columns[j];
+  for (int j = 0; j < basis_columns; ++j) {
+    const Values expected =
+        j < other_columns ? basis.times(weights, j, Values(rows)) : basis.columns[j];
     CHECK(distance_between(basis.stored(j), expected) < 1e-14);
-    if (j < narrow) CHECK(distance_between(other.stored(j), expected) < 1e-14);
+    if (j < other_columns) CHECK(distance_between(other.stored(j), expected) < 1e-14);
   }
 }
 

@@ -1,5 +1,13 @@
 #pragma once
 
+// Reads and writes gauge fields in the formats of other lattice codes. NERSC, ILDG, SciDAC, MILC,
+// openQCD and DD-alphaAMG files are read, gzipped or not; NERSC, ILDG, MILC and openQCD files are
+// written. Reading verifies the checksum, the plaquette and the unitarity of the links, as far as
+// the format allows.
+//
+// read_gauge() and write_gauge() are collective, and throw an InputError that names the file and
+// the cause. A write that fails leaves an earlier file whole.
+
 #include <map>
 #include <optional>
 #include <string>
@@ -22,6 +30,7 @@ struct GaugeReadOptions {
   bool ignore_checks = false;
 };
 
+/// The outcome of a check. It is absent if the file gives nothing to check against.
 enum class Check { absent, passed, failed };
 
 /// What a file says about the origin of its field.

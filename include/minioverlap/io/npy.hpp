@@ -1,5 +1,12 @@
 #pragma once
 
+// Reads and writes complex arrays, such as a source or its sign, as NumPy's .npy files. A file
+// holds the whole array, and does not depend on the number of ranks. An ArrayPart says which
+// elements this rank holds.
+//
+// The functions that take a path are collective, and throw an InputError that names the file and
+// the cause. A write that fails leaves an earlier file whole.
+
 #include <functional>
 #include <optional>
 #include <string>
@@ -12,14 +19,16 @@
 
 namespace minioverlap {
 
-/// The box of a whole array that one rank holds. The last axis runs fastest.
+/// The rectangular part of a whole array that one rank holds. The last axis runs fastest.
 struct ArrayPart {
   Communicator comm;
+  /// The lengths of the whole array.
   std::vector<Index> shape;
+  /// Where this rank's part begins, and its lengths.
   std::vector<Index> origin;
   std::vector<Index> extents;
 
-  /// Of shape (T, Z, Y, X, 4, 3).
+  /// The local lattice of a spinor field, whose shape is (T, Z, Y, X, spin, colour).
   static ArrayPart of_spinors(const Geometry& geometry);
   /// So many such arrays, along one more axis in front.
   ArrayPart stacked(Index count) const;
@@ -37,7 +46,7 @@ std::vector<Complex> read_npy(const std::string& path, const ArrayPart& part);
 /// The length of the first axis of a file that has one more than the part; unset for any other.
 std::optional<Index> arrays_in_npy(const std::string& path, const ArrayPart& part);
 
-/// As complex128 in C order.
+/// Writes each rank's `values`, as complex128 in C order.
 void write_npy(const std::string& path, const ArrayPart& part, const std::vector<Complex>& values);
 
 namespace detail {

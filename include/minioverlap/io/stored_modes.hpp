@@ -1,5 +1,12 @@
 #pragma once
 
+// Files of low modes, so that the eigenvectors of Q are computed once and used for many signs. A
+// file has a text header with the identity of its operator, the eigenvalues and a checksum for each
+// mode. The vectors follow, as little-endian complex doubles in their natural order.
+//
+// The functions that take a path are collective, and throw an InputError that names the file and
+// the cause. A write that fails leaves an earlier file whole.
+
 #include <map>
 #include <optional>
 #include <string>
@@ -37,7 +44,8 @@ void write_modes(const std::string& path, const HermitianOperator& q, const Arra
 Block read_mode_vectors(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                         const OperatorIdentity& identity, std::optional<int> count = std::nullopt);
 
-/// Those, with their eigenvalues and residuals measured again, so no error bound rests on the file.
+/// Reads those vectors, and measures their eigenvalues and residuals again, so that no error bound
+/// rests on the file.
 LowModes read_modes(const std::string& path, const HermitianOperator& q, const ArrayPart& part,
                     const OperatorIdentity& identity, std::optional<int> count = std::nullopt);
 

@@ -1,5 +1,14 @@
 #pragma once
 
+// The arguments of a fused matvec, which multiplies by the operator Q and updates in one pass:
+//
+//   out = factor Q in + c_1 x_1 + c_2 x_2 + c_3 x_3,   and, if it is wanted, norm = |out|.
+//
+// A Lanczos step needs the norm that the previous one found. So that the host need not wait for a
+// device in between, norms are left in Scalars, and a Coefficient refers to them by address. A
+// Batch holds one fused matvec for each of several right-hand sides; HermitianOperator::queue()
+// starts it. Nothing here communicates.
+
 #include <array>
 #include <initializer_list>
 #include <vector>
@@ -7,21 +16,20 @@
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
-// Products that are queued: several at a time, and with scalars that the host has not yet seen.
 namespace minioverlap {
 
-/// Where one number of a Scalars is, or nowhere.
+/// The address of one number of a Scalars. It is false if it refers to none.
 struct ScalarAddress {
   double* pointer = nullptr;
   bool on_device = false;
 
   explicit operator bool() const { return pointer != nullptr; }
-  /// From the host. On a device, these wait for it.
+  /// Both are called on the host. If the number is on a device, read() waits for its kernels.
   double read() const;
   void write(double value) const;
 };
 
-/// Numbers that one product leaves for a later one. They stay on the device, unless there are
+/// Numbers that one matvec leaves for a later one. They stay on the device, unless there are
 /// several ranks, whose sums pass through the host in any case. Copies share their data.
 class Scalars {
  public:
@@ -32,7 +40,7 @@ class Scalars {
   ScalarAddress address(int i) const {
     return {(on_host() ? host_.data() : device_.data()) + i, !on_host()};
   }
-  /// All of them, as everything queued so far leaves them.
+  /// All the numbers, once the kernels that have been launched so far have written them.
   const double* read() const;
 
  private:
@@ -40,21 +48,21 @@ class Scalars {
   Kokkos::View<double*> device_;
 };
 
-/// value * times / over, with the scalars as they are when the product runs. Those that are left
-/// out count as 1. A divisor of zero gives zero.
+/// The number value * times / over, where `times` and `over` are read when the matvec runs. One
+/// that is left out counts as 1. A divisor of zero gives zero.
 struct Coefficient {
-  Coefficient(double number = 0, ScalarAddress multiplier = {},  // NOLINT: a number is one
+  Coefficient(double number = 0, ScalarAddress multiplier = {},  // NOLINT: a number converts
               ScalarAddress divisor = {})
       : value(number), times(multiplier), over(divisor) {}
 
-  /// From the host, which may have to wait.
+  /// Evaluates it on the host, which may have to wait for a device.
   double read() const;
 
   double value;
   ScalarAddress times, over;
 };
 
-/// A multiple of a vector, added in the same pass as a product with the operator.
+/// A multiple of a vector, added in the same pass as a matvec.
 template <class Real>
 struct Term {
   double coefficient = 0;
@@ -65,7 +73,8 @@ template <class Real>
 using Terms = std::initializer_list<Term<Real>>;
 inline constexpr int max_terms = 3;
 
-/// The same in a queued product. One whose `coefficient.value` is zero is not read.
+/// A Term whose coefficient may depend on Scalars. One whose `coefficient.value` is zero is not
+/// read.
 template <class Real>
 struct Addend {
   Coefficient coefficient;
@@ -80,7 +89,7 @@ struct FusedMatvec {
       : out(result), factor(multiple), in(operand) {}
   /// Throws InputError if there are too many terms.
   FusedMatvec(const VectorOf<Real>& result, double multiple, const VectorOf<Real>& operand,
-              Terms<Real> addends, ScalarAddress length = {});
+              Terms<Real> addends, ScalarAddress norm_address = {});
 
   VectorOf<Real> out;
   Coefficient factor;
@@ -88,9 +97,11 @@ struct FusedMatvec {
   std::array<Addend<Real>, max_terms> terms;
   /// Where |out| is to be left. Without it, there is no reduction and no global sum.
   ScalarAddress norm;
-  /// Hints, for all columns of a batch alike. The next product will probably take `out` as it is,
-  /// so its halo is worth sending ahead; and `in` is the last product's `out`, untouched since.
+  /// A hint that the next matvec will probably take `out` unchanged, so that its halo is worth
+  /// sending ahead. It must be the same throughout a batch.
   bool feeds_next = false;
+  /// A promise that `in` is the last matvec's `out`, and has not changed since. It too must be the
+  /// same throughout a batch.
   bool follows_last = false;
 };
 
@@ -98,7 +109,7 @@ struct FusedMatvec {
 template <class Real>
 using Column = FusedMatvec<Real>;
 
-/// Products that do not read each other's results. They share the traffic for the matrix, the halo
+/// Matvecs that do not read each other's results. They share the traffic for the matrix, the halo
 /// messages and the global sum, max_batch at a time.
 template <class Real>
 using Batch = std::vector<FusedMatvec<Real>>;

@@ -1,5 +1,13 @@
 #pragma once
 
+// A block of vectors, which are the columns of a tall, thin matrix. Its operations are the dense
+// matrix products that an eigensolver or a deflation needs: V^+ W, W = a V C + b W, and V = V C,
+// where C is a small matrix on the host.
+//
+// The constructor, inner() and project_out() are collective. Copies and slices share their data and
+// their work space, and serve one thread at a time. Coefficients of the wrong shape throw
+// InputError.
+
 #include <memory>
 
 #include "minioverlap/core/types.hpp"
@@ -12,9 +20,6 @@ namespace detail {
 class BlockProducts;
 }
 
-/// Vectors side by side, so that work on all of them is a dense matrix product.
-/// Copies share their data and scratch, and serve one thread at a time. Members that need the space
-/// are collective.
 class Block {
  public:
   Block() = default;
@@ -29,9 +34,9 @@ class Block {
   /// The vector as a block of one column. It must outlive the block.
   static Block of(const VectorSpace& space, const Vector& x);
 
-  /// this^+ other
+  /// The matrix this^+ other of all inner products.
   DenseMatrix inner(const Block& other) const;
-  /// this = factor basis coefficients + keep this. The two must not overlap.
+  /// this = factor * basis * coefficients + keep * this. The two must not overlap.
   void combine(double factor, const Block& basis, const DenseMatrix& coefficients,
                double keep) const;
   /// The first columns become this times `coefficients`, in place.
@@ -41,7 +46,9 @@ class Block {
 
  private:
   Vector data_;
+  /// The reals of a column, and those from its start to that of the next.
   Index size_ = 0, stride_ = 0;
+  /// This block is `columns_` columns of `data_`, from column `first_` on.
   int first_ = 0, columns_ = 0;
   std::shared_ptr<detail::BlockProducts> products_;
 };

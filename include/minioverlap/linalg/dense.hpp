@@ -1,11 +1,15 @@
 #pragma once
 
+// Small dense matrices on the host, such as the projection of Q on a Krylov space, and their
+// eigenproblems. Nothing here communicates. LAPACK may round differently on different ranks, so
+// what they must agree on is computed by one of them. If LAPACK fails, std::runtime_error is
+// thrown.
+
 #include <vector>
 
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/tridiagonal.hpp"
 
-// Small problems on the host, through LAPACK, whose rounding may differ between ranks.
 namespace minioverlap {
 
 /// A complex matrix on the host, stored by columns.
@@ -35,8 +39,11 @@ struct RealEigenpairs {
   std::vector<std::vector<double>> vectors;
 };
 
-/// An orthogonal W and the tridiagonal T = W^T diag(values) W for which W^T border is a multiple of
-/// the last unit vector. That multiple is the last off-diagonal entry of T.
+/// Brings the arrow matrix of a thick restart, which is diag(values) with one more row and column
+/// `border`, back to tridiagonal form.
+///
+/// It holds an orthogonal W and the tridiagonal T = W^T diag(values) W for which W^T border is a
+/// multiple of the last unit vector. That multiple is the last off-diagonal entry of T.
 struct BorderedReduction {
   BorderedReduction(const std::vector<double>& values, const std::vector<double>& border);
 

@@ -1,5 +1,13 @@
 #pragma once
 
+// The interface through which every algorithm sees a Hermitian matrix Q: the fused matvec
+//
+//   out = factor Q in + c_1 x_1 + c_2 x_2 + c_3 x_3,
+//
+// with bounds on the norm of Q and on the rounding of that matvec. The error bounds of a sign rest
+// on those two. All members are collective, and an operator serves one thread at a time. To supply
+// your own, derive from SimpleOperator, which needs only out = Q in.
+
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -15,8 +23,6 @@ class Combiner;
 }
 class SinglePrecisionOperator;
 
-/// A Hermitian matrix Q, known through its products. All members are collective, and an operator
-/// serves one thread at a time. To supply your own, derive from SimpleOperator.
 class HermitianOperator {
  public:
   virtual ~HermitianOperator() = default;
@@ -35,16 +41,16 @@ class HermitianOperator {
                        Terms<double> terms) const = 0;
   double apply(const Vector& out, const Vector& in) const { return apply(out, 1, in, {}); }
 
-  /// Starts the products of a batch, and need not wait for them. The default calls apply() for one
-  /// column after the other.
+  /// Starts the matvecs of a batch, and need not wait for them. The default calls apply() for one
+  /// right-hand side after the other.
   virtual void queue(const Batch<double>& batch) const;
-  /// How many columns are worth multiplying together.
+  /// How many right-hand sides are worth multiplying together.
   virtual int best_batch() const { return 1; }
 
   /// The same matrix in single precision, or null if there is none.
   virtual const SinglePrecisionOperator* single_precision() const { return nullptr; }
 
-  /// Fills x with Gaussian noise.
+  /// Fills x with Gaussian random numbers.
   virtual void fill_random(const Vector& x, std::uint64_t seed) const;
 
   /// Converts from and to this rank's components in their natural order.
@@ -52,7 +58,8 @@ class HermitianOperator {
   virtual std::vector<Complex> components(const Vector& x) const;
 };
 
-/// The single-precision twin of an operator. Its vectors may have another layout.
+/// An operator in single precision. Its vectors may have another layout than those in double
+/// precision, so it also converts between the two.
 class SinglePrecisionOperator {
  public:
   virtual ~SinglePrecisionOperator() = default;
@@ -64,9 +71,9 @@ class SinglePrecisionOperator {
   virtual double apply(const SingleVector& out, double factor, const SingleVector& in,
                        Terms<float> terms) const = 0;
   virtual void queue(const Batch<float>& batch) const;
-  /// out = in
+  /// Converts to single precision: out = in, rounded.
   virtual void narrow(const SingleVector& out, const Vector& in) const = 0;
-  /// out += in
+  /// Converts to double precision and adds: out += in.
   virtual void widen_and_add(const Vector& out, const SingleVector& in) const = 0;
 };
 

@@ -1,5 +1,11 @@
 #pragma once
 
+// The operator s Q as the algorithms use it, with a count of its matvecs. The scale s is 1 unless
+// the norm of Q is below 2^-10 or above 2^10. It is then the power of two that brings the norm near
+// 1, so that squares neither overflow nor underflow. That is exact, and sign(s Q) = sign(Q).
+//
+// The original operator must outlive this one. Matvecs are collective.
+
 #include <cmath>
 #include <type_traits>
 
@@ -10,8 +16,6 @@
 
 namespace minioverlap {
 
-/// How the algorithms see an operator: with its products counted, and scaled by a power of two if
-/// its norm is far from 1, so that squares neither overflow nor underflow.
 class ScaledOperator {
  public:
   explicit ScaledOperator(const HermitianOperator& q) : q_(q) {
@@ -28,19 +32,20 @@ class ScaledOperator {
   double norm_bound() const { return scale_ * q_.norm_bound(); }
   Index matvecs() const { return matvecs_; }
   Index single_matvecs() const { return single_matvecs_; }
-  /// Counts products that were made through the original operator.
-  void count(Index products) { matvecs_ += products; }
+  /// Counts matvecs that were made through the original operator.
+  void count(Index made) { matvecs_ += made; }
 
   /// Null if the operator has no single precision, or is scaled and so may be out of its range.
   const SinglePrecisionOperator* single() const {
     return scale_ == 1 ? q_.single_precision() : nullptr;
   }
 
+  /// The reals in this rank's part of a vector of that precision.
   template <class Real>
   Index size() const {
     return std::is_same_v<Real, double> ? space().size : single()->size();
   }
-  /// The memory of a vector as one of either precision.
+  /// Views the memory of x as a vector of that precision. No value is converted.
   template <class Real>
   VectorOf<Real> as(const Vector& x) const {
     return VectorOf<Real>(reinterpret_cast<Real*>(x.data()), size<Real>());
@@ -61,17 +66,17 @@ class ScaledOperator {
     return single()->apply(out, factor, in, terms);
   }
 
-  /// The column as the original operator must be given it. It counts as a product.
+  /// Counts a matvec, and returns it with the scale in its factor, ready for queue_counted().
   template <class Real>
-  FusedMatvec<Real> counted(FusedMatvec<Real> column) {
+  FusedMatvec<Real> counted(FusedMatvec<Real> matvec) {
     ++matvecs_;
     if (std::is_same_v<Real, float>) ++single_matvecs_;
-    column.factor.value *= scale_;
-    return column;
+    matvec.factor.value *= scale_;
+    return matvec;
   }
   template <class Real>
   void queue(Batch<Real> batch) {
-    for (FusedMatvec<Real>& column : batch) column = counted(column);
+    for (FusedMatvec<Real>& matvec : batch) matvec = counted(matvec);
     queue_counted(batch);
   }
   void queue_counted(const Batch<double>& batch) const { q_.queue(batch); }

@@ -1,5 +1,10 @@
 #pragma once
 
+// The easy way to supply an operator: derive from SimpleOperator, and implement multiply() and
+// norm_bound(). The fused matvec of HermitianOperator is then made of multiply() and one more pass
+// over the vectors, for which the operator keeps one vector of work space. Vectors hold each
+// component's real part and then its imaginary part. The constructors and matvecs are collective.
+
 #include <memory>
 
 #include "minioverlap/core/communicator.hpp"
@@ -10,8 +15,6 @@
 
 namespace minioverlap {
 
-/// An operator that needs nothing but a product. Its vectors hold each component's real part and
-/// then its imaginary part.
 class SimpleOperator : public HermitianOperator {
  public:
   /// `rows` is the number of complex components on this rank.
@@ -26,13 +29,14 @@ class SimpleOperator : public HermitianOperator {
   void queue(const Batch<double>& batch) const override;
 
  protected:
-  /// For an operator that is made of products with another one, and has that one's vectors. It must
+  /// For an operator that is made of matvecs with another one, and has that one's vectors. It must
   /// then forward fill_random(), and the conversions if they are to be used.
   explicit SimpleOperator(const VectorSpace& space);
 
  private:
   VectorSpace space_;
-  Vector product_;
+  /// Q in, before the factor and the terms are applied.
+  Vector q_in_;
   Scalars norm_;
   std::shared_ptr<detail::Combiner> combiner_;
 };

@@ -1,5 +1,9 @@
 #pragma once
 
+// The real symmetric tridiagonal matrix T that the Lanczos process builds, and its eigenvalues,
+// which are the Ritz values. All of this runs on the host and does not communicate. If LAPACK
+// fails, std::runtime_error is thrown.
+
 #include <string>
 #include <vector>
 
@@ -9,7 +13,6 @@ namespace minioverlap {
 
 struct RealEigenpairs;  // in dense.hpp
 
-/// A real symmetric tridiagonal matrix T.
 struct Tridiagonal {
   std::vector<double> diagonal;
   /// Entry i joins rows i and i + 1. A last entry, which joins T to the next row, is ignored.
@@ -30,15 +33,3 @@ struct Tridiagonal {
 };
 
 }  // namespace minioverlap
-
-namespace minioverlap::detail {
-
-// The one call of LAPACK that a sign needs. The others are in extras/modes/dense_problems.cpp.
-
-void check_lapack(const std::string& routine, int info);
-
-/// Bisection and inverse iteration, which cope with the clusters that Lanczos produces. The first
-/// `count` values are those asked for. `vectors`, unless null, gets theirs as columns.
-std::vector<double> by_bisection(Tridiagonal t, int index, int count, double* vectors);
-
-}  // namespace minioverlap::detail

@@ -1,5 +1,11 @@
 #pragma once
 
+// Complex vectors that are divided among the ranks, and their algebra: norms, inner products and
+// sums. A Vector is a plain Kokkos View of reals in device memory. Its VectorSpace knows where the
+// real and imaginary parts lie, and which ranks hold the other parts.
+//
+// Whatever returns a number is collective. Updates are local, and need not wait for the device.
+
 #include <Kokkos_Core.hpp>
 
 #include "minioverlap/core/communicator.hpp"
@@ -13,10 +19,11 @@ using VectorOf = Kokkos::View<Real*>;
 using Vector = VectorOf<double>;
 using SingleVector = VectorOf<float>;
 
-/// A norm in two factors, since the whole may not fit in a double.
+/// A norm as the product magnitude * rest, since that product may not fit in a double.
 struct WideNorm {
   /// A power of two; zero for a zero vector, and infinite for one that is not finite.
   double magnitude = 0;
+  /// The norm of the vector after it was divided by `magnitude`.
   double rest = 0;
 
   /// Multiplies x by the norm.

@@ -1,5 +1,9 @@
 #pragma once
 
+// The work space of an algorithm: vectors in numbered slots, which are allocated on first use and
+// then kept, so that repeated evaluations do not pay for page faults again. Each slot has room for
+// one vector of the space in double precision. Only affordable() is collective.
+
 #include <vector>
 
 #include "minioverlap/core/types.hpp"
@@ -7,8 +11,6 @@
 
 namespace minioverlap {
 
-/// Numbered scratch vectors that are allocated on first use and then kept, so that repeated
-/// evaluations do not pay for page faults again.
 class Workspace {
  public:
   explicit Workspace(const VectorSpace& space) : space_(space) {}
@@ -28,7 +30,8 @@ class Workspace {
   /// Allocates the first `slots` slots now, so that an iteration need not.
   void reserve(int slots);
 
-  /// A copy of a few words that kernels can read. It is valid until the next call.
+  /// Copies a few bytes from the host to where kernels can read them, and returns that address.
+  /// The copy is valid until the next call.
   const void* upload(const void* words, Index bytes);
 
  private:

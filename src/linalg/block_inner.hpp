@@ -1,5 +1,13 @@
+#pragma once
+
+// The kernels for this rank's part of a^+ b, where a and b are tall, thin matrices.
+//
+// A row is one complex component of each column. The rows are cut into short pieces, each of which
+// is summed plainly. The pieces are dealt in turn to slots, one for each work item, which add them
+// with compensation. SlotSum then adds the slots. So the rounding error does not grow with the
+// number of rows, which error bounds need and a GEMM does not promise.
+
 #include <algorithm>
-#include <vector>
 
 #include "core/compensated_sum.hpp"
 #include "core/simd.hpp"
@@ -8,8 +16,6 @@
 #include "linalg/block_products.hpp"
 #include "linalg/block_sum.hpp"
 #include "minioverlap/core/types.hpp"
-#include "minioverlap/linalg/batch.hpp"
-#include "minioverlap/linalg/dense.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
@@ -29,10 +35,12 @@ inline constexpr int inner_panel = on_device ? 48 : 512;
 /// Leaves each slot's part of a^+ b. Tiles of TileA x TileB products are summed in registers.
 template <int Lanes, int TileA, int TileB>
 struct InnerKernel {
+  /// The addresses of the columns, in device memory.
   double* const* a;
   double* const* b;
   int a_count, b_count;
-  Index rows, run, pieces, slots;
+  Index rows, inner_length, pieces, slots;
+  /// Indexed by slot, column of b, column of a, and real or imaginary part, the last fastest.
   CompensatedSum<double>* sums;
 
   KOKKOS_FUNCTION int tiles_of_b() const { return (b_count + TileB - 1) / TileB; }
@@ -50,6 +58,7 @@ struct InnerKernel {
     }
   }
 
+  /// Adds one piece's products of the columns of a from i0 on with those of b from j0 on.
   KOKKOS_FORCEINLINE_FUNCTION void add_tile(int i0, int j0, Index piece, Index slot) const {
     // A tile at the edge repeats the last column.
     const double* x[TileA];
@@ -65,15 +74,15 @@ struct InnerKernel {
     Pack<double, Lanes> re[TileA][TileB] = {};
     Pack<double, Lanes> im[TileA][TileB] = {};
     for (Index row = first; row < end; row += step) {
-      const Index at = real_part_at(row, run);
+      const Index at = real_part_at(row, inner_length);
       MINIOVERLAP_UNROLL
       for (int j = 0; j < TileB; ++j) {
         const auto y_re = load<Lanes>(y[j] + at);
-        const auto y_im = load<Lanes>(y[j] + at + run);
+        const auto y_im = load<Lanes>(y[j] + at + inner_length);
         MINIOVERLAP_UNROLL
         for (int i = 0; i < TileA; ++i) {
           const auto x_re = load<Lanes>(x[i] + at);
-          const auto x_im = load<Lanes>(x[i] + at + run);
+          const auto x_im = load<Lanes>(x[i] + at + inner_length);
           re[i][j] += x_re * y_re;
           im[i][j] += x_re * y_im;
           re[i][j] += x_im * y_im;
@@ -88,7 +97,10 @@ struct InnerKernel {
       for (int i = 0; i < TileA; ++i) {
         if (i0 + i >= a_count || j0 + j >= b_count) continue;
         CompensatedSum<double>* sum = sums + 2 * ((slot * b_count + j0 + j) * a_count + i0 + i);
-        if (piece == slot) sum[0] = sum[1] = CompensatedSum<double>();
+        if (piece == slot) {  // the slot's first piece
+          sum[0] = CompensatedSum<double>();
+          sum[1] = CompensatedSum<double>();
+        }
         sum[0].add(lane_sum<Lanes>(re[i][j]));
         sum[1].add(lane_sum<Lanes>(im[i][j]));
       }
@@ -105,14 +117,15 @@ struct SlotSum {
   KOKKOS_FUNCTION void operator()(const Teams::member_type& team) const {
     const int entry = team.league_rank();
     CompensatedSum<double> own;
-    for (Index i = team.team_rank(); i < slots; i += team.team_size())
+    for (Index i = team.team_rank(); i < slots; i += team.team_size()) {
       own += sums[i * entries + entry];
+    }
     const double total = sum_over(team, own).total();
     if (team.team_rank() == 0) totals[entry] = total;
   }
 };
 
-/// Returns the number of slots that it has filled.
+/// Launches InnerKernel, after making room in `sums`. Returns the number of slots that it fills.
 template <int Lanes, int TileA, int TileB>
 Index launch_inner(const VectorSpace& space, double* const* a, int a_count, double* const* b,
                    int b_count, Kokkos::View<CompensatedSum<double>*>& sums) {
@@ -127,46 +140,19 @@ Index launch_inner(const VectorSpace& space, double* const* a, int a_count, doub
   if (on_device) pieces = std::max(pieces, std::min(wanted, rows / least_piece_rows));
   const Index slots = std::min(pieces, wanted);
   grow_ahead(sums, "minioverlap::linalg::partial_sums", 2 * slots * a_count * b_count);
-  const InnerKernel<Lanes, TileA, TileB> kernel{
-      a, b, a_count, b_count, rows, space.inner_length, pieces, slots, sums.data()};
+  InnerKernel<Lanes, TileA, TileB> kernel{};
+  kernel.a = a;
+  kernel.b = b;
+  kernel.a_count = a_count;
+  kernel.b_count = b_count;
+  kernel.rows = rows;
+  kernel.inner_length = space.inner_length;
+  kernel.pieces = pieces;
+  kernel.slots = slots;
+  kernel.sums = sums.data();
   Kokkos::parallel_for("minioverlap::linalg::block_inner",
                        large_kernel_range(ExecutionSpace(), 0, slots * items_of_slot), kernel);
   return slots;
-}
-
-DenseMatrix BlockProducts::inner(const Columns& a, const Columns& b) {
-  const auto rows = static_cast<int>(a.size());
-  const auto columns = static_cast<int>(b.size());
-  DenseMatrix result(rows, columns);
-  if (rows == 0 || columns == 0) return result;
-  double* const* addresses = upload({&a, &b});
-  std::vector<Complex> panel;
-  for (int j0 = 0; j0 < columns && space_.size > 0; j0 += max_batch) {
-    for (int i0 = 0; i0 < rows; i0 += inner_panel) {
-      const int height = std::min(rows - i0, inner_panel);
-      const int width = std::min(columns - j0, max_batch);
-      const Index slots = with_lanes<double>(space_.inner_length, [&](auto lanes) {
-        constexpr int count = decltype(lanes)::value;
-        // The sums and operands of a tile just fit the sixteen registers of AVX2.
-        constexpr int side = on_device ? 4 : 2;
-        const auto launch =
-            width == 1 ? &launch_inner<count, 4, 1> : &launch_inner<count, side, side>;
-        return launch(space_, addresses + i0, height, addresses + rows + j0, width, partial_sums_);
-      });
-
-      const Index entries = 2 * Index{height} * width;
-      grow_ahead(sums_, "minioverlap::linalg::inner_products", entries);
-      Kokkos::parallel_for("minioverlap::linalg::slot_sum",
-                           teams_of(static_cast<int>(entries), on_device ? block_sizes[0] : 1),
-                           SlotSum{partial_sums_.data(), sums_.data(), entries, slots});
-      panel.resize(entries / 2);
-      Kokkos::deep_copy(HostSpan<double>(reinterpret_cast<double*>(panel.data()), entries),
-                        part_of(sums_, 0, entries));
-      for (int j = 0; j < width; ++j) std::copy_n(&panel[j * height], height, &result(i0, j0 + j));
-    }
-  }
-  space_.comm.sum(reinterpret_cast<double*>(result.data()), 2 * Index{rows} * columns);
-  return result;
 }
 
 }  // namespace minioverlap::detail

@@ -31,6 +31,7 @@
 #include "minioverlap/lattice/gamma_basis.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 #include "minioverlap/lattice/observables.hpp"
+#include "minioverlap/linalg/hopping_matrix.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/smearing/smeared_identity.hpp"
@@ -39,13 +40,14 @@
 namespace minioverlap::cli {
 namespace {
 
-/// A hopping term has twelve rows for each site, and nothing on its diagonal.
-bool looks_like_hopping_term(const SparseMatrix& matrix) {
+/// A hopping term has twelve rows for each site, and nothing on its diagonal. Collective.
+bool looks_like_hopping_term(const DistributedMatrix& matrix) {
   const auto is_on_diagonal = [](const auto& entry) {
     return entry.row == entry.column && entry.value != 0.;
   };
-  return matrix.rows % 12 == 0 &&
-         std::none_of(matrix.entries.begin(), matrix.entries.end(), is_on_diagonal);
+  const auto& entries = matrix.local().entries;
+  return matrix.rows() % 12 == 0 &&
+         !matrix.comm().any(std::any_of(entries.begin(), entries.end(), is_on_diagonal));
 }
 
 /// Each rank has a range of consecutive rows.
@@ -133,7 +135,7 @@ void Problem::read_field_options() {
 void Problem::read_matrix() {
   const std::string path = context_.args.text("matrix");
   if (context_.args.flag("hopping")) kappa_ = read_kappa(context_.args);
-  set_up_matrix(read_matrix_market(context_.comm, path), path);
+  set_up_matrix(read_distributed_matrix(context_.comm, path), path);
 
   const auto change = measurements_["hermitian_change"].get<double>();
   if (change == 0) return;
@@ -143,16 +145,15 @@ void Problem::read_matrix() {
                   path, change));
 }
 
-void Problem::set_up_matrix(SparseMatrix matrix, const std::string& path) {
+void Problem::set_up_matrix(DistributedMatrix matrix, const std::string& path) {
   const PhaseRegion region(Phase::setup);
   const double start = wall_seconds();
   const bool is_hopping_term = kappa_.has_value();
   const bool may_lack_hopping_flag = !is_hopping_term && looks_like_hopping_term(matrix);
   try {
-    if (is_hopping_term) matrix = wilson_from_hopping(std::move(matrix), *kappa_);
-    matrix.compress();
+    if (is_hopping_term) matrix = wilson_from_hopping(matrix, *kappa_);
     if (needs_identity_) identity_ = identity_of(matrix);
-    auto sparse = std::make_unique<SparseOperator>(context_.comm, std::move(matrix));
+    auto sparse = std::make_unique<SparseOperator>(matrix);
     part_ = part_of_rows(*sparse);
     measurements_["hermitian_change"] = sparse->hermitian_change();
     q_ = std::move(sparse);

@@ -25,7 +25,7 @@
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
-#include "minioverlap/linalg/sparse_operator.hpp"
+#include "minioverlap/linalg/sparse_matrix.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/smearing/smearing.hpp"
 
@@ -84,7 +84,7 @@ class Problem {
  private:
   void read_field_options();
   void read_matrix();
-  void set_up_matrix(SparseMatrix matrix, const std::string& path);
+  void set_up_matrix(DistributedMatrix matrix, const std::string& path);
 
   Context& context_;
   int least_vectors_;

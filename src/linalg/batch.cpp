@@ -43,8 +43,8 @@ double Coefficient::read() const {
 template <class Real>
 FusedMatvec<Real>::FusedMatvec(const VectorOf<Real>& result, double multiple,
                                const VectorOf<Real>& operand, Terms<Real> addends,
-                               ScalarAddress norm_address)
-    : out(result), factor(multiple), in(operand), norm(norm_address) {
+                               ScalarAddress length)
+    : out(result), factor(multiple), in(operand), norm(length) {
   if (addends.size() > max_terms) throw InputError("a product takes at most three terms");
   auto next = terms.begin();
   for (const Term<Real>& term : addends) *next++ = {term.coefficient, term.vector};

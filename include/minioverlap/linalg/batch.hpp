@@ -89,7 +89,7 @@ struct FusedMatvec {
       : out(result), factor(multiple), in(operand) {}
   /// Throws InputError if there are too many terms.
   FusedMatvec(const VectorOf<Real>& result, double multiple, const VectorOf<Real>& operand,
-              Terms<Real> addends, ScalarAddress norm_address = {});
+              Terms<Real> addends, ScalarAddress length = {});
 
   VectorOf<Real> out;
   Coefficient factor;

@@ -1,49 +1,91 @@
 #pragma once
 
-// Ranks may have different processors and libraries, and then round differently. Whatever they must
-// agree on is computed by one and sent to the others. Both functions are collective.
+// Values on which all ranks must agree to the last bit. Ranks may have different processors and
+// libraries, and then round differently, so rank 0 computes such values and sends them to the
+// others. A value is trivially copyable, or a std::vector or std::string of such values, nested to
+// any depth. Both functions are collective. If the computation throws InputError, all ranks do.
 
+#include <cstddef>
+#include <cstring>
 #include <string>
 #include <type_traits>
+#include <vector>
 
+#include "core/collectives.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap::detail {
 
-/// Calls copy(address, bytes) on a plain value, or on the length and the entries of a vector.
-template <class Value, class Copy>
-void for_bytes_of(Value& value, const Copy& copy) {
-  if constexpr (std::is_trivially_copyable_v<Value>) {
-    copy(reinterpret_cast<char*>(&value), sizeof(Value));
-  } else {
-    std::size_t length = value.size();
-    for_bytes_of(length, copy);
-    value.resize(length);
-    for (auto& entry : value) for_bytes_of(entry, copy);
+/// Values packed into one message. They are read in the order in which they were written.
+class PackedValues {
+ public:
+  template <class Value>
+  void write(const Value& value) {
+    if constexpr (std::is_trivially_copyable_v<Value>) {
+      const std::size_t end = bytes_.size();
+      bytes_.resize(end + sizeof(Value));
+      std::memcpy(&bytes_[end], &value, sizeof(Value));
+    } else {
+      write(static_cast<std::size_t>(value.size()));
+      for (const auto& entry : value) write(entry);
+    }
   }
-}
+
+  template <class Value>
+  void read(Value& value) {
+    if constexpr (std::is_trivially_copyable_v<Value>) {
+      std::memcpy(static_cast<void*>(&value), &bytes_[bytes_read_], sizeof(Value));
+      bytes_read_ += sizeof(Value);
+    } else {
+      std::size_t length = 0;
+      read(length);
+      value.resize(length);
+      for (auto& entry : value) read(entry);
+    }
+  }
+
+  /// Gives every rank what rank 0 has written.
+  void broadcast(const Communicator& comm) { broadcast_resizing(comm, bytes_, 0); }
+
+ private:
+  std::vector<std::byte> bytes_;
+  std::size_t bytes_read_ = 0;
+};
 
 /// Rank 0 runs compute(), which must not communicate, and then sends its `values` to the others.
 template <class Compute, class... Values>
 void on_rank_zero(const Communicator& comm, const Compute& compute, Values&... values) {
-  if (comm.size() == 1) return compute();
-  // The first byte tells values from an error, so that no global sum has to.
-  std::string message = "+";
-  try {
-    if (comm.rank() == 0) compute();
-    (for_bytes_of(values, [&](char* at, std::size_t bytes) { message.append(at, bytes); }), ...);
-  } catch (const InputError& error) {
-    message = std::string("-") + error.what();
+  if (comm.size() == 1) {
+    compute();
+    return;
   }
-  comm.broadcast(message);
-  if (message[0] == '-') throw InputError(message.substr(1));
-  std::size_t next = 1;
-  const auto unpack = [&](char* at, std::size_t bytes) { next += message.copy(at, bytes, next); };
-  (for_bytes_of(values, unpack), ...);
+  // The message begins by saying whether values or an error follow, which saves a global sum.
+  enum class Content : char { results, error };
+  PackedValues message;
+  if (comm.rank() == 0) {
+    try {
+      compute();
+      message.write(Content::results);
+      (message.write(values), ...);
+    } catch (const InputError& error) {
+      message.write(Content::error);
+      message.write(std::string(error.what()));
+    }
+  }
+  message.broadcast(comm);
+
+  Content content = Content::results;
+  message.read(content);
+  if (content == Content::error) {
+    std::string reason;
+    message.read(reason);
+    throw InputError(reason);
+  }
+  (message.read(values), ...);
 }
 
-/// What compute() returns on rank 0.
+/// Returns, on every rank, what compute() returns on rank 0.
 template <class Compute>
 auto from_rank_zero(const Communicator& comm, const Compute& compute) {
   decltype(compute()) result{};

@@ -1,11 +1,11 @@
 #include "minioverlap/core/communicator.hpp"
 
 #include <Kokkos_Core.hpp>
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
 
+#include "core/collectives.hpp"
 #include "core/device/device.hpp"
 #include "core/target.hpp"
 #include "minioverlap/core/error.hpp"
@@ -17,16 +17,6 @@ namespace minioverlap {
 
 namespace {
 
-/// Calls send(first, count) for pieces whose count, and whose bytes, fit in MPI's int. At 4 MB or
-/// more, a piece is long enough for the full bandwidth.
-template <class Send>
-void in_pieces(Index count, const Send& send) {
-  constexpr Index piece = Index{1} << 22;
-  for (Index first = 0; first < count; first += piece) {
-    send(first, static_cast<int>(std::min(count - first, piece)));
-  }
-}
-
 bool mpi_is_running() {
   int started = 0;
   int finished = 0;
@@ -37,6 +27,7 @@ bool mpi_is_running() {
 
 using SharedComm = std::shared_ptr<const MPI_Comm>;
 
+/// Frees the communicator with the last copy of the pointer, unless MPI has ended by then.
 SharedComm owning(MPI_Comm made) {
   return {new MPI_Comm(made), [](MPI_Comm* last) {
             if (mpi_is_running()) MPI_Comm_free(last);
@@ -44,7 +35,8 @@ SharedComm owning(MPI_Comm made) {
           }};
 }
 
-/// One for each of the caller's communicators, which keeps it as an attribute: MPI has few to give.
+/// MPI has few communicators to give, so each of the caller's is duplicated only once. It keeps its
+/// duplicate as an attribute, which MPI releases when the caller frees the original.
 SharedComm duplicate_of(MPI_Comm original) {
   static const int key = [] {
     const auto release = [](MPI_Comm, int, void* kept, void*) -> int {
@@ -68,34 +60,49 @@ SharedComm duplicate_of(MPI_Comm original) {
   return *kept;
 }
 
+int thread_level() {
+  int level = MPI_THREAD_SINGLE;
+  MPI_Query_thread(&level);
+  return level;
+}
+
+void require_that_this_thread_may_call_mpi() {
+  int on_main_thread = 1;
+#ifndef SMPI_H  // SimGrid says yes on rank 0 only
+  MPI_Is_thread_main(&on_main_thread);
+#endif
+  if (on_main_thread == 0 && thread_level() < MPI_THREAD_SERIALIZED) {
+    throw InputError("only the thread that started MPI may call, without MPI_THREAD_SERIALIZED");
+  }
+}
+
+bool kokkos_has_several_threads() {
+  return Kokkos::is_initialized() && Kokkos::DefaultHostExecutionSpace().concurrency() > 1;
+}
+
 }  // namespace
 
 Communicator::Communicator(MPI_Comm original) {
   if (!mpi_is_running()) throw InputError("MPI is not running");
   if (original == MPI_COMM_NULL) throw InputError("the communicator is MPI_COMM_NULL");
-  int level = MPI_THREAD_SINGLE;
-  int on_main_thread = 1;
-  MPI_Query_thread(&level);
-#ifndef SMPI_H  // SimGrid says yes on rank 0 only
-  MPI_Is_thread_main(&on_main_thread);
-#endif
-  if (on_main_thread == 0 && level < MPI_THREAD_SERIALIZED) {
-    throw InputError("only the thread that started MPI may call, without MPI_THREAD_SERIALIZED");
-  }
+  require_that_this_thread_may_call_mpi();
   duplicate_ = duplicate_of(original);
   MPI_Comm_rank(handle(), &rank_);
   MPI_Comm_size(handle(), &size_);
+
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   if constexpr (detail::on_device) ranks_on_device_ = detail::count_ranks_on_device(node);
   MPI_Comm_size(node, &ranks_on_node_);
-  MPI_Comm_rank(node, &place_by_node_);
-  start_of_node_ = static_cast<int>(sum_before(place_by_node_ == 0 ? ranks_on_node_ : 0));
+  int rank_on_node = 0;
+  MPI_Comm_rank(node, &rank_on_node);
+  // The first rank of each node counts the ranks of the nodes before it, and tells its own node.
+  start_of_node_ = static_cast<int>(sum_before(rank_on_node == 0 ? ranks_on_node_ : 0));
   MPI_Bcast(&start_of_node_, 1, MPI_INT, 0, node);
-  place_by_node_ += start_of_node_;
+  place_by_node_ = start_of_node_ + rank_on_node;
   MPI_Comm_free(&node);
-  if (any(level < MPI_THREAD_FUNNELED && Kokkos::is_initialized() &&
-          Kokkos::DefaultHostExecutionSpace().concurrency() > 1)) {
+
+  if (any(thread_level() < MPI_THREAD_FUNNELED && kokkos_has_several_threads())) {
     throw InputError("Kokkos has several threads, so MPI must start with MPI_THREAD_FUNNELED");
   }
 }
@@ -111,15 +118,13 @@ Communicator Communicator::world() {
 
 void Communicator::sum(double* values, Index count) const {
   const PhaseRegion region(Phase::sums);
-  if (size_ == 1) return;
-  in_pieces(count, [&](Index first, int piece) {
-    MPI_Allreduce(MPI_IN_PLACE, values + first, piece, MPI_DOUBLE, MPI_SUM, handle());
-  });
+  detail::sum_in_pieces(*this, values, count);
 }
 
 double Communicator::max(double value) const {
   const PhaseRegion region(Phase::sums);
   if (size_ == 1) return value;
+  // MPI_MAX may drop a NaN, so a flag for it travels beside the value.
   std::array<double, 2> value_and_nan{value, std::isnan(value) ? 1. : 0.};
   MPI_Allreduce(MPI_IN_PLACE, value_and_nan.data(), 2, MPI_DOUBLE, MPI_MAX, handle());
   return value_and_nan[1] > 0 ? std::nan("") : value_and_nan[0];
@@ -129,45 +134,27 @@ void Communicator::barrier() const {
   if (size_ > 1) MPI_Barrier(handle());
 }
 
-void Communicator::broadcast(std::string& text, int root) const {
-  if (size_ == 1) return;
-  auto length = static_cast<Index>(text.size());
-  MPI_Bcast(&length, 1, MPI_INT64_T, root, handle());
-  text.resize(length);
-  in_pieces(length, [&](Index first, int piece) {
-    MPI_Bcast(&text[first], piece, MPI_CHAR, root, handle());
-  });
-}
-
-/// MPI_Allgatherv takes its offsets as ints, and some MPIs count its bytes in one.
-void Communicator::all_gather(const double* part, double* whole,
-                              const std::vector<int>& counts) const {
-  for (int root = 0; root < size_; whole += counts[root++]) {
-    if (root == rank_) std::copy_n(part, counts[root], whole);
-    if (size_ == 1) return;
-    in_pieces(counts[root], [&](Index first, int piece) {
-      MPI_Bcast(whole + first, piece, MPI_DOUBLE, root, handle());
-    });
-  }
-}
-
 #else
 
 Communicator Communicator::world() { return {}; }
 void Communicator::sum(double* /*values*/, Index /*count*/) const {}
 double Communicator::max(double value) const { return value; }
 void Communicator::barrier() const {}
-void Communicator::broadcast(std::string& /*text*/, int /*root*/) const {}
-void Communicator::all_gather(const double* part, double* whole,
-                              const std::vector<int>& counts) const {
-  std::copy_n(part, counts[0], whole);
-}
 
 #endif
 
 double Communicator::sum(double value) const {
   sum(&value, 1);
   return value;
+}
+
+void Communicator::broadcast(std::string& text, int root) const {
+  detail::broadcast_resizing(*this, text, root);
+}
+
+void Communicator::all_gather(const double* part, double* whole,
+                              const std::vector<int>& counts) const {
+  detail::all_gather_in_pieces(*this, part, whole, counts);
 }
 
 Index Communicator::sum_before(Index value) const {
@@ -207,9 +194,9 @@ void Communicator::share_errors(const std::function<void()>& work) const {
     message = error.what();
     failed_rank = rank_;
   }
-  const int first = static_cast<int>(min(failed_rank));
-  if (first == size_) return;
-  broadcast(message, first);
+  const int first_failed = static_cast<int>(min(failed_rank));
+  if (first_failed == size_) return;
+  broadcast(message, first_failed);
   throw InputError(message);
 }
 

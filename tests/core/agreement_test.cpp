@@ -23,4 +23,9 @@ TEST_CASE("Values of any shape reach every rank from rank 0", "[core][ranks]") {
   CHECK(detail::from_rank_zero(comm, [&] { return comm.rank() + 3; }) == 3);
 }
 
+TEST_CASE("An error on rank 0 reaches every rank in place of the values", "[core][ranks]") {
+  const auto fail = []() -> int { throw InputError("no such value"); };
+  CHECK(refuses("no such value", [&] { detail::from_rank_zero(Communicator::world(), fail); }));
+}
+
 }  // namespace minioverlap::test

@@ -1,5 +1,8 @@
 #pragma once
 
+// The interval [a, b] that holds the moduli of the eigenvalues of Q. An approximation to the sign
+// need only be accurate on [-b, -a] and [a, b], and its cost grows with the condition number b/a.
+
 namespace minioverlap {
 
 /// The moduli of eigenvalues: the spectrum lies in [-upper, -lower] and [lower, upper].

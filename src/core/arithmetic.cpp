@@ -10,13 +10,14 @@
 
 namespace minioverlap::detail {
 
-/// Its operands are volatile, so that the compiler cannot work out the answers.
+/// Adds the faults of the thread that runs it. Its operands are volatile, so that the compiler
+/// cannot work out the answers; a unary plus reads one into a plain value.
 struct ArithmeticTest {
   double nan = std::numeric_limits<double>::quiet_NaN();
 
   KOKKOS_FUNCTION void operator()(Index /*thread*/, int& faults) const {
-    const volatile double one = 1, tiny = 0x1p-60, not_a_number = nan, least = 0x1p-1022;
-    const volatile float least_single = 0x1p-126F;
+    const volatile double one = 1;
+    const volatile double tiny = 0x1p-60;
     CompensatedSum<double> sum;
     sum.add(+one);
     sum.add(+tiny);
@@ -25,24 +26,34 @@ struct ArithmeticTest {
     } else if (sum.lost != 0x1p-60) {
       faults |= Arithmetic::reorders;
     }
+
+    const volatile double not_a_number = nan;
     if (math::isfinite(+not_a_number) || not_a_number <= 1) faults |= Arithmetic::ignores_nan;
-    const volatile double half = least / 2;
-    const volatile float half_single = least_single / 2;
+
+    const volatile double least_normal = 0x1p-1022;
+    const volatile float least_normal_single = 0x1p-126F;
+    const volatile double half = least_normal / 2;
+    const volatile float half_single = least_normal_single / 2;
     if (half == 0 || half_single == 0) faults |= Arithmetic::flushes;
   }
 };
 
 Arithmetic inspect_arithmetic(const Communicator& comm) {
-  int own = 0;
-  Kokkos::parallel_reduce("minioverlap::core::arithmetic",
-                          Range(0, on_device ? 1 : ExecutionSpace().concurrency()),
-                          ArithmeticTest{}, Kokkos::BOr<int>(own));
-  ArithmeticTest{}(0, own);
-  std::array<double, 4> ranks_with{};
-  for (int bit = 0; bit < 4; ++bit) ranks_with.at(bit) = own >> bit & 1;
-  comm.sum(ranks_with.data(), 4);
+  int own_faults = 0;
+  const int threads = on_device ? 1 : ExecutionSpace().concurrency();
+  Kokkos::parallel_reduce("minioverlap::core::arithmetic", Range(0, threads), ArithmeticTest{},
+                          Kokkos::BOr<int>(own_faults));
+  ArithmeticTest{}(0, own_faults);
+
+  // One global sum counts the ranks that have each fault.
+  constexpr int fault_bits = 4;
+  std::array<double, fault_bits> ranks_with_fault{};
+  for (int bit = 0; bit < fault_bits; ++bit) ranks_with_fault.at(bit) = (own_faults >> bit) & 1;
+  comm.sum(ranks_with_fault.data(), fault_bits);
   Arithmetic found;
-  for (int bit = 0; bit < 4; ++bit) found.faults |= ranks_with.at(bit) > 0 ? 1 << bit : 0;
+  for (int bit = 0; bit < fault_bits; ++bit) {
+    if (ranks_with_fault.at(bit) > 0) found.faults |= 1 << bit;
+  }
   return found;
 }
 

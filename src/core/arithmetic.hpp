@@ -1,7 +1,10 @@
 #pragma once
 
-// Error bounds assume IEEE arithmetic. Compiler flags can break it for good, and any library in the
-// process can change a thread's modes at any time.
+// A self-test of floating-point arithmetic.
+//
+// The error bounds assume IEEE arithmetic with rounding to nearest. A compiler flag such as
+// -ffast-math breaks that for good, and any library in the process can change a thread's modes at
+// any time, so it is tested at run time.
 
 #include <Kokkos_Core.hpp>
 #include <cstdint>
@@ -12,15 +15,22 @@
 
 namespace minioverlap::detail {
 
+/// The ways in which the arithmetic departs from IEEE's.
 struct Arithmetic {
-  enum Fault { reorders = 1, ignores_nan = 2, directed_rounding = 4, flushes = 8 };
+  enum Fault {
+    reorders = 1,           // the compiler regroups sums, which undoes a compensated one
+    ignores_nan = 2,        // the compiler assumes that no number is NaN
+    directed_rounding = 4,  // results are not rounded to nearest
+    flushes = 8             // subnormal numbers are replaced by zero
+  };
+  /// The bitwise or of the faults that were found.
   int faults = 0;
 
   /// Bounds can allow for flushed subnormals, and for no other fault.
   bool voids_bounds() const { return (faults & ~flushes) != 0; }
   /// The most that one operation loses if an operand or the result is subnormal.
   double granule() const;
-  /// "ieee", or the faults.
+  /// "ieee", or a list of the faults in words.
   std::string name() const;
 };
 
@@ -28,11 +38,13 @@ struct Arithmetic {
 KOKKOS_INLINE_FUNCTION bool is_exact_zero(double x) {
   std::uint64_t bits = 0;
   memcpy(&bits, &x, sizeof(bits));
-  const volatile std::uint64_t opaque = bits;  // or LLVM turns the test back into x == 0
-  return opaque << 1U == 0;
+  // Without this optimisation barrier, LLVM turns the test back into x == 0.
+  const volatile std::uint64_t stored = bits;
+  return stored << 1U == 0;  // the shift drops the sign
 }
 
-/// Tests the calling thread, and the threads or the device that run kernels. Collective.
+/// Tests the calling thread, and the threads or the device that run kernels. Returns the faults of
+/// all ranks together. Collective.
 Arithmetic inspect_arithmetic(const Communicator& comm);
 
 }  // namespace minioverlap::detail

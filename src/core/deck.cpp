@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 #include <string_view>
 #include <utility>
 
@@ -24,7 +25,8 @@ std::string_view without_comment(std::string_view text) {
   return text;
 }
 
-std::string deck_value(std::string_view text) {
+/// What stands between the quotes, if the text begins with one. Word processors make them curly.
+std::optional<std::string_view> quoted_text(std::string_view text) {
   using Quotes = std::pair<std::string_view, std::string_view>;
   for (const auto& [open, close] :
        {Quotes{"\"", "\""}, {"'", "'"}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}}) {
@@ -34,18 +36,43 @@ std::string deck_value(std::string_view text) {
     if (!without_comment(trim(text.substr(end + close.size()))).empty()) {
       throw InputError("there is text after the closing quote");
     }
-    return std::string(text.substr(open.size(), end - open.size()));
+    return text.substr(open.size(), end - open.size());
   }
+  return std::nullopt;
+}
+
+/// A value without its quotes and its comment.
+std::string deck_value(std::string_view text) {
+  if (const auto quoted = quoted_text(text)) return std::string(*quoted);
   // No number holds a comment mark, so there it needs no blank.
   const std::string_view head = trim(text.substr(0, text.find_first_of("#;!")));
   const bool numeric = head.find_first_not_of("0123456789+-.,eEdDx^") == std::string_view::npos;
   return std::string(numeric ? head : without_comment(text));
 }
 
+/// A section or a key in the spelling of flags, without the leading hyphens of one.
 std::string deck_name(std::string_view text) {
   std::string name = lower_case(deck_value(trim(text)));
   std::replace(name.begin(), name.end(), '_', '-');
   return name.erase(0, name.find_first_not_of('-'));
+}
+
+/// The name in a line "[name]".
+std::string section_of(std::string_view line) {
+  const std::string_view bare = without_comment(line);
+  if (bare.back() != ']') throw InputError("a section's bracket is not closed");
+  return deck_name(bare.substr(1, bare.size() - 2));
+}
+
+/// The key and the value of a line "key = value", or "key" alone.
+DeckEntry entry_of(std::string_view line) {
+  const std::string_view bare = without_comment(line);
+  const std::size_t equals = bare.find_first_of("=:");
+  DeckEntry entry;
+  entry.key = deck_name(bare.substr(0, equals));
+  // The value is taken from the whole line, since a comment mark may stand within its quotes.
+  if (equals != std::string_view::npos) entry.value = deck_value(trim(line.substr(equals + 1)));
+  return entry;
 }
 
 }  // namespace
@@ -55,22 +82,19 @@ std::vector<DeckEntry> parse_deck(const std::string& bytes) {
   if (text.find('\0') != std::string::npos) throw InputError("it is not a text file");
   std::vector<DeckEntry> entries;
   std::string section;
-  std::string_view rest = text;
-  for (int number = 1; !rest.empty(); ++number) {
-    const std::string_view line = take_line(rest);
-    const std::string_view bare = without_comment(line);
-    if (bare.empty()) continue;
+  std::string_view unread = text;
+  for (int number = 1; !unread.empty(); ++number) {
+    const std::string_view line = take_line(unread);
+    if (without_comment(line).empty()) continue;
     about(fmt::format("line {}", number), [&] {
-      const std::size_t equals = bare.find_first_of("=:");
-      if (bare.front() == '[') {
-        if (bare.back() != ']') throw InputError("a section's bracket is not closed");
-        section = deck_name(bare.substr(1, bare.size() - 2));
-      } else if (equals == std::string_view::npos) {
-        entries.push_back({section, deck_name(bare), "", number});
-      } else {
-        entries.push_back({section, deck_name(line.substr(0, equals)),
-                           deck_value(trim(line.substr(equals + 1))), number});
+      if (line.front() == '[') {
+        section = section_of(line);
+        return;
       }
+      DeckEntry entry = entry_of(line);
+      entry.section = section;
+      entry.line = number;
+      entries.push_back(entry);
     });
   }
   if (entries.empty()) throw InputError("the deck is empty");

@@ -32,10 +32,10 @@ std::optional<double> memory_cap() {
 }
 
 std::optional<std::string> why_halos_are_staged() {
-  const auto told = from_environment("MINIOVERLAP_GPU_AWARE_MPI", parse_truth);
-  if (told && !*told) return "MINIOVERLAP_GPU_AWARE_MPI is off";
+  const std::optional<bool> gpu_aware = from_environment("MINIOVERLAP_GPU_AWARE_MPI", parse_truth);
+  if (gpu_aware.has_value() && !*gpu_aware) return "MINIOVERLAP_GPU_AWARE_MPI is off";
   if constexpr (on_device) {
-    if (!told) return doubt_about_mpi();
+    if (!gpu_aware.has_value()) return doubt_about_mpi();
   }
   return std::nullopt;
 }

@@ -1,21 +1,23 @@
 #pragma once
 
-// The environment's variables. An empty one counts as unset, and a malformed one throws InputError.
+// The environment variables that steer the library. They are read at each call, and nothing here
+// communicates. An empty variable counts as unset, and a malformed one throws InputError.
 
 #include <optional>
 #include <string>
 
 namespace minioverlap::detail {
 
-/// MINIOVERLAP_MEMORY_GB, in bytes.
+/// The most bytes that a rank may use, if MINIOVERLAP_MEMORY_GB is set.
 std::optional<double> memory_cap();
 
-/// MPI is handed device pointers if it says that it takes them, and Kokkos does not allocate
-/// asynchronously. MINIOVERLAP_GPU_AWARE_MPI overrides both.
+/// Why halos are staged, which means copied through a host buffer on their way to and from MPI, or
+/// nothing if MPI gets the device's own buffers. It does if it says that it takes them, and Kokkos
+/// does not allocate asynchronously. MINIOVERLAP_GPU_AWARE_MPI overrides both conditions.
 std::optional<std::string> why_halos_are_staged();
 inline bool mpi_takes_device_buffers() { return !why_halos_are_staged(); }
 
-/// Reads them all, so that a mistake shows before the work.
+/// Reads all the variables, so that a mistake shows before the work.
 void check_environment();
 
 }  // namespace minioverlap::detail

@@ -11,6 +11,7 @@
 namespace minioverlap {
 namespace {
 
+/// How the work has ended on one rank.
 struct JobEnd {
   int exit_code = 0;
   /// Empty unless the work has thrown.
@@ -37,7 +38,8 @@ JobEnd run_to_end(const std::function<int()>& work) {
 /// too short, the job still ends with the right message and code, only less tidily.
 constexpr std::chrono::seconds patience_of_a_failed_rank{3};
 
-/// Whether all ranks get here. Only a rank that has failed gives up.
+/// Whether all ranks get here. A rank that has failed gives up after a while, since the others may
+/// be waiting for it inside the work. Any other rank waits as long as it takes.
 bool all_ranks_arrive(MPI_Comm meeting, bool failed) {
   const auto deadline = std::chrono::steady_clock::now() + patience_of_a_failed_rank;
   MPI_Request request = MPI_REQUEST_NULL;
@@ -67,12 +69,14 @@ int run_on_ranks(const Communicator& comm, const std::function<int()>& work,
   }
   MPI_Comm_free(&meeting);
 
-  std::string first = own.message;
-  comm.broadcast(first);
-  if (comm.any(own.message != first)) {
-    if (failed && (comm.rank() == 0 || own.message != first)) tell_with_rank();
-  } else if (failed && comm.rank() == 0) {
-    tell(own.exit_code, own.message);
+  std::string message_of_rank_zero = own.message;
+  comm.broadcast(message_of_rank_zero);
+  const bool differs = own.message != message_of_rank_zero;
+  const bool all_ended_alike = !comm.any(differs);
+  if (all_ended_alike) {
+    if (failed && comm.rank() == 0) tell(own.exit_code, own.message);
+  } else if (failed && (comm.rank() == 0 || differs)) {
+    tell_with_rank();
   }
   return static_cast<int>(comm.max(own.exit_code));
 }

@@ -20,7 +20,7 @@ std::optional<std::string> foreign_launcher_warning(const Communicator& world);
 /// execution space of this Kokkos is Serial.
 std::optional<std::string> idle_threads_warning();
 
-/// Runtime calls this with the flag, or else the variable, that set the number of threads.
+/// Notes a request for threads, for idle_threads_warning(). The last one counts.
 void record_thread_request(const std::string& flag_or_variable, int threads);
 
 }  // namespace minioverlap::detail

@@ -14,8 +14,10 @@ Messages::Messages(const Communicator& comm, Index piece)
 /// MPI must be done with the buffers before they go.
 Messages::~Messages() {
 #if MINIOVERLAP_HAS_MPI
+  if (requests_.empty()) return;
   int finalized = 0;
-  if (requests_.empty() || (MPI_Finalized(&finalized), finalized != 0)) return;
+  MPI_Finalized(&finalized);
+  if (finalized != 0) return;
   MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
 #endif
 }
@@ -33,41 +35,61 @@ void Messages::prepare(const Bytes& outgoing, const Bytes& incoming) {
   Kokkos::deep_copy(ExecutionSpace(), part_of(staging_, 0, size), outgoing);
 }
 
+#if MINIOVERLAP_HAS_MPI
+void Messages::post(Direction direction, char* buffer, const std::vector<Part>& parts) {
+  int tag = 0;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const Part& part = parts[i];
+    for (Index first = part.begin; first < part.end; first += piece_) {
+      const auto bytes = static_cast<int>(std::min(piece_, part.end - first));
+      MPI_Request& request = requests_.emplace_back();
+      part_of_request_.push_back(static_cast<int>(i));
+      if (direction == Direction::send) {
+        MPI_Isend(buffer + first, bytes, MPI_BYTE, part.to, tag, comm_.handle(), &request);
+      } else {
+        MPI_Irecv(buffer + first, bytes, MPI_BYTE, part.from, tag, comm_.handle(), &request);
+      }
+      ++tag;
+    }
+  }
+}
+#endif
+
 void Messages::start([[maybe_unused]] const std::vector<Part>& parts) {
 #if MINIOVERLAP_HAS_MPI
   int running = 0;
   MPI_Initialized(&running);
-  under_way_ = running != 0;
-  char* sent = staged_ ? staging_.data() : outgoing_.data();
-  char* received = staged_ ? staging_.data() + outgoing_.size() : incoming_.data();
-  const auto post = [&](auto call, char* buffer, int Part::*rank) {
-    int tag = 0;
-    for (std::size_t i = 0; i < parts.size() && under_way_; ++i) {
-      for (Index at = parts[i].begin; at < parts[i].end; at += piece_) {
-        call(buffer + at, static_cast<int>(std::min(piece_, parts[i].end - at)), MPI_BYTE,
-             parts[i].*rank, tag++, comm_.handle(), &requests_.emplace_back());
-        part_of_request_.push_back(static_cast<int>(i));
-      }
-    }
-  };
-  // A receive may tell an earlier neighbour to go ahead. Its answer to a later send would then
-  // queue behind its data, and the two directions of the link would take turns.
-  post(MPI_Isend, sent, &Part::to);
-  post(MPI_Irecv, received, &Part::from);
+  if (running != 0) {
+    under_way_ = true;
+    // The sends come first. A receive may tell an earlier neighbour to go ahead. Its answer to a
+    // later send would then wait behind its data, and the two directions of the link would take
+    // turns.
+    post(Direction::send, staged_ ? staging_.data() : outgoing_.data(), parts);
+    post(Direction::receive, staged_ ? staging_.data() + outgoing_.size() : incoming_.data(),
+         parts);
+    return;
+  }
 #endif
   // Without MPI, a rank is its own neighbour.
-  if (!under_way_) Kokkos::deep_copy(ExecutionSpace(), incoming_, outgoing_);
+  Kokkos::deep_copy(ExecutionSpace(), incoming_, outgoing_);
 }
 
 void Messages::progress([[maybe_unused]] bool wait) {
 #if MINIOVERLAP_HAS_MPI
   if (!under_way_) return;
-  completed_.resize(requests_.size());
+  const auto requests = static_cast<int>(requests_.size());
+  completed_indices_.resize(requests);
   int count = 0;
-  (wait ? MPI_Waitsome : MPI_Testsome)(static_cast<int>(requests_.size()), requests_.data(), &count,
-                                       completed_.data(), MPI_STATUSES_IGNORE);
+  if (wait) {
+    MPI_Waitsome(requests, requests_.data(), &count, completed_indices_.data(),
+                 MPI_STATUSES_IGNORE);
+  } else {
+    MPI_Testsome(requests, requests_.data(), &count, completed_indices_.data(),
+                 MPI_STATUSES_IGNORE);
+  }
   const auto done = [](MPI_Request request) { return request == MPI_REQUEST_NULL; };
   if (!std::all_of(requests_.begin(), requests_.end(), done)) return;
+
   requests_.clear();
   part_of_request_.clear();
   under_way_ = false;
@@ -77,7 +99,8 @@ void Messages::progress([[maybe_unused]] bool wait) {
 }
 
 void Messages::finish() {
-  while (under_way_) progress(true);
+  constexpr bool wait = true;
+  while (under_way_) progress(wait);
 }
 
 void Messages::exchange(const Bytes& outgoing, const Bytes& incoming,
@@ -88,12 +111,14 @@ void Messages::exchange(const Bytes& outgoing, const Bytes& incoming,
   finish();
 }
 
-Messages::Parts Messages::complete([[maybe_unused]] int direction) const {
+Messages::Parts Messages::completed([[maybe_unused]] Direction direction) const {
+  // Staged parts reach the device all at once, when the last has arrived.
   if (under_way_ && staged_) return 0;
   Parts parts = all;
 #if MINIOVERLAP_HAS_MPI
   const std::size_t pieces = requests_.size() / 2;
-  for (std::size_t i = direction * pieces; i < (direction + 1) * pieces; ++i) {
+  const std::size_t first = direction == Direction::send ? 0 : pieces;
+  for (std::size_t i = first; i < first + pieces; ++i) {
     if (requests_[i] != MPI_REQUEST_NULL) parts &= ~(Parts{1} << part_of_request_[i]);
   }
 #endif

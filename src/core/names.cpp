@@ -11,7 +11,11 @@
 namespace minioverlap {
 namespace {
 
-/// The fewest slips that turn one into the other: a letter wrong, missing or extra, or two swapped.
+/// Only so many characters of the input are quoted or compared, however long it is.
+constexpr std::size_t longest_excerpt = 60;
+
+/// The fewest slips that turn one text into the other, where a slip is a letter that is wrong,
+/// missing or extra, or two that are swapped. d[i][j] is that number for the first i and j letters.
 std::size_t slips_between(const std::string& a, const std::string& b) {
   std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
   for (std::size_t i = 0; i <= a.size(); ++i) {
@@ -27,12 +31,14 @@ std::size_t slips_between(const std::string& a, const std::string& b) {
   return d.back().back();
 }
 
-/// Below 1 if `typed` is close to `name`: it has a slip for every three letters at most, or one of
-/// them is the other cut short.
+/// A measure by which to rank the names. It is below 1 if `typed` is close enough to suggest
+/// `name`: it has at most one slip for every three letters, or one of the two begins with the
+/// other.
 double remoteness(const std::string& typed, const std::string& name) {
   const auto slips = static_cast<double>(slips_between(typed, name));
   const std::size_t shorter = std::min(typed.size(), name.size());
-  if (shorter >= 3 && typed.compare(0, shorter, name, 0, shorter) == 0) return slips / (slips + 8);
+  const bool abbreviates = shorter >= 3 && typed.compare(0, shorter, name, 0, shorter) == 0;
+  if (abbreviates) return slips / (slips + 8);
   return 3 * slips / static_cast<double>(std::max(typed.size(), name.size()) + 1);
 }
 
@@ -45,7 +51,7 @@ std::string lower_case(std::string text) {
 
 std::string suggestion(const std::string& typed, const std::vector<std::string>& names,
                        const std::string& prefix) {
-  const std::string start = lower_case(typed.substr(0, 60));
+  const std::string start = lower_case(typed.substr(0, longest_excerpt));
   std::string text;
   double least = 1;
   for (const std::string& name : names) {
@@ -68,7 +74,7 @@ std::size_t index_of_name(const std::string& kind, const std::string& name,
 }
 
 std::string printable(const std::string& text) {
-  std::string shown = text.substr(0, 60);
+  std::string shown = text.substr(0, longest_excerpt);
   std::replace_if(
       shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
   return shown.size() < text.size() ? shown + "..." : shown;

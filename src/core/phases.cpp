@@ -2,11 +2,11 @@
 
 #include <Kokkos_Core.hpp>
 #include <chrono>
-#include <utility>
 
 namespace minioverlap {
 namespace {
 
+/// The seconds that one thread has spent in each phase, and the phase that it is in.
 class PhaseClock {
  public:
   static PhaseClock& of_this_thread() {
@@ -14,12 +14,12 @@ class PhaseClock {
     return clock;
   }
 
-  /// Books the time since the last call, and returns the phase that it went to.
-  Phase change_to(Phase next) {
+  /// Adds the time since the last call to the current phase, and then enters the next.
+  void change_to(Phase next) {
     const auto now = std::chrono::steady_clock::now();
-    seconds_.at(static_cast<int>(current_)) +=
-        std::chrono::duration<double>(now - std::exchange(since_, now)).count();
-    return std::exchange(current_, next);
+    seconds_.at(static_cast<int>(current_)) += std::chrono::duration<double>(now - since_).count();
+    since_ = now;
+    current_ = next;
   }
   Phase current() const { return current_; }
   const PhaseSeconds& seconds() const { return seconds_; }
@@ -42,7 +42,8 @@ PhaseRegion::PhaseRegion(Phase phase) : outer_(PhaseClock::of_this_thread().curr
   if (Kokkos::Profiling::profileLibraryLoaded()) {
     Kokkos::Profiling::pushRegion("minioverlap::" + to_string(phase));
   }
-  if (outer_ != Phase::setup && outer_ != Phase::io) PhaseClock::of_this_thread().change_to(phase);
+  const bool outer_keeps_the_time = outer_ == Phase::setup || outer_ == Phase::io;
+  if (!outer_keeps_the_time) PhaseClock::of_this_thread().change_to(phase);
 }
 
 PhaseRegion::~PhaseRegion() {

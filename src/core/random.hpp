@@ -1,10 +1,21 @@
 #pragma once
 
+// Random numbers that do not depend on ranks, threads or SIMD lanes.
+//
+// Random123's Philox turns a key and a counter into a block of four 32-bit words, and has no other
+// state. Here
+//
+//   key = seed,   counter = (block, purpose + round, element),
+//
+// where `element` is the global index of what the numbers are for, such as a link or a component of
+// a vector. So every element has a stream of its own, on the host and in kernels.
+
 #include <cstdint>
 
 #include "core/target.hpp"
 #include "minioverlap/core/types.hpp"
 
+// These make Random123 callable on both the host and the device.
 #if defined(__HIPCC__) || defined(__CUDACC__)
 #define R123_CUDA_DEVICE __host__ __device__
 #define R123_USE_SSE 0
@@ -14,14 +25,13 @@
 
 namespace minioverlap::detail {
 
-/// Keeps the streams of one seed apart.
+/// Keeps the streams of one seed apart. Sweep n of the heatbath is round n of `first_sweep`, which
+/// must therefore stay the last.
 enum class Purpose : std::uint32_t { vector = 0, hot_start = 1, first_sweep = 2 };
 
-/// Counter-based random numbers. A stream depends only on the seed, the purpose and the global
-/// index of what it fills, so not on ranks, threads or lanes.
 class RandomStream {
  public:
-  /// It begins after so many `blocks` of four numbers.
+  /// The stream skips its first `blocks` blocks of four numbers.
   KOKKOS_FUNCTION RandomStream(std::uint64_t seed, Index element, Purpose purpose, int round = 0,
                                int blocks = 0)
       : key_{{low(seed), high(seed)}},
@@ -38,6 +48,7 @@ class RandomStream {
     return (words_.v[used_++] + 0.5) * 0x1p-32;
   }
 
+  /// Normal, with mean 0 and variance 1, by the method of Box and Muller. It takes two numbers.
   KOKKOS_FUNCTION double gaussian() {
     const double radius = math::sqrt(-2 * math::log(uniform()));
     return radius * math::cos(2 * pi * uniform());
@@ -49,6 +60,7 @@ class RandomStream {
 
   philox4x32_key_t key_;
   philox4x32_ctr_t counter_;
+  /// The current block, and how many of its words have been used.
   philox4x32_ctr_t words_{};
   int used_ = 4;
 };

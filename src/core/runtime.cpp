@@ -5,16 +5,13 @@
 #include <cstdlib>
 #include <exception>
 #include <string>
-#include <utility>
-#include <vector>
 
 #include "core/device/device.hpp"
-#include "core/launch.hpp"
+#include "core/kokkos_flags.hpp"
 #include "core/simd.hpp"
 #include "core/target.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/core/text.hpp"
 
 #if defined(__ARM_FEATURE_SVE_BITS) && defined(__linux__)
 #include <sys/prctl.h>
@@ -23,7 +20,7 @@
 namespace minioverlap {
 namespace {
 
-/// Code for one length of SVE would run at another, and give wrong results.
+/// Code that was compiled for one length of Arm's SVE vectors runs at another, with wrong results.
 void check_vector_length() {
 #if defined(__ARM_FEATURE_SVE_BITS) && defined(__linux__)
   constexpr int compiled = __ARM_FEATURE_SVE_BITS;
@@ -35,7 +32,7 @@ void check_vector_length() {
 #endif
 }
 
-/// Returns whether it had to.
+/// Starts MPI unless it is running or absent, and returns whether it did.
 bool start_mpi() {
 #if MINIOVERLAP_HAS_MPI
   int running = 0;
@@ -49,6 +46,8 @@ bool start_mpi() {
   return MINIOVERLAP_HAS_MPI != 0;
 }
 
+/// While an exception unwinds one of several ranks, MPI_Finalize would wait for the others for
+/// ever.
 void finish_mpi([[maybe_unused]] bool unwinding) {
 #if MINIOVERLAP_HAS_MPI
   int ranks = 1;
@@ -57,52 +56,11 @@ void finish_mpi([[maybe_unused]] bool unwinding) {
 #endif
 }
 
-bool is_kokkos_flag(const std::string& word) { return word.rfind("--kokkos-", 0) == 0; }
-
-/// Kokkos 3.7 renamed some flags.
-std::string in_linked_spelling(const std::string& word) {
-  const std::string name = word.substr(0, word.find('='));
-  for (const auto& [before, since] : {std::pair{"--kokkos-threads", "--kokkos-num-threads"},
-                                      {"--kokkos-tools-library", "--kokkos-tools-libs"}}) {
-    if (name != before && name != since) continue;
-    return (KOKKOS_VERSION < 30700 ? before : since) + word.substr(name.size());
-  }
-  return name == "--kokkos-device" ? "--kokkos-device-id" + word.substr(name.size()) : word;
-}
-
-/// Kokkos would abort on a malformed count, from a flag or from the environment, so it is read here
-/// first. `value` is null for a variable that is not set.
-void read_kokkos_count(const std::string& name, const char* value) {
-  if (value == nullptr) return;
-  const auto count_from = [&](int least) {
-    constexpr int most = 999999;
-    return about(name + "=N", [&] { return static_cast<int>(parse_integer(value, least, most)); });
-  };
-  if (name == "--kokkos-num-threads" || name == "--kokkos-threads" ||
-      name == "KOKKOS_NUM_THREADS") {
-    detail::record_thread_request(name, count_from(1));
-  }
-  if (name == "--kokkos-device-id" || name == "--kokkos-device" || name == "KOKKOS_DEVICE_ID") {
-    count_from(0);
-  }
-}
-
+/// What must be set or checked before MPI and Kokkos start.
 void prepare_start() {
   if constexpr (detail::on_device) detail::prepare_for_devices();
   check_vector_length();
-  for (const char* name : {"KOKKOS_NUM_THREADS", "KOKKOS_DEVICE_ID"}) {
-    read_kokkos_count(name, std::getenv(name));
-  }
-}
-
-/// Returns the flags that Kokkos did not know. It gets no other argument, since Kokkos 3 would
-/// also take --help, --threads and --device.
-std::vector<std::string> start_kokkos(std::vector<std::string> words) {
-  std::vector<char*> pointers(words.size() + 1, nullptr);
-  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
-  int count = static_cast<int>(words.size());
-  Kokkos::initialize(count, pointers.data());
-  return {pointers.begin() + 1, pointers.begin() + count};
+  detail::check_kokkos_variables();
 }
 
 }  // namespace
@@ -116,30 +74,16 @@ Runtime::Runtime() : earlier_exceptions_(std::uncaught_exceptions()) {
 
 Runtime::Runtime(int& argc, char** argv) : earlier_exceptions_(std::uncaught_exceptions()) {
   prepare_start();
-  std::vector<std::string> words{argc > 0 ? argv[0] : "minioverlap"};
-  for (int i = 1; i < argc; ++i) {
-    const std::string word = argv[i];
-    const std::string name = word.substr(0, word.find('='));
-    read_kokkos_count(name, argv[i] + std::min(name.size() + 1, word.size()));
-    if (is_kokkos_flag(word)) words.push_back(in_linked_spelling(word));
-  }
+  detail::check_kokkos_flags(argc, argv);
   owns_mpi_ = start_mpi();
   owns_kokkos_ = !Kokkos::is_initialized();
-  if (!owns_kokkos_) return;
-
-  const std::vector<std::string> unknown = start_kokkos(words);
-  const auto taken = [&](const char* word) {
-    return is_kokkos_flag(word) &&
-           std::count(unknown.begin(), unknown.end(), in_linked_spelling(word)) == 0;
-  };
-  char** const end = std::remove_if(argv, argv + argc, taken);
-  std::fill(end, argv + argc, nullptr);
-  argc = static_cast<int>(end - argv);
+  if (owns_kokkos_) detail::start_kokkos(argc, argv);
 }
 
 Runtime::~Runtime() {
   if (owns_kokkos_) Kokkos::finalize();
-  if (owns_mpi_) finish_mpi(std::uncaught_exceptions() > earlier_exceptions_);
+  const bool unwinding = std::uncaught_exceptions() > earlier_exceptions_;
+  if (owns_mpi_) finish_mpi(unwinding);
 }
 
 int simd_lanes() { return detail::native_lanes<double>; }

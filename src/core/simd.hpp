@@ -1,7 +1,10 @@
 #pragma once
 
-// Explicit SIMD through the compiler's vector types. A pack of one lane is a plain scalar, so the
-// same kernel source serves a GPU thread.
+// Explicit SIMD, and the layout of vectors in memory that suits it.
+//
+// A pack is a SIMD register's worth of numbers, and a lane is one place in it. Packs are the
+// compiler's vector types, so +, - and * act on them lane by lane. A pack of one lane is a plain
+// scalar, so the same kernel source serves a GPU thread. target.hpp sets the width.
 
 #include <cstdint>
 #include <type_traits>
@@ -11,9 +14,11 @@
 
 namespace minioverlap::detail {
 
+/// The lanes in the widest pack that this build uses.
 template <class Real>
 inline constexpr int native_lanes = simd_bytes > 0 ? simd_bytes / int{sizeof(Real)} : 1;
 
+/// `type` is a pack, and `unaligned` is the same at any address of a Real.
 template <class Real, int Lanes>
 struct PackType {
   // GCC drops the attributes from an alias declaration.
@@ -30,6 +35,7 @@ struct PackType<Real, 1> {
 template <class Real, int Lanes>
 using Pack = typename PackType<Real, Lanes>::type;
 
+/// Neither load() nor store() needs an address that is aligned to the pack.
 template <int Lanes, class Real>
 KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Lanes> load(const Real* address) {
   return *reinterpret_cast<const typename PackType<Real, Lanes>::unaligned*>(address);
@@ -41,8 +47,8 @@ KOKKOS_FORCEINLINE_FUNCTION void store(Real* address, const P& pack) {
   *reinterpret_cast<typename PackType<Real, lanes>::unaligned*>(address) = pack;
 }
 
-/// Keeps a pack in a register. With only the sixteen of AVX2, compilers would load it again for
-/// each use.
+/// An optimisation barrier that returns its argument, and keeps it in a register. AVX2 has only
+/// sixteen registers, and compilers would rather load the pack again for each use.
 template <class P>
 KOKKOS_FORCEINLINE_FUNCTION P in_register(P pack) {
 #if MINIOVERLAP_AVX2
@@ -60,6 +66,7 @@ KOKKOS_FORCEINLINE_FUNCTION void store_first(Real* address, const P& pack, int c
   __builtin_memcpy(address, &pack, Lanes * sizeof(Real));
 }
 
+/// The sum of the lanes. It adds the two halves of the pack until one lane is left.
 template <int Lanes, class P>
 KOKKOS_FORCEINLINE_FUNCTION double lane_sum(const P& pack) {
   if constexpr (Lanes == 1) {
@@ -96,7 +103,8 @@ KOKKOS_FORCEINLINE_FUNCTION P merge_words(const P& pack, const std::int32_t* sou
                              (reinterpret_cast<Words>(permute_words(pack, source)) & ~kept));
 }
 
-/// Calls f(std::integral_constant<int, lanes>) for a power of two up to the native width.
+/// Turns a number of lanes that is known at run time into a template argument: it returns
+/// f(std::integral_constant<int, lanes>). `lanes` is a power of two up to the native width.
 template <class Real, int Lanes = native_lanes<Real>, class F>
 auto with_lanes(int lanes, const F& f) {
   if constexpr (Lanes > 1) {
@@ -105,13 +113,26 @@ auto with_lanes(int lanes, const F& f) {
   return f(std::integral_constant<int, Lanes>{});
 }
 
-// Where the numbers of a vector, and the vectors of a set, lie in memory.
+// The layout of vectors in memory.
 
-/// Where the real part of complex component i is. Its imaginary part is `run` further on.
-KOKKOS_INLINE_FUNCTION Index real_part_at(Index i, Index run) { return 2 * i - (i & (run - 1)); }
+/// The position of the real part of complex component i, in the AoSoA layout (an array of
+/// structures of arrays). With an inner length L, which is a power of two, a vector holds L real
+/// parts, then their L imaginary parts, and so on. For L = 4:
+///
+///   re0 re1 re2 re3 im0 im1 im2 im3 re4 re5 re6 re7 im4 ...
+///
+/// So the imaginary part lies L further on, and either part loads as one pack.
+KOKKOS_INLINE_FUNCTION Index real_part_at(Index i, Index inner_length) {
+  return 2 * i - (i & (inner_length - 1));
+}
 
-/// Reals from the start of one column to the next: an odd number of units of 256 bytes. Columns
-/// then start on different cache sets, or a kernel that reads them all would evict its own data.
-inline Index column_stride(Index size) { return ((size + 31) / 32 | 1) * 32; }
+/// The reals from the start of one vector of a block to the next, for vectors of `size` reals. It
+/// is rounded up to an odd number of units of 256 bytes. The vectors then start on different cache
+/// sets; otherwise a kernel that reads them all would evict its own data.
+inline Index column_stride(Index size) {
+  constexpr Index doubles_per_unit = 32;
+  const Index units = (size + doubles_per_unit - 1) / doubles_per_unit;
+  return (units | 1) * doubles_per_unit;
+}
 
 }  // namespace minioverlap::detail

@@ -1,6 +1,14 @@
 #pragma once
 
 // All that the kernels know about the machine and the compiler. A port starts here.
+//
+//   For a new       set
+//   CPU             MINIOVERLAP_SIMD_BYTES, and look at prefetch()
+//   compiler        MINIOVERLAP_UNROLL and the macros beside it
+//   device          MINIOVERLAP_ON_DEVICE, block_sizes and ManyRegisters; then write
+//                   inspect_device() in src/core/device/device.cpp
+//
+// docs/porting.md has the whole procedure.
 
 #include <array>
 #include <type_traits>
@@ -8,7 +16,8 @@
 #include "core/views.hpp"
 #include "minioverlap/core/types.hpp"
 
-// The back end.
+// The back end. MINIOVERLAP_ON_DEVICE is 1 throughout a build whose kernels run on a device, also
+// in its host code.
 
 #if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL)
 #define MINIOVERLAP_ON_DEVICE 1
@@ -16,15 +25,14 @@
 #define MINIOVERLAP_ON_DEVICE 0
 #endif
 
-static_assert(
-    MINIOVERLAP_ON_DEVICE ||
-        std::is_same_v<Kokkos::DefaultExecutionSpace, Kokkos::DefaultHostExecutionSpace>,
-    "miniOverlap does not know this device back end. In src/kernels/target.hpp, add it to "
-    "MINIOVERLAP_ON_DEVICE and choose its block_sizes and ManyRegisters; in "
-    "src/core/device/device.cpp, add the queries for its name and its memory, and let "
-    "src/CMakeLists.txt compile them. See docs/porting.md.");
+static_assert(MINIOVERLAP_ON_DEVICE ||
+                  std::is_same_v<Kokkos::DefaultExecutionSpace, Kokkos::DefaultHostExecutionSpace>,
+              "miniOverlap does not know this device back end. In src/core/target.hpp, add it to "
+              "MINIOVERLAP_ON_DEVICE and choose its block_sizes and ManyRegisters; in "
+              "src/core/device/device.cpp, add the queries for its name and its memory, and let "
+              "src/CMakeLists.txt compile them. See docs/porting.md.");
 
-// The width of SIMD. A device has threads instead.
+// The width of a SIMD register in bytes, or 0 for scalar code. A device has threads instead.
 
 #if MINIOVERLAP_ON_DEVICE
 #define MINIOVERLAP_SIMD_BYTES 0
@@ -40,7 +48,7 @@ static_assert(
 #define MINIOVERLAP_SIMD_BYTES 0
 #endif
 
-/// Whether the stencil takes its links from avx2.hpp.
+/// Whether the stencil uses its variant for AVX2, which makes do with sixteen registers.
 #if MINIOVERLAP_SIMD_BYTES == 32 && defined(__AVX2__) && defined(__FMA__)
 #define MINIOVERLAP_AVX2 1
 #else
@@ -49,6 +57,8 @@ static_assert(
 
 // The compiler.
 
+/// Before a loop, these ask to unroll it fully, or not at all. The host pass of nvcc takes neither
+/// pragma.
 #if defined(__CUDA_ARCH__) || defined(__clang__)
 #define MINIOVERLAP_UNROLL _Pragma("unroll")
 #define MINIOVERLAP_NO_UNROLL _Pragma("unroll 1")
@@ -60,15 +70,17 @@ static_assert(
 #define MINIOVERLAP_NO_UNROLL _Pragma("GCC unroll 1")
 #endif
 
-/// GCC has a function for a permutation that is chosen at run time. Clang knows it as a loop.
+/// Whether __builtin_shuffle permutes lanes in an order that is chosen at run time. Only GCC has
+/// it; Clang makes the same instruction from a plain loop.
 #if defined(__GNUC__) && !defined(__clang__) && !MINIOVERLAP_ON_DEVICE
 #define MINIOVERLAP_HAS_SHUFFLE 1
 #else
 #define MINIOVERLAP_HAS_SHUFFLE 0
 #endif
 
-/// After the parameters of a lambda inside a kernel.
+/// Forces a lambda inside a kernel inline. It stands after the parameters.
 #define MINIOVERLAP_INLINED __attribute__((always_inline))
+/// The condition, with a hint that it is seldom true.
 #define MINIOVERLAP_RARELY(condition) (__builtin_expect(static_cast<long>(condition), 0) != 0)
 
 namespace minioverlap::detail {
@@ -76,7 +88,9 @@ namespace minioverlap::detail {
 inline constexpr bool on_device = MINIOVERLAP_ON_DEVICE != 0;
 inline constexpr int simd_bytes = MINIOVERLAP_SIMD_BYTES;
 
-/// The threads in a block that the stencil tries on a device. The first is the default.
+// Launching kernels on a device.
+
+/// The numbers of threads in a block among which the stencil is tuned. The first is the default.
 inline constexpr std::array<int, 3> block_sizes{128, 64, 256};
 
 /// Launch bounds that leave a thread 256 registers. Without them, a device compiler makes room for
@@ -87,26 +101,31 @@ using ManyRegisters = Kokkos::LaunchBounds<256, 2>;
 using ManyRegisters = Kokkos::LaunchBounds<256, 1>;
 #endif
 
-/// Without this hint a device back end may pass many arguments through constant memory, and wait.
+/// The policy, with a hint to pass the kernel's arguments directly. Otherwise a device back end may
+/// copy large arguments through constant memory, and make the host wait for the kernel before.
 template <class Policy>
 auto without_waiting(const Policy& policy) {
   return Kokkos::Experimental::require(policy,
                                        Kokkos::Experimental::WorkItemProperty::HintLightWeight);
 }
 
-/// For a kernel with many arguments and many registers. SYCL ignores launch bounds, and takes the
-/// size of a work-group from the chunks. CompilerFlags.cmake asks for its sub-groups.
+/// The range policy for a kernel with many arguments and many registers. SYCL ignores launch
+/// bounds, and takes the size of a work-group from the chunk size; the size of its sub-groups is
+/// set in cmake/CompilerFlags.cmake.
 template <class Bounds = ManyRegisters>
-auto large_kernel_range(const ExecutionSpace& queue, Index begin, Index end) {
-  Kokkos::RangePolicy<Kokkos::IndexType<Index>, Bounds> range(queue, begin, end);
+auto large_kernel_range(const ExecutionSpace& instance, Index begin, Index end) {
+  Kokkos::RangePolicy<Kokkos::IndexType<Index>, Bounds> range(instance, begin, end);
   if (on_device) range.set_chunk_size(block_sizes[0]);
   return without_waiting(range);
 }
 
-/// For products of many links, which get all the registers there are: 512 on AMD's devices.
+/// The range policy for set-up kernels that multiply many links, such as the heatbath and the
+/// clover term. They get all the registers there are, which is 512 on AMD's devices.
 inline auto set_up_range(Index begin, Index end) {
   return large_kernel_range<Kokkos::LaunchBounds<256, 1>>(ExecutionSpace(), begin, end);
 }
+
+// Memory on a device.
 
 /// Host memory that a device copies to and from without stopping the host.
 #if MINIOVERLAP_ON_DEVICE
@@ -115,7 +134,8 @@ using PinnedSpace = Kokkos::SharedHostPinnedSpace;
 using PinnedSpace = Kokkos::HostSpace;
 #endif
 
-/// Kokkos takes device memory from a stream-ordered pool, which many MPI libraries cannot share.
+/// Whether Kokkos takes device memory from a stream-ordered pool, which many MPI libraries cannot
+/// share.
 #if (defined(KOKKOS_ENABLE_CUDA) && defined(KOKKOS_ENABLE_IMPL_CUDA_MALLOC_ASYNC)) || \
     (defined(KOKKOS_ENABLE_HIP) && defined(KOKKOS_ENABLE_IMPL_HIP_MALLOC_ASYNC))
 inline constexpr bool allocates_asynchronously = true;
@@ -123,15 +143,19 @@ inline constexpr bool allocates_asynchronously = true;
 inline constexpr bool allocates_asynchronously = false;
 #endif
 
-/// Until teams have had scratch memory once, Kokkos calls CUDA's allocator at each launch of them.
+/// Whether a first launch of a team policy should ask for scratch memory. Until one has, Kokkos
+/// calls CUDA's allocator at every launch of a team policy.
 #if defined(KOKKOS_ENABLE_CUDA)
 inline constexpr bool teams_need_scratch_once = true;
 #else
 inline constexpr bool teams_need_scratch_once = false;
 #endif
 
-/// Asks a CPU to bring Count values towards its second-level cache, or only one of so many Parts
-/// of them. GCC drops such a function unless it is forced inline.
+// Hints to the processor and the compiler. None of them changes a result.
+
+/// Asks a CPU to bring Count values into its second-level cache. To spread the requests out, their
+/// cache lines can be divided into Parts, of which this call asks for number Part. GCC drops such a
+/// function unless it is forced inline.
 template <int Count, int Part = 0, int Parts = 1, class Real>
 KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const Real* address) {
 #if !MINIOVERLAP_ON_DEVICE
@@ -144,8 +168,9 @@ KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const Real* address) 
 #endif
 }
 
-/// The compiler forgets where the address came from. It then loads what lies there at each use,
-/// and does not keep it in a register that a CPU's kernel needs for something else.
+/// An optimisation barrier for a CPU, which returns its argument. The compiler no longer knows
+/// where the address came from. So it loads what lies there anew, and does not keep an earlier copy
+/// in a register that the kernel needs for something else.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T* opaque(T* address) {
 #if !MINIOVERLAP_ON_DEVICE
@@ -154,8 +179,9 @@ KOKKOS_FORCEINLINE_FUNCTION T* opaque(T* address) {
   return address;
 }
 
-/// The value is computed by now. hipcc otherwise puts sums off, and runs out of registers for their
-/// terms. It also puts loads off until branches join, and then copies all of a kernel's arguments.
+/// An optimisation barrier for AMD's devices, which returns its argument and forces it to be
+/// computed at this point. Otherwise hipcc delays sums, and runs out of registers for their terms.
+/// It also delays loads until branches join, and then copies all of a kernel's arguments.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T settled(T value) {
 #if defined(__HIP_DEVICE_COMPILE__)

@@ -8,6 +8,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
+#include <utility>
 
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
@@ -17,35 +18,56 @@ namespace {
 
 constexpr std::string_view blanks = " \t\r\n\f\v";
 
-/// From UTF-16 or UTF-32 to UTF-8.
+enum class UnitOrder { little_endian, big_endian };
+
+/// Converts UTF-16 or UTF-32, whose code units have the type Unit, to UTF-8.
 template <class Unit>
-std::string from_wide(const std::string& bytes, bool big_endian) {
+std::string utf8_from(const std::string& bytes, UnitOrder order) {
   std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
   for (std::size_t i = 0; i < units.size() * sizeof(Unit); ++i) {
-    const std::size_t place = big_endian ? sizeof(Unit) - 1 - i % sizeof(Unit) : i % sizeof(Unit);
+    const std::size_t byte = i % sizeof(Unit);
+    const std::size_t place = order == UnitOrder::big_endian ? sizeof(Unit) - 1 - byte : byte;
     units[i / sizeof(Unit)] |= char32_t{static_cast<unsigned char>(bytes[i])} << (8 * place);
   }
   return boost::locale::conv::utf_to_utf<char>(units);
 }
 
-/// The search of std::string is the faster one, on a large matrix file that has no match.
+/// The encoding shows in a byte-order mark, or in the zero bytes of a first character that is
+/// ASCII.
+std::string in_utf8(std::string bytes) {
+  const auto zero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == 0; };
+  const auto starts = [&](std::string_view mark) { return bytes.rfind(mark, 0) == 0; };
+  if (zero(0) && zero(1)) return utf8_from<char32_t>(bytes, UnitOrder::big_endian);
+  if (zero(0) || starts("\xfe\xff")) return utf8_from<char16_t>(bytes, UnitOrder::big_endian);
+  if (zero(1) || starts("\xff\xfe")) {
+    if (zero(2) && zero(3)) return utf8_from<char32_t>(bytes, UnitOrder::little_endian);
+    return utf8_from<char16_t>(bytes, UnitOrder::little_endian);
+  }
+  return bytes;
+}
+
+/// It looks for a match first, because std::string searches a large matrix file faster than Boost.
 void replace_all(std::string& text, std::string_view from, std::string_view to) {
   if (text.find(from) != std::string::npos) text = boost::replace_all_copy(text, from, to);
 }
 
 std::string in_quotes(std::string_view text) { return "'" + printable(std::string(text)) + "'"; }
 
+/// Fortran writes the exponent with a D, and drops the letter if it has three digits: 1.0-100.
+std::string with_c_exponent(std::string number) {
+  std::replace(number.begin(), number.end(), 'd', 'e');
+  std::replace(number.begin(), number.end(), 'D', 'e');
+  const std::size_t sign = number.find_last_of("+-");
+  const bool three_digits_follow = sign != std::string::npos && sign + 4 == number.size();
+  const bool has_letter = number.find_first_of("eE") != std::string::npos;
+  if (three_digits_follow && number.find('.') < sign && !has_letter) number.insert(sign, 1, 'e');
+  return number;
+}
+
 }  // namespace
 
 std::string decode_text(std::string bytes) {
-  using namespace std::string_view_literals;
-  const auto zero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == 0; };
-  const auto starts = [&](std::string_view mark) { return bytes.rfind(mark, 0) == 0; };
-  if (zero(0) || starts("\xfe\xff"sv)) {
-    bytes = (zero(0) && zero(1) ? from_wide<char32_t> : from_wide<char16_t>)(bytes, true);
-  } else if (zero(1) || starts("\xff\xfe"sv)) {
-    bytes = (zero(2) && zero(3) ? from_wide<char32_t> : from_wide<char16_t>)(bytes, false);
-  }
+  bytes = in_utf8(std::move(bytes));
   replace_all(bytes, "\xef\xbb\xbf", "");  // byte-order mark
   replace_all(bytes, "\r\n", "\n");
   replace_all(bytes, "\r", "\n");
@@ -83,18 +105,10 @@ std::string_view take_line(std::string_view& text) {
 }
 
 double parse_number(std::string_view text) {
-  std::string plain(trim(text));
-  if (plain.find(',') != std::string::npos) {
+  if (text.find(',') != std::string_view::npos) {
     throw InputError(in_quotes(text) + " has a decimal comma; write a point");
   }
-  std::replace_if(
-      plain.begin(), plain.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
-  // Fortran drops the letter from an exponent of three digits: 1.0-100.
-  const std::size_t sign = plain.find_last_of("+-");
-  if (sign != std::string::npos && sign + 4 == plain.size() && plain.find('.') < sign &&
-      plain.find_first_of("eE") == std::string::npos) {
-    plain.insert(sign, 1, 'e');
-  }
+  const std::string plain = with_c_exponent(std::string(trim(text)));
   char* end = nullptr;
   const double value = std::strtod(plain.c_str(), &end);
   const bool decimal = plain.find_first_of("xX") == std::string::npos;
@@ -110,8 +124,8 @@ Index parse_integer(std::string_view text, Index least, Index most) {
   if (digits.size() > 1 && digits[0] == '+') digits.remove_prefix(1);
   Index value = 0;
   const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  if (error != std::errc() || end != digits.data() + digits.size() || value < least ||
-      value > most) {
+  const bool whole = error == std::errc() && end == digits.data() + digits.size();
+  if (!whole || value < least || value > most) {
     throw InputError(
         fmt::format("{} is not a whole number from {} to {}", in_quotes(text), least, most));
   }

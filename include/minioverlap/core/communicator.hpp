@@ -1,5 +1,11 @@
 #pragma once
 
+// The processes that share a problem, and the sums, broadcasts and errors that they have in common.
+//
+// Without MPI there is one process, and every member still works. A member that combines values or
+// makes a communicator is collective: all ranks must call it, in the same order. The accessors only
+// return what was found at construction. All buffers are in host memory, and may have any length.
+
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -15,8 +21,7 @@
 
 namespace minioverlap {
 
-/// The processes that share a problem. Without MPI there is one.
-/// Every member that combines values or makes a communicator is collective.
+/// Copies are cheap, and share one MPI communicator.
 class Communicator {
  public:
   /// This process alone.
@@ -29,7 +34,7 @@ class Communicator {
   /// Collective. Throws InputError if MPI's thread level does not allow for Kokkos's threads, or
   /// for this one.
   explicit Communicator(MPI_Comm original);
-  /// The duplicate.
+  /// The duplicate, for calls of MPI that this class does not offer.
   MPI_Comm handle() const;
 #endif
 
@@ -39,24 +44,29 @@ class Communicator {
   int ranks_on_node() const { return ranks_on_node_; }
   /// How many share its device; 1 without one, or if Kokkos was started after this was made.
   int ranks_on_device() const { return ranks_on_device_; }
-  /// With the ranks lined up node after node: this rank's place, and where its node begins.
+  /// If the ranks are lined up node after node, these are the place of this rank in that line, and
+  /// the place of the first rank of its node.
   int place_by_node() const { return place_by_node_; }
   int start_of_node() const { return start_of_node_; }
   /// The same processes, of which this one has the rank given.
   Communicator renumbered(int rank) const;
 
+  /// The sum over all ranks.
   double sum(double value) const;
+  /// Replaces each value by its sum over all ranks.
   void sum(double* values, Index count) const;
-  /// Over the lower ranks.
+  /// The sum over the ranks below this one, which is 0 on rank 0.
   Index sum_before(Index value) const;
-  /// NaN if any rank has NaN.
+  /// The greatest and the least value of all ranks; NaN if any rank has NaN.
   double max(double value) const;
   double min(double value) const { return -max(-value); }
   bool any(bool flag) const { return sum(flag ? 1 : 0) > 0; }
   std::uint64_t bitwise_xor(std::uint64_t value) const;
   void barrier() const;
+  /// Gives every rank the text of `root`.
   void broadcast(std::string& text, int root = 0) const;
-  /// Joins the ranks' parts in rank order; rank r gives counts[r] values.
+  /// Joins the ranks' parts in rank order, into `whole` on every rank. Rank r gives counts[r]
+  /// values.
   void all_gather(const double* part, double* whole, const std::vector<int>& counts) const;
 
   /// Runs `work`, which must not communicate. If it throws InputError on any rank, every rank
@@ -76,7 +86,8 @@ class Communicator {
 };
 
 namespace detail {
-/// SimGrid runs all ranks in one process, whose memory and time they share. Without it, 0.
+/// How many ranks SimGrid simulates in this one process, whose memory and time they share. It is 0
+/// under a real MPI.
 int simulated_ranks();
 }  // namespace detail
 

@@ -1,10 +1,20 @@
 #pragma once
 
+// The parser of decks, which are input files in the INI format:
+//
+//   [section]
+//   key = value    # a comment
+//
+// A colon may stand for the equals sign, and a key may stand alone. A comment begins with #, ;, !
+// or
+// //. The text may have any encoding that decode_text() knows. Nothing here communicates.
+
 #include <string>
 #include <vector>
 
 namespace minioverlap {
 
+/// A longer file is not taken for a deck.
 inline constexpr int max_deck_bytes = 1 << 20;
 
 /// A line "key = value" of an INI deck. Section and key are in lower case, with hyphens for
@@ -13,10 +23,11 @@ struct DeckEntry {
   std::string section;
   std::string key;
   std::string value;
+  /// Counted from 1.
   int line = 0;
 };
 
-/// Throws InputError, naming the line.
+/// The entries of a deck, in their order. Throws InputError, which names the line at fault.
 std::vector<DeckEntry> parse_deck(const std::string& bytes);
 
 }  // namespace minioverlap

@@ -1,5 +1,7 @@
 #pragma once
 
+// The exception for mistakes that the user can mend, and a way to say what a mistake is about.
+
 #include <stdexcept>
 #include <string>
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// What a report says about the machine, and about the libraries in use.
+// What a report says about the machine: its processor and devices, where the threads may run, and
+// the versions of the libraries in use.
 
 #include <optional>
 #include <string>
@@ -12,17 +13,17 @@ namespace minioverlap {
 
 /// Where the host threads may run.
 struct Binding {
-  /// Of each rank.
+  /// The host threads of each rank.
   int threads = 1;
   /// On every rank, each thread is held to one core.
   bool bound = false;
-  /// Some rank or node has more threads than CPUs for them.
+  /// On some node, the threads of all ranks cannot each have a CPU that they are allowed to use.
   bool oversubscribed = false;
   /// The CPUs that this rank's threads may use.
   std::vector<int> cpus{};
 };
 
-/// Names are those of this rank's node.
+/// The names are those of this rank's node, and the counts are those of the whole job.
 struct Machine {
   std::string cpu;
   std::string system;
@@ -33,19 +34,20 @@ struct Machine {
   std::optional<bool> gpu_aware_mpi{};
   /// Kokkos takes device memory from a pool that many MPI libraries cannot share.
   bool asynchronous_allocator = false;
-  /// How many the ranks use together.
+  /// How many devices the ranks use together.
   int devices = 0;
   /// Why halos pass through the host on their way between devices, if they do.
   std::optional<std::string> halos_through_host{};
 };
 
-/// Collective.
+/// Collective. Kokkos must be running.
 Machine inspect_machine(const Communicator& comm);
 
 struct LibraryVersions {
   std::string kokkos;
-  /// The one compiled against; empty in a build of the mini-app alone.
+  /// The version compiled against. It is empty in the preset `core`, which does not use zlib.
   std::string zlib;
+  /// Unset in a build without MPI.
   std::optional<std::string> mpi{};
 };
 

@@ -1,5 +1,12 @@
 #pragma once
 
+// How much memory each rank may still take, so that a job that will not fit is refused at its
+// start.
+//
+// The ranks of a node, or of a device, get equal shares of what is free there, and every rank is
+// told the least share of all. Counts of bytes are doubles, since the estimate for an absurd input
+// may overflow any integer.
+
 #include <Kokkos_Core.hpp>
 #include <string>
 
@@ -28,7 +35,7 @@ double available_bytes(const Communicator& comm);
 
 /// Throws InputError, with both figures, if so much on each rank would not fit. Collective.
 void require_memory(const Communicator& comm, const Footprint& bytes, const std::string& purpose);
-/// For fields alone.
+/// The same for a footprint that consists of fields alone.
 void require_memory(const Communicator& comm, double bytes, const std::string& purpose);
 
 /// The most host memory that this process has held.
@@ -36,9 +43,11 @@ double peak_resident_bytes();
 
 namespace detail {
 
-/// To follow "is free" in a refusal: the limits that the user has set, if any.
+/// Names the limits that the user has set, as in " under ulimit -v or -d", or is empty. It ends a
+/// message that says how much memory is free.
 std::string memory_limits();
 
+/// Asks the system to back a large array of the host with huge pages. It may decline.
 void advise_huge_pages(void* address, std::size_t bytes);
 
 /// A large array with undefined content, on huge pages where the system has them.

@@ -1,6 +1,7 @@
 #pragma once
 
-// Names as people type them.
+// Looks up names as people type them: in any letter case, and with a suggestion for one that is
+// misspelt. Nothing here communicates.
 
 #include <string>
 #include <vector>
@@ -9,8 +10,8 @@ namespace minioverlap {
 
 std::string lower_case(std::string text);
 
-/// "; did you mean 'NAME'?" if one of `names` is a slip or an abbreviation away from `typed`, and
-/// nothing otherwise. `prefix` is put before the name.
+/// "; did you mean 'NAME'?" if one of `names` is a typing error or an abbreviation away from
+/// `typed`, and nothing otherwise. `prefix` is put before the name.
 std::string suggestion(const std::string& typed, const std::vector<std::string>& names,
                        const std::string& prefix = "");
 
@@ -19,7 +20,8 @@ std::string suggestion(const std::string& typed, const std::vector<std::string>&
 std::size_t index_of_name(const std::string& kind, const std::string& name,
                           const std::vector<std::string>& names);
 
-/// At most 60 characters of foreign text, fit to quote in a one-line message.
+/// At most 60 characters of the text, with "?" for any that is not printable ASCII, so that input
+/// can be quoted in a message of one line.
 std::string printable(const std::string& text);
 
 }  // namespace minioverlap

@@ -1,5 +1,7 @@
 #pragma once
 
+// Starts and ends MPI and Kokkos, and gives a clock for timing kernels.
+
 namespace minioverlap {
 
 /// Starts MPI and Kokkos unless they are running, and ends what it started. Make one at the top of

@@ -1,5 +1,7 @@
 #pragma once
 
+// The scalar types and constants that every layer uses.
+
 #include <complex>
 #include <cstdint>
 #include <limits>
@@ -10,7 +12,7 @@ namespace minioverlap {
 using Index = std::int64_t;
 using Complex = std::complex<double>;
 
-/// The largest relative error of one rounding.
+/// The largest relative error of one rounding, which error bounds call u.
 template <class Real>
 inline constexpr double unit_roundoff = std::numeric_limits<Real>::epsilon() / 2;
 

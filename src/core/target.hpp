@@ -151,7 +151,7 @@ inline constexpr bool teams_need_scratch_once = true;
 inline constexpr bool teams_need_scratch_once = false;
 #endif
 
-// Hints to the processor and the compiler. None of them changes a result.
+// Hints to the processor and the compiler.
 
 /// Asks a CPU to bring Count values into its second-level cache. To spread the requests out, their
 /// cache lines can be divided into Parts, of which this call asks for number Part. GCC drops such a

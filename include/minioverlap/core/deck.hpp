@@ -5,9 +5,9 @@
 //   [section]
 //   key = value    # a comment
 //
-// A colon may stand for the equals sign, and a key may stand alone. A comment begins with #, ;, !
-// or
-// //. The text may have any encoding that decode_text() knows. Nothing here communicates.
+// A colon may stand for the equals sign, and a key may stand alone. Any of "#", ";", "!" and "//"
+// begins a comment. The text may have any encoding that decode_text() knows. Nothing here
+// communicates.
 
 #include <string>
 #include <vector>

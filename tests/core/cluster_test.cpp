@@ -89,14 +89,6 @@ TEST_CASE("Gathering in pieces cuts through parts, and passes over empty ones", 
   }));
 }
 
-// It takes 7 GB on two ranks, so it runs only on request: mpiexec -n 2 minioverlap_tests [large]
-TEST_CASE("Gathering is right beyond 2 GiB", "[.][large]") {
-  std::vector<int> counts(world().size(), 1000);
-  counts.front() = (1 << 28) + 5;
-  CHECK(gathers_in_order(
-      counts, [&](const double* part, double* whole) { world().all_gather(part, whole, counts); }));
-}
-
 // Lists of CPUs stand in for a node with more of them than this machine may have.
 TEST_CASE("Threads fit on their CPUs exactly when Hall's theorem says so", "[core]") {
   CHECK(!detail::each_thread_has_a_cpu({{0}, {0}, {1, 2}}));

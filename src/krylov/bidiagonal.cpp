@@ -10,7 +10,11 @@ namespace minioverlap {
 // These two are not inline, or the linker might take a copy from a program built with -ffast-math.
 ShiftedFactors::Row ShiftedFactors::next_row(double alpha, double beta) {
   const double pivot = alpha * alpha + excess;
-  const Row row{pivot, alpha * beta / pivot, beta * excess / pivot, forward};
+  Row row{};
+  row.pivot = pivot;
+  row.multiplier = alpha * beta / pivot;
+  row.remainder = beta * excess / pivot;
+  row.forward = forward;
   excess = shift + beta * row.remainder;
   forward *= -row.multiplier;
   return row;
@@ -18,10 +22,10 @@ ShiftedFactors::Row ShiftedFactors::next_row(double alpha, double beta) {
 
 bool Bidiagonal::is_finite() const { return std::isfinite(alpha_.back() + beta_.back()); }
 
-void Bidiagonal::append(double alpha, double beta, double noise) {
+void Bidiagonal::append(double alpha, double beta, double rounding) {
   alpha_.push_back(alpha);
   beta_.push_back(beta);
-  noise_.push_back(noise);
+  rounding_bounds_.push_back(rounding);
   residuals_.push_back(residual() * beta / alpha);
 }
 
@@ -35,13 +39,14 @@ int Bidiagonal::safe_steps_to(double goal) const {
   // The first few steps tell too little, and may be all that there are.
   const double most = 2. + 2. * steps();
   const double rate = recent_rate();
-  const double expected =
-      rate > 0 && rate < 1 ? std::log(goal / residual()) / std::log(rate) : most;
+  const bool is_falling = rate > 0 && rate < 1;
+  const double expected = is_falling ? std::log(goal / residual()) / std::log(rate) : most;
   return expected > 2 ? static_cast<int>(std::min(expected / 2, most)) : 1;
 }
 
 Tridiagonal Bidiagonal::augmented() const {
-  Tridiagonal t{std::vector<double>(2 * alpha_.size()), {}};
+  Tridiagonal t;
+  t.diagonal.assign(2 * alpha_.size(), 0);
   for (int j = 0; j < steps(); ++j) {
     t.off_diagonal.push_back(alpha_[j]);
     t.off_diagonal.push_back(beta_[j]);
@@ -54,21 +59,23 @@ Interval Bidiagonal::ritz_range() const {
   return {std::abs(t.eigenvalue(steps())), t.eigenvalue(2 * steps() - 1)};
 }
 
-std::pair<std::vector<double>, std::vector<double>> Bidiagonal::solve(double shift) const {
+Bidiagonal::ShiftedSolution Bidiagonal::solve(double shift) const {
   ShiftedFactors factors(shift);
   std::vector<ShiftedFactors::Row> rows;
   rows.reserve(steps());
   for (int j = 0; j < steps(); ++j) {
     rows.push_back(factors.next_row(alpha_[j], beta_[j]));
-    if (factors.residual() < 1e-100) factors.forward = 0;  // keeps clear of subnormal numbers
+    if (factors.residual() < ShiftedFactors::negligible_residual) factors.forward = 0;
   }
+  // Back substitution: z_j = forward_j / d_j - l_j z_(j+1).
   std::vector<double> z(steps());
   std::vector<double> image(steps());
   double next = 0;
   for (int j = steps() - 1; j >= 0; --j) {
     const double own = rows[j].forward / rows[j].pivot;
     image[j] = alpha_[j] * own + rows[j].remainder * next;
-    z[j] = next = own - rows[j].multiplier * next;
+    next = own - rows[j].multiplier * next;
+    z[j] = next;
   }
   return {z, image};
 }
@@ -77,28 +84,32 @@ std::vector<double> Bidiagonal::coefficients(const PartialFractions& r) const {
   std::vector<double> y(steps());
   y[0] = r.constant * alpha_[0];
   for (int i = 0; i < r.poles(); ++i) {
-    const std::vector<double> image = solve(r.shifts[i]).second;
+    const std::vector<double> image = solve(r.shifts[i]).image;
     for (int j = 0; j < steps(); ++j) y[j] += r.weights[i] * image[j];
   }
   return y;
 }
 
-double Bidiagonal::noise_through(const std::vector<double>& weights) const {
+double Bidiagonal::weighted_rounding(const std::vector<double>& weights) const {
   double sum = 0;
-  for (int j = 0; j < steps(); ++j) sum += noise_[j] * std::abs(weights[j]);
+  for (int j = 0; j < steps(); ++j) sum += rounding_bounds_[j] * std::abs(weights[j]);
   return sum;
 }
 
 double Bidiagonal::rounding_allowance(double smallest, double norm_bound) const {
-  // The integral over sigma, by the trapezoidal rule in log(sigma) between its two tails. The rule
-  // is good to a percent on so smooth a function.
+  // With z = (T + sigma^2)^-1 e1, and F and G the rounding errors of the steps' two matvecs, it is
+  //
+  //   (2 / pi) integral of (|G B z| / (2 sigma) + |F z|) d sigma,
+  //
+  // by the trapezoidal rule in log(sigma), which is good to a percent on so smooth a function. The
+  // first term of the sum covers all sigma below the least Ritz value.
   constexpr double ratio = 3;
   constexpr double margin = 1.1;
   double sigma = smallest / ratio;
-  double sum = noise_through(solve(sigma * sigma).second);
+  double sum = weighted_rounding(solve(sigma * sigma).image);
   for (; sigma < 100 * norm_bound; sigma *= ratio) {
     const auto [z, image] = solve(sigma * sigma);
-    sum += 2 / pi * std::log(ratio) * (noise_through(image) / 2 + sigma * noise_through(z));
+    sum += 2 / pi * std::log(ratio) * (weighted_rounding(image) / 2 + sigma * weighted_rounding(z));
   }
   return margin * sum;
 }
@@ -114,11 +125,13 @@ double Bidiagonal::inverse_root_bound(double sigma, double norm_bound) const {
   ShiftedFactors factors(sigma * sigma);
   for (int j = 0; j < steps(); ++j) factors.next_row(alpha_[j], beta_[j]);
   const auto [z, image] = solve(sigma * sigma);
-  const double left = factors.residual() + norm_bound * noise_through(z) + noise_through(image);
+  const double left =
+      factors.residual() + norm_bound * weighted_rounding(z) + weighted_rounding(image);
   return std::sqrt(z[0]) + left / sigma;
 }
 
 double Bidiagonal::residual_polynomial(double t) const {
+  // It is det(T - t) / det(T), and a determinant is the product of the pivots.
   ShiftedFactors at_zero(0);
   ShiftedFactors at_t(-t);
   double product = 1;

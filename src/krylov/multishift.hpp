@@ -1,15 +1,39 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
+// Multishift CG (the paper's section 5), for partial fractions r(t) = t (c + sum_i w_i / (t^2 +
+// tau_i)):
+//
+//   x_k = c Q v + sum_i w_i Q x_k^i,   x_k^i = V_k (T_k + tau_i)^-1 e1.              (5.4)
+//
+// It follows one run of Lanczos on Q^2 in the form of Bidiagonal, with the scalars alpha and beta
+// and the vectors u and v, and it owns that run's vectors. The x_k^i are never stored. Each shift
+// has one vector g, what its next search direction (times Q) inherits from the past, and step k
+// does
+//
+//   x += w zeta / d (alpha u + g),   g = (beta - l alpha) u - l g,
+//
+// where d, l and zeta are the pivot, multiplier and forward entry from the shift's ShiftedFactors.
+//
+// Done in each step, those updates would move more bytes than the matvecs. So the u's of several
+// steps are kept in a "shift window", a step changes only coefficients, and the vectors are brought
+// up to date in one pass when the window is full:
+//
+//   Multishift cg(q, workspace, 0, r, window, v, x);
+//   Lanczos lanczos(Lanczos::Form::squared, {cg.lanczos_run()});
+//   while (...) {
+//     lanczos.extend(cg.scalars(), cg.free_steps_in_window());
+//     cg.update_shifts();
+//     if (cg.free_steps_in_window() == 0) cg.update_vectors();
+//   }
+//   cg.finish();
+//
+// It also bounds the errors that removing shifts and rounding in the updates add to x. No member
+// communicates, but every rank must make the same calls.
+
+#include <cstddef>
 #include <vector>
 
-#include "core/target.hpp"
-#include "core/views.hpp"
-#include "kernels/shift_update.hpp"
 #include "minioverlap/approx/rational.hpp"
-#include "minioverlap/core/types.hpp"
 #include "minioverlap/krylov/bidiagonal.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
 #include "minioverlap/linalg/scaled_operator.hpp"
@@ -18,217 +42,104 @@
 
 namespace minioverlap::detail {
 
-/// Multishift CG for x = Q s(Q^2) v, where t s(t^2) is a sum of partial fractions. It follows one
-/// run of Lanczos in the squared form, and gives that run its vectors.
-///
-/// Each shift has one state vector g, and a step does
-///
-///   x += weight zeta / d (alpha u + g),   g = (beta - l alpha) u - l g,
-///
-/// with d, l and zeta from its ShiftedFactors. Only the coefficients are tracked from step to step.
-/// The vectors are brought up to date once a window of u's is full.
 class Multishift {
  public:
-  /// Scratch vectors beside the window and the states.
+  /// Scratch vectors beside the window and the search directions.
   static constexpr int fixed_slots = 2;
 
-  /// Takes the workspace's slots from `first_slot` on. `source` has norm 1. `solution` is complete
-  /// only after finish().
+  /// Takes fixed_slots + window + r.poles() slots of the workspace, from `first_slot` on. `source`
+  /// has norm 1. `solution` is complete only after finish().
   Multishift(ScaledOperator& q, Workspace& workspace, int first_slot, const PartialFractions& r,
-             int window, const Vector& source, const Vector& solution)
-      : q_(q),
-        workspace_(workspace),
-        constant_(r.constant),
-        start_(source),
-        solution_(solution),
-        v_(workspace.vector(first_slot)),
-        spare_(workspace.vector(first_slot + 1)) {
-    int slot = first_slot + fixed_slots;
-    for (int j = 0; j < window; ++j) window_.push_back(workspace.vector(slot++));
-    for (int i = 0; i < r.poles(); ++i) {
-      shifts_.push_back({ShiftedFactors(r.shifts[i]), r.weights[i],
-                         r.weights[i] / (2 * std::sqrt(r.shifts[i])), workspace.vector(slot++)});
-    }
-    Kokkos::deep_copy(ExecutionSpace(), solution_, 0.);
-  }
-
+             int window, const Vector& source, const Vector& solution);
   Multishift(const Multishift&) = delete;
   Multishift& operator=(const Multishift&) = delete;
 
-  Lanczos::Run lanczos_run() {
-    return {&q_, [this](int j) { return j == 0 ? start_ : j % 2 == 0 ? v_ : u(j / 2); }, {}, true};
-  }
-
-  /// Takes the next step of that run, as Lanczos::extend() does, into all shifts that are not
-  /// frozen. The window must have room.
-  void step(Lanczos& lanczos, int useful, int run = 0) {
-    lanczos.extend(scalars_, std::min(useful, room()), run);
-    const int k = scalars_.steps() - 1;
-    const double alpha = scalars_.alpha(k);
-
-    // The window holds alpha u.
-    solution_weights_.push_back(k == 0 ? constant_ : 0);
-    pending_size_ += std::abs(solution_weights_.back()) * alpha;
-    for (Shift& shift : shifts_) {
-      if (shift.frozen && shift.factors.residual() < 1e-100) continue;
-      const ShiftedFactors::Row row = shift.factors.next_row(alpha, scalars_.beta(k));
-      if (shift.frozen) continue;
-      const double length = shift.weight * row.forward / row.pivot;
-      shift.carry += length * shift.decay;
-      shift.decay *= -row.multiplier;
-      for (std::size_t j = 0; j < shift.weights.size(); ++j) {
-        solution_weights_[j] += length * shift.weights[j];
-        shift.weights[j] *= -row.multiplier;
-      }
-      solution_weights_.back() += length;
-      shift.weights.push_back(row.remainder / alpha);
-
-      pending_size_ += std::abs(length) * (alpha + shift.size);
-      rounding_ += std::abs(length) * shift.error;
-      shift.size = row.multiplier * shift.size + row.remainder;
-      shift.error *= row.multiplier;
-    }
-  }
-
+  /// Tells Lanczos where its vectors are.
+  Lanczos::Run lanczos_run();
+  /// The scalars of that run, to which Lanczos::extend() appends.
+  Bidiagonal& scalars() { return scalars_; }
   const Bidiagonal& scalars() const { return scalars_; }
-  /// Steps until the window is full.
-  int room() const { return static_cast<int>(window_.size() - solution_weights_.size()); }
-  /// Brings the vectors up to date and empties the window.
-  void update() {
-    if (solution_weights_.empty()) return;
-    single_ ? update_into<float>(spare_) : update_into<double>(solution_);
-  }
 
-  /// The last update.
-  void finish() {
-    for (Shift& shift : shifts_) shift.weights.clear();
-    update();
-    if (single_) q_.single()->widen_and_add(solution_, q_.as<float>(spare_));
-  }
+  /// Takes the last step of scalars() into every shift. The window must have had room for it.
+  void update_shifts();
+  int free_steps_in_window() const;
+  /// Brings the solution and the search directions up to date, and empties the window.
+  void update_vectors();
+  /// Completes the solution.
+  void finish();
+  /// Converts all vectors. Lanczos must not have queued steps beyond those of scalars().
+  void convert_to_single_precision();
 
-  /// Narrows the vectors to single precision. Lanczos must not be ahead.
-  void lower_precision() {
-    update();
-    if (scalars_.steps() == 0) {
-      q_.single()->narrow(q_.as<float>(v_), start_);
-      start_ = v_;
-      rounding_ += unit_roundoff<float>;
-    } else {
-      narrow(v_);
-      narrow(u(scalars_.steps() - 1));
-      scalars_.add_rounding(3 * unit_roundoff<float> * q_.norm_bound());
-      for (Shift& shift : shifts_) {
-        if (shift.frozen) continue;
-        narrow(shift.state);
-        shift.error += unit_roundoff<float> * shift.size;
-      }
-    }
-    // What is still to come is summed apart, so that its rounding is relative to its own small
-    // size.
-    Kokkos::deep_copy(ExecutionSpace(), q_.as<float>(spare_), 0.F);
-    rounding_ += 2 * unit_roundoff<double>;
-    solution_size_ = 0;
-    single_ = true;
-  }
-
+  /// The norm of a shifted system's residual, |r_k^i|.
   double residual(int shift) const { return shifts_[shift].factors.residual(); }
-  /// What the present residual of a shift can add to the error (the paper's section 5.3).
-  double error_of(int shift) const { return shifts_[shift].gain * residual(shift); }
-  /// Leaves a shift's part of the solution as it is now.
-  void freeze(int shift) {
-    Shift& chosen = shifts_[shift];
-    if (chosen.frozen) return;
-    chosen.frozen = true;
-    chosen.residual_when_frozen = residual(shift);
-    chosen.weights.clear();
-  }
+  /// What that residual can add to the error: w_i / (2 sqrt(tau_i)) |r_k^i| (section 5.3).
+  double error_bound_of(int shift) const { return shifts_[shift].error_gain * residual(shift); }
+  /// Leaves a shift's part of the solution as it is now. Its residual is still followed.
+  void remove(int shift);
+  bool all_removed() const;
 
-  bool is_frozen(int shift) const { return shifts_[shift].frozen; }
-  /// How far the frozen shifts can have moved the solution from that of a run without freezing.
-  double removal_error() const {
-    double sum = 0;
-    for (const Shift& shift : shifts_) {
-      if (shift.frozen) sum += shift.gain * (shift.residual_when_frozen + shift.factors.residual());
-    }
-    return sum;
-  }
-
+  /// How far the removed shifts can have moved the solution from that of a run without removal.
+  double removal_error() const;
   /// The most that rounding in the updates adds to the solution, if it is finished now.
-  double rounding_error() const {
-    // An iterate is within its residual of a unit vector. An update adds to it twice.
-    const double solution = std::min(solution_size_ + pending_size_, 2 + scalars_.residual());
-    return rounding_ + error_of_a_sum(solution_weights_.size() + shifts_.size()) * pending_size_ +
-           2 * roundoff() * solution;
-  }
+  double rounding_error() const;
 
  private:
   struct Shift {
+    Shift(double w, double tau, Vector storage);
+
     ShiftedFactors factors;
     double weight;
-    double gain;  // weight / (2 sqrt(shift))
-    Vector state;
-    bool frozen = false;
-    double residual_when_frozen = 0;
-    // g is decay times `state` plus the window times `weights`; x lacks carry times `state`.
+    /// w / (2 sqrt(tau)), a bound on |w Q (Q^2 + tau)^-1|.
+    double error_gain;
+    bool removed = false;
+    double residual_at_removal = 0;
+
+    /// g at the last update of the vectors. Since then,
+    ///
+    ///   g = decay direction + sum_j window_weights[j] window[j],
+    ///
+    /// and the solution has yet to get carry times `direction`.
+    Vector direction;
     double decay = 0;
     double carry = 0;
-    std::vector<double> weights{};
-    // The sum of the norms of all that g is made of, and what rounding has added to it.
-    double size = 0;
-    double error = 0;
+    std::vector<double> window_weights{};
+
+    /// The sum of the norms of all terms of g, and a bound on the rounding error in g.
+    double norm_sum = 0;
+    double rounding_bound = 0;
   };
 
+  void update_shift(Shift& shift, const ShiftedFactors::Row& factors, double alpha);
   template <class Real>
-  void update_into(const Vector& solution) {
-    const int filled = static_cast<int>(solution_weights_.size());
-    rounding_ = rounding_error();
-    solution_size_ += std::exchange(pending_size_, 0);
-
-    ShiftUpdate<Real> update{{}, {}, q_.as<Real>(solution), std::exchange(solution_weights_, {})};
-    for (int k = scalars_.steps() - filled; k < scalars_.steps(); ++k) {
-      update.window.push_back(q_.as<Real>(u(k)));
-    }
-    for (Shift& shift : shifts_) {
-      if (shift.carry != 0 || !shift.weights.empty()) {
-        update.states.push_back(
-            {q_.as<Real>(shift.state), shift.carry, shift.decay, std::exchange(shift.weights, {})});
-      }
-      shift.carry = 0;
-      shift.decay = 1;
-      shift.error += error_of_a_sum(filled) * shift.size;
-    }
-    update.run(workspace_);
-  }
-
-  void narrow(Vector& x) {
-    q_.single()->narrow(q_.as<float>(spare_), x);
-    std::swap(spare_, x);
-  }
-
-  Vector& u(int step) { return window_[step % window_.size()]; }
-  double roundoff() const { return single_ ? unit_roundoff<float> : unit_roundoff<double>; }
-  /// Relative to the sum of the norms of its terms. Each coefficient has been through two roundings
-  /// on the host for each step of the window.
-  double error_of_a_sum(std::size_t terms) const {
-    const auto count = static_cast<double>(terms);
-    return (count + 3) * roundoff() + 3 * count * unit_roundoff<double>;
-  }
+  void update_vectors_in(const Vector& solution);
+  void convert_vector(Vector& x);
+  Vector& window_vector(int step) { return window_[step % window_.size()]; }
+  double roundoff() const;
+  double relative_error_of_sum(std::size_t terms) const;
 
   ScaledOperator& q_;
   Workspace& workspace_;
   double constant_;
-  Vector start_, solution_, v_;
-  /// In single precision, the part of the solution since then.
-  Vector spare_;
-  std::vector<Vector> window_;
-  std::vector<Shift> shifts_;
   Bidiagonal scalars_;
-  bool single_ = false;
+  std::vector<Shift> shifts_;
+  bool single_precision_ = false;
+
+  /// The first Lanczos vector v, and the place of all later ones.
+  Vector first_v_, v_;
+  /// alpha u for the last steps, in a ring.
+  std::vector<Vector> window_;
+  Vector solution_;
+  /// Scratch for conversions. In single precision it sums what is added to the solution.
+  Vector spare_;
+  /// The multiples of the window's vectors that the solution has yet to get.
   std::vector<double> solution_weights_;
-  // Sums of the norms of what the solution has yet to get, and has got in this precision.
-  double pending_size_ = 0;
-  double solution_size_ = 0;
-  double rounding_ = 0;
+
+  /// The sums of the norms of the terms that the solution has yet to get, and of those that it has
+  /// got in the present precision.
+  double pending_norm_sum_ = 0;
+  double added_norm_sum_ = 0;
+  /// A bound on the rounding error in the solution, without that of the next update of the vectors.
+  double rounding_bound_ = 0;
 };
 
 }  // namespace minioverlap::detail

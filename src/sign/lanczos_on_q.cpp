@@ -18,12 +18,17 @@
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/linalg/tridiagonal.hpp"
 #include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/sign/failures.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::detail {
 namespace {
 
+/// The capacity of a basis that is not stored.
+constexpr int unlimited_steps = -1;
+
+/// The steps for which a stored basis has room.
 int basis_capacity(const SignProblem& problem) {
   const VectorSpace& space = problem.q.space();
   constexpr int beside_basis = 4;
@@ -31,65 +36,97 @@ int basis_capacity(const SignProblem& problem) {
   return std::max(MemoryPlan(space).vectors(useful + beside_basis) - beside_basis, 1);
 }
 
-/// To first order, an error E in Q changes sign(Q) v by about |E| |Q^-1 v|.
-double rounding_estimate(const Tridiagonal& t, double smallest, double noise) {
+/// To first order, an error E in Q changes sign(Q) v by about |E| |Q^-1 v|. A small imaginary shift
+/// keeps the solve with T safe.
+double rounding_estimate(const Tridiagonal& t, double least_ritz_value, double matvec_rounding) {
   double squares = 0;
-  for (const Complex y : t.resolvent_column({0, smallest / 4}, 0)) squares += std::norm(y);
-  return 8 * noise * std::sqrt(squares);
+  for (const Complex y : t.resolvent_column({0, least_ritz_value / 4}, 0)) squares += std::norm(y);
+  return 8 * matvec_rounding * std::sqrt(squares);
 }
 
-/// Steps until the estimate meets the tolerance, or something rules that out.
-SignResult converge(const SignProblem& problem, LanczosBasis& lanczos, int capacity) {
-  // Without a stored basis, the second pass needs as many products as the first.
-  const Index most_steps =
-      (problem.options.max_matvecs - problem.q.matvecs()) / (capacity < 0 ? 2 : 1);
+/// The first pass: steps until the estimate meets the tolerance, or something rules that out.
+SignResult step_until_converged(const SignProblem& problem, LanczosBasis& lanczos, int capacity) {
+  const int passes = capacity == unlimited_steps ? 2 : 1;
+  const Index most_steps = (problem.options.max_matvecs - problem.q.matvecs()) / passes;
   const double tolerance = problem.options.tolerance;
-  const double noise = problem.q.rounding_error<double>();
+  const double matvec_rounding = problem.q.rounding_error<double>();
+  const double zero = zero_ritz_roundings * matvec_rounding;
   const Communicator& comm = problem.q.space().comm;
   SignResult result;
   Checkpoints checkpoints;
   double rounding = 0;
-  for (bool skipped = false;;) {
+  bool t_is_singular = false;
+  while (true) {
     if (lanczos.steps() == capacity) {
-      throw InputError(
-          fmt::format("only {} Lanczos vectors fit in memory; that is too few to "
-                      "reorthogonalise",
-                      capacity));
+      throw InputError(fmt::format(
+          "only {} Lanczos vectors fit in memory; that is too few to reorthogonalise", capacity));
     }
-    const Index left = most_steps - lanczos.steps();
-    if (left <= 0) return failed_at_limit(problem, lanczos.minres_residual(), result);
-    lanczos.step(static_cast<int>(std::min<Index>(left, 1 + lanczos.steps() / 8)));
+    const Index steps_left = most_steps - lanczos.steps();
+    if (steps_left <= 0) return failed_at_limit(problem, lanczos.minres_residual(), result);
+    lanczos.step(static_cast<int>(std::min<Index>(steps_left, 1 + lanczos.steps() / 8)));
     result.iterations = lanczos.steps();
     const Tridiagonal& t = lanczos.tridiagonal();
     if (!std::isfinite(t.diagonal.back() + t.off_diagonal.back())) {
       return failed(SignFailure::not_finite, "a product with Q gave NaN or infinity", result);
     }
+
     const double residual = lanczos.cg_residual();
-    const auto met = [&] { return residual + rounding <= tolerance; };
-    if (checkpoints.due(lanczos.steps()) || skipped || met() || lanczos.broke_down()) {
+    const auto may_stop = [&] { return residual + rounding <= tolerance || lanczos.broke_down(); };
+    if (checkpoints.due(lanczos.steps()) || t_is_singular || may_stop()) {
       const Interval ritz = from_rank_zero(comm, [&] { return modulus_range(t); });
       result.ritz_range = ritz;
-      // One Ritz value near zero is a ghost, and its step is skipped. Two in a row are an
-      // eigenvalue (the paper's section 4.3).
-      const bool near_zero = ritz.lower <= 1000 * noise;
-      if (near_zero && (skipped || lanczos.broke_down())) {
-        return failed_as_singular(problem, 1000 * noise, result);
+      // A Ritz value at zero in one step is spurious, and that step is skipped. In two steps in a
+      // row it is an eigenvalue (the paper's section 4.3).
+      const bool t_was_singular = t_is_singular;
+      t_is_singular = ritz.lower <= zero;
+      if (t_is_singular && (t_was_singular || lanczos.broke_down())) {
+        return failed_as_singular(problem, zero, result);
       }
-      skipped = near_zero;
-      if (!skipped && (met() || lanczos.broke_down())) {
-        rounding = from_rank_zero(comm, [&] { return rounding_estimate(t, ritz.lower, noise); });
+      if (!t_is_singular && may_stop()) {
+        rounding =
+            from_rank_zero(comm, [&] { return rounding_estimate(t, ritz.lower, matvec_rounding); });
         if (rounding > 0.9 * tolerance) return failed_by_rounding(problem, rounding, result);
       }
     }
     if (std::isfinite(residual)) {
       report_progress(problem, lanczos.steps(), residual, residual + rounding);
     }
-    if (!skipped && (met() || lanczos.broke_down())) {
+    if (!t_is_singular && may_stop()) {
       result.error_estimate = residual + rounding;
       result.broke_down = lanczos.broke_down();
       return result;
     }
   }
+}
+
+SignResult evaluate_by_lanczos_on_q(const SignProblem& problem, const LanczosWeights& weights_of) {
+  using Kind = LanczosBasis::Kind;
+  const bool stored = problem.options.reorthogonalise;
+  const int capacity = stored ? basis_capacity(problem) : unlimited_steps;
+  LanczosBasis first_pass(problem.q, problem.source, stored ? Kind::orthonormal : Kind::discarded,
+                          capacity);
+  SignResult result = step_until_converged(problem, first_pass, capacity);
+  if (!result.converged()) return result;
+  // Ritz values of an indefinite Q may lie in the gap at zero, so only the upper end is checked.
+  const auto& interval = problem.options.interval;
+  if (interval && result.ritz_range->upper > interval->upper * (1 + 1e-3)) {
+    return failed_outside_interval(problem, {interval->lower, result.ritz_range->upper}, result);
+  }
+
+  // out = sum_j y_j v_j. Without a stored basis, a second pass makes the vectors again.
+  const std::vector<double> weights =
+      from_rank_zero(problem.q.space().comm, [&] { return weights_of(first_pass.tridiagonal()); });
+  std::optional<LanczosBasis> second_pass;
+  if (!stored) {
+    second_pass.emplace(problem.q, problem.source, Kind::discarded, 0, first_pass.tridiagonal());
+  }
+  LanczosBasis& basis = stored ? first_pass : *second_pass;
+  Kokkos::deep_copy(problem.out, 0.);
+  for (int j = 0; j < static_cast<int>(weights.size()); ++j) {
+    if (!stored && j > 0) basis.step();
+    axpby(weights[j], basis.vector(j), 1, problem.out);
+  }
+  return result;
 }
 
 }  // namespace
@@ -117,39 +154,11 @@ std::vector<double> sign_times_e1(const Tridiagonal& t) {
   return weights;
 }
 
-SignResult plain_lanczos(const SignProblem& problem, const LanczosWeights& weights_of) {
-  const bool stored = problem.options.reorthogonalise;
-  const int capacity = stored ? basis_capacity(problem) : -1;
-  using Kind = LanczosBasis::Kind;
-  LanczosBasis first_pass(problem.q, problem.source, stored ? Kind::orthonormal : Kind::discarded,
-                          capacity);
-  SignResult result = converge(problem, first_pass, capacity);
-  if (!result.converged()) return result;
-  const auto& interval = problem.options.interval;
-  if (interval && result.ritz_range->upper > interval->upper * (1 + 1e-3)) {
-    return failed_outside_interval(problem, {interval->lower, result.ritz_range->upper}, result);
-  }
-
-  // Without a stored basis, a second pass makes the vectors again.
-  const std::vector<double> weights =
-      from_rank_zero(problem.q.space().comm, [&] { return weights_of(first_pass.tridiagonal()); });
-  std::optional<LanczosBasis> second_pass;
-  if (!stored) {
-    second_pass.emplace(problem.q, problem.source, Kind::discarded, 0, first_pass.tridiagonal());
-  }
-  Kokkos::deep_copy(problem.out, 0.);
-  for (int j = 0; j < static_cast<int>(weights.size()); ++j) {
-    if (second_pass && j > 0) second_pass->step();
-    axpby(weights[j], (second_pass ? *second_pass : first_pass).vector(j), 1, problem.out);
-  }
-  return result;
-}
-
 SignMethod lanczos_on_q_method(const LanczosWeights& weights) {
   SignMethod method;
   method.options = {"reorthogonalise"};
   method.evaluate = [weights](const SignProblem& problem) {
-    return plain_lanczos(problem, weights);
+    return evaluate_by_lanczos_on_q(problem, weights);
   };
   method.curve = PolynomialCurve::lanczos_on_q;
   method.lanczos_weights = weights;

@@ -11,17 +11,22 @@
 #include <utility>
 #include <vector>
 
+#include "core/views.hpp"
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/types.hpp"
+#include "minioverlap/krylov/low_modes.hpp"
 #include "minioverlap/linalg/batch.hpp"
+#include "minioverlap/linalg/block.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/linalg/vector.hpp"
-#include "minioverlap/sign/monitor.hpp"
+#include "minioverlap/sign/failures.hpp"
 #include "minioverlap/sign/registry.hpp"
+#include "sign/automatic_modes.hpp"
+#include "sign/deflation.hpp"
 #include "sign/probe.hpp"
 #include "sign/task.hpp"
 #include "sign/work.hpp"
@@ -45,9 +50,43 @@ void check_vectors(const VectorSpace& space, const std::vector<Vector>& out,
     const auto output = outputs.find(in[i].data());
     shared |= output != outputs.end() && output->second != i;
   }
-  const double worst = space.comm.max(misfit ? 2 : shared ? 1 : 0);
-  if (worst == 2) throw InputError("the vectors do not have the size of the operator's");
-  if (worst == 1) throw InputError("an output is also another output, or another source");
+  // All ranks must throw alike, and one reduction finds the worse fault of any of them.
+  constexpr double shared_fault = 1;
+  constexpr double misfit_fault = 2;
+  double fault = 0;
+  if (shared) fault = shared_fault;
+  if (misfit) fault = misfit_fault;
+  fault = space.comm.max(fault);
+  if (fault == misfit_fault) throw InputError("the vectors do not have the size of the operator's");
+  if (fault == shared_fault)
+    throw InputError("an output is also another output, or another source");
+}
+
+void check_tolerances(const std::vector<double>& tolerances, std::size_t sources) {
+  if (!tolerances.empty() && tolerances.size() != sources) {
+    throw InputError("there must be one tolerance for each source");
+  }
+  for (const double tolerance : tolerances) check_tolerance(tolerance);
+}
+
+/// `options` with the source's own tolerance, and with an observer that is told its number.
+SignOptions options_for_source(const SignOptions& options, const std::vector<double>& tolerances,
+                               int source) {
+  SignOptions own = options;
+  if (!tolerances.empty()) own.tolerance = tolerances[source];
+  if (options.observer) {
+    own.observer = [&options, source](SignProgress progress) {
+      progress.source = source;
+      options.observer(progress);
+    };
+  }
+  return own;
+}
+
+/// The error that a result claims; infinite for a failure.
+double claimed_error(const SignResult& result) {
+  if (!result.converged()) return INFINITY;
+  return result.error_bound().value_or(result.error_estimate.value_or(0));
 }
 
 }  // namespace
@@ -70,12 +109,9 @@ void check_sign_options(const SignOptions& options) {
 
 SignResult summarise(const std::vector<SignResult>& results) {
   if (results.empty()) throw InputError("there are no results to summarise");
-  const auto badness = [](const SignResult& r) {
-    return r.converged() ? r.error_bound().value_or(r.error_estimate.value_or(0)) : INFINITY;
-  };
-  const auto worst =
-      std::max_element(results.begin(), results.end(),
-                       [&](const auto& a, const auto& b) { return badness(a) < badness(b); });
+  const auto worst = std::max_element(
+      results.begin(), results.end(),
+      [](const SignResult& a, const SignResult& b) { return claimed_error(a) < claimed_error(b); });
   SignResult all = *worst;
   for (auto other = results.begin(); other != results.end(); ++other) {
     if (other == worst) continue;
@@ -85,9 +121,10 @@ SignResult summarise(const std::vector<SignResult>& results) {
     all.single_matvecs += other->single_matvecs;
     all.attempts = std::max(all.attempts, other->attempts);
     all.batch = std::max(all.batch, other->batch);
-    if (other->dropped_modes <= all.dropped_modes) continue;
-    all.dropped_modes = other->dropped_modes;
-    all.deflated_modes = other->deflated_modes;
+    if (other->dropped_modes > all.dropped_modes) {
+      all.dropped_modes = other->dropped_modes;
+      all.deflated_modes = other->deflated_modes;
+    }
   }
   if (results.size() > 1 && !all.converged()) {
     all.message = fmt::format("source {}: {}", worst - results.begin(), all.message);
@@ -98,11 +135,75 @@ SignResult summarise(const std::vector<SignResult>& results) {
 SignFunction::SignFunction(const HermitianOperator& q, const std::string& method)
     : q_(q), strategy_(make_strategy(method)), workspace_(q.space()) {}
 
+void SignFunction::deflate(const LowModes& modes) {
+  const bool has_spare_vectors = modes.vectors.columns() > modes.count();
+  const Block vectors = has_spare_vectors ? modes.vectors.slice(0, modes.count()) : modes.vectors;
+  const MeasuredModes measured(q_, vectors);
+  unreported_matvecs_ += measured.modes().matvecs;
+  deflate(measured);
+}
+
+void SignFunction::deflate(const MeasuredModes& modes) {
+  if (&modes.q() != &q_) throw InputError("the modes were measured on another operator");
+  deflation_ = modes.modes().count() > 0 ? std::make_shared<detail::Deflation>(modes) : nullptr;
+  smallest_seen_.reset();
+}
+
+int SignFunction::modes() const { return deflation_ ? deflation_->count() : 0; }
+
 void SignFunction::forget_spectrum() {
   smallest_seen_.reset();
   known_regular_ = false;
 }
 
+SignResult SignFunction::apply(const Vector& out, const Vector& in, const SignOptions& options) {
+  return apply_batch({out}, {in}, options)[0];
+}
+
+std::vector<SignResult> SignFunction::apply_batch(const std::vector<Vector>& out,
+                                                  const std::vector<Vector>& in,
+                                                  const SignOptions& options,
+                                                  const std::vector<double>& tolerances) {
+  const PhaseRegion region(Phase::iteration);
+  check_sign_options(options);
+  check_vectors(q_.space(), out, in);
+  check_tolerances(tolerances, in.size());
+  const int count = static_cast<int>(in.size());
+  if (count == 0) return {};
+  const int group = group_size(count, options);
+  reserve_sources(group);
+
+  std::vector<SignResult> results;
+  int next = 0;
+  while (next < count) {
+    // Sources that need no method take no place in a group.
+    std::deque<SignTask> tasks;
+    Tasks open;
+    for (; next < count && static_cast<int>(open.size()) < group; ++next) {
+      SignTask& task = tasks.emplace_back(q_, out[next], in[next], sources_[open.size()],
+                                          options_for_source(options, tolerances, next));
+      task.count_mode_matvecs(unreported_matvecs_);
+      unreported_matvecs_ = 0;
+      if (task.needs_method()) {
+        open.push_back(&task);
+      } else if (task.norm.magnitude == 0) {
+        task.result = detail::exact_zero(task.out, *strategy_);
+      } else {
+        // If the task has refused the source instead, conclude() gives that reason.
+        task.result = failed(SignFailure::not_finite, "the source holds NaN or infinity");
+      }
+    }
+    evaluate_group(open);
+    for (SignTask& task : tasks) {
+      task.conclude();
+      results.push_back(task.result);
+    }
+  }
+  return results;
+}
+
+/// How many sources are evaluated together: as many as the options, the operator and the memory
+/// allow, in groups of nearly equal size.
 int SignFunction::group_size(int sources, const SignOptions& options) {
   int widest = std::min(sources, options.batch > 0 ? options.batch : max_batch);
   if (widest > 1 && options.batch == 0) widest = std::min(widest, q_.best_batch());
@@ -113,8 +214,83 @@ int SignFunction::group_size(int sources, const SignOptions& options) {
   return (sources + groups - 1) / groups;
 }
 
-/// On the tasks' sources, or else on what deflation leaves of them. Either have norm 1.
-void SignFunction::run_strategy(const Tasks& tasks, const std::vector<Vector>& rests) {
+void SignFunction::reserve_sources(int count) {
+  const int missing = count - static_cast<int>(sources_.size());
+  if (missing <= 0) return;
+  const VectorSpace& space = q_.space();
+  require_memory(space.comm, missing * space.bytes_per_vector(),
+                 fmt::format("a block of {} vectors", count));
+  for (int i = 0; i < missing; ++i) {
+    sources_.push_back(detail::allocate<double>("minioverlap::sign::source", space.size));
+  }
+}
+
+/// Runs the method, and again with more modes for as long as they could mend a failure.
+void SignFunction::evaluate_group(Tasks tasks) {
+  while (!tasks.empty()) {
+    if (deflation_) {
+      run_method_with_deflation(tasks);
+    } else {
+      std::vector<Vector> sources;
+      for (const SignTask* task : tasks) sources.push_back(task->source);
+      run_method(tasks, sources);
+    }
+
+    const auto is_final = [](const SignTask* task) {
+      return !detail::more_modes_could_help(*task);
+    };
+    tasks.erase(std::remove_if(tasks.begin(), tasks.end(), is_final), tasks.end());
+    if (tasks.empty()) return;
+    const std::optional<MeasuredModes> more = detail::find_more_modes(*tasks[0], modes());
+    if (!more) return;
+    deflate(*more);
+  }
+}
+
+void SignFunction::run_method_with_deflation(const Tasks& tasks) {
+  const int count = static_cast<int>(tasks.size());
+  const Block block = deflation_->scratch(count);
+  std::vector<double> tolerances;
+  for (int i = 0; i < count; ++i) {
+    Kokkos::deep_copy(detail::ExecutionSpace(), block[i], tasks[i]->source);
+    tolerances.push_back(tasks[i]->options.tolerance);
+  }
+
+  // w = v - sum_i c_i y_i. The first task pays for any matvecs that this takes.
+  SignTask& first = *tasks[0];
+  const Index before = first.q.matvecs();
+  const SignProblem without_vectors{first.q, workspace_, Vector(), Vector(), first.options};
+  const detail::Deflation::Split split = deflation_->split(block, tolerances, without_vectors);
+  first.mode_matvecs += first.q.matvecs() - before;
+
+  // out = sign(Q) w / |w|
+  std::vector<Vector> remainders;
+  std::vector<std::optional<double>> users_guesses;
+  for (int i = 0; i < count; ++i) {
+    SignTask& task = *tasks[i];
+    remainders.push_back(block[i]);
+    const WideNorm norm = q_.space().normalise(block[i]);
+    task.remainder_norm = norm.magnitude * norm.rest;
+    task.deflation_errors = split.sources[i].errors;
+    std::optional<double>& guess = task.options.expected_smallest;
+    users_guesses.push_back(guess);
+    if (!guess) guess = split.sources[i].expected_smallest;
+  }
+  run_method(tasks, remainders);
+
+  // out = sum_i sign(theta_i) c_i y_i + |w| out
+  deflation_->sign_of_mode_parts(block, split.coefficients);
+  for (int i = 0; i < count; ++i) {
+    SignTask& task = *tasks[i];
+    axpby(1, block[i], task.remainder_norm, task.out);
+    task.options.expected_smallest = users_guesses[i];  // A retry has other modes to guess from.
+    task.result.deflated_modes = split.sources[i].modes_used;
+    task.result.dropped_modes = modes() - split.sources[i].modes_used;
+  }
+}
+
+/// `unit_vectors` are the tasks' sources, or what deflation leaves of them.
+void SignFunction::run_method(const Tasks& tasks, const std::vector<Vector>& unit_vectors) {
   Tasks running;
   std::vector<SignProblem> problems;
   for (std::size_t i = 0; i < tasks.size(); ++i) {
@@ -123,27 +299,23 @@ void SignFunction::run_strategy(const Tasks& tasks, const std::vector<Vector>& r
       task.result = failed(SignFailure::not_finite, "Q holds NaN or infinity");
     } else if (q_.norm_bound() == 0) {
       task.result = failed(SignFailure::singular, "Q is singular: it is zero");
-    } else if (task.remaining == 0) {
+    } else if (task.remainder_norm == 0) {
       task.accept(detail::exact_zero(task.out, *strategy_));
     } else {
       running.push_back(&task);
-      problems.push_back(task.problem_for(rests.empty() ? task.source : rests[i], workspace_));
-      // A guess that has once been wrong is not made again.
-      std::optional<double>& guess = problems.back().options.expected_smallest;
-      const double seen = smallest_seen_.value_or(INFINITY) * task.q.scale();
-      if (seen < guess.value_or(task.q.norm_bound() / detail::guessed_ratio)) {
-        guess = seen / detail::guessed_margin;
-      }
+      problems.push_back(task.problem_for(unit_vectors[i], workspace_));
+      correct_guess_of_spectrum(problems.back());
     }
   }
   if (running.empty()) return;
 
   std::vector<SignResult> results = strategy_->evaluate_batch(problems);
+
   for (std::size_t i = 0; i < running.size(); ++i) {
     SignResult& result = results[i];
-    // A source in an invariant subspace says nothing about the rest of the spectrum.
-    const bool in_doubt = problems[i].options.check_singularity || result.broke_down;
-    if (result.converged() && in_doubt && !known_regular_) {
+    // A source in an invariant subspace says nothing about the other eigenvalues.
+    const bool may_be_singular = problems[i].options.check_singularity || result.broke_down;
+    if (result.converged() && may_be_singular && !known_regular_) {
       detail::check_for_zero_modes(problems[i], result);
       known_regular_ = result.converged();
     }
@@ -155,63 +327,13 @@ void SignFunction::run_strategy(const Tasks& tasks, const std::vector<Vector>& r
   }
 }
 
-std::vector<SignResult> SignFunction::apply_batch(const std::vector<Vector>& out,
-                                                  const std::vector<Vector>& in,
-                                                  const SignOptions& options,
-                                                  const std::vector<double>& tolerances) {
-  const PhaseRegion region(Phase::iteration);
-  check_sign_options(options);
-  check_vectors(q_.space(), out, in);
-  if (!tolerances.empty() && tolerances.size() != in.size()) {
-    throw InputError("there must be one tolerance for each source");
+/// Lowers the guess at the least eigenvalue, if an earlier call has shown it to be too high.
+void SignFunction::correct_guess_of_spectrum(SignProblem& problem) const {
+  std::optional<double>& guess = problem.options.expected_smallest;
+  const double seen = smallest_seen_.value_or(INFINITY) * problem.q.scale();
+  if (seen < guess.value_or(problem.q.norm_bound() / detail::guessed_ratio)) {
+    guess = seen / detail::guessed_margin;
   }
-  for (const double tolerance : tolerances) check_tolerance(tolerance);
-  const int count = static_cast<int>(in.size());
-  if (count == 0) return {};
-  const int group = group_size(count, options);
-  if (const int missing = group - static_cast<int>(sources_.size()); missing > 0) {
-    const VectorSpace& space = q_.space();
-    require_memory(space.comm, missing * space.bytes_per_vector(),
-                   fmt::format("a block of {} vectors", group));
-    std::generate_n(std::back_inserter(sources_), missing, [&] {
-      return detail::allocate<double>("minioverlap::sign::source", space.size);
-    });
-  }
-
-  std::vector<SignResult> results;
-  for (int next = 0; next < count;) {
-    std::deque<SignTask> tasks;
-    Tasks open;
-    for (; next < count && static_cast<int>(open.size()) < group; ++next) {
-      SignOptions own = options;
-      if (!tolerances.empty()) own.tolerance = tolerances[next];
-      if (options.observer) {
-        own.observer = [&options, next](SignProgress now) {
-          now.source = next;
-          options.observer(now);
-        };
-      }
-      SignTask& task = tasks.emplace_back(q_, out[next], in[next], sources_[open.size()], own);
-      task.q.count(task.mode_matvecs = std::exchange(unreported_matvecs_, 0));
-      if (!task.is_trivial()) {
-        open.push_back(&task);
-      } else if (task.norm.magnitude == 0) {
-        task.result = detail::exact_zero(task.out, *strategy_);
-      } else {
-        task.result = failed(SignFailure::not_finite, "the source holds NaN or infinity");
-      }
-    }
-    deflation_ || options.deflate_as_needed ? evaluate_with_modes(open) : run_strategy(open);
-    for (SignTask& task : tasks) {
-      task.conclude();
-      results.push_back(task.result);
-    }
-  }
-  return results;
-}
-
-SignResult SignFunction::apply(const Vector& out, const Vector& in, const SignOptions& options) {
-  return apply_batch({out}, {in}, options)[0];
 }
 
 }  // namespace minioverlap

@@ -13,15 +13,15 @@
 #include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
-#include "minioverlap/sign/monitor.hpp"
+#include "minioverlap/sign/failures.hpp"
 
 namespace minioverlap::detail {
 namespace {
 
-/// The strategy is never asked for less than this, however little is left of the source.
+/// The method is never asked for less than this, however little is left of the source.
 constexpr double loosest_tolerance = 0.1;
 
-/// Norms enter a bound only as factors: those of the source, of the rest and of the Lanczos
+/// Norms enter a bound only as factors: those of the source, of its remainder and of the Lanczos
 /// vectors, the last perhaps summed in single precision over a few sites.
 double norm_factor(const VectorSpace& space) {
   return 1 + 4 * space.norm_error() + 256 * unit_roundoff<float>;
@@ -30,11 +30,11 @@ double norm_factor(const VectorSpace& space) {
 /// Two scalings each round the source and the answer.
 constexpr double scaling_error = 8 * unit_roundoff<double>;
 
-/// What underflow can add to a product with a unit vector, as a multiple of u |Q|, if a component
+/// What underflow can add to a matvec with a unit vector, as a multiple of u |Q|, if a component
 /// takes a thousand operations. For a huge Q, it is the factor that scales it which underflows.
-double underflow_in_products(const HermitianOperator& q, const Arithmetic& arithmetic) {
+double underflow_in_matvecs(const HermitianOperator& q, const Arithmetic& arithmetic) {
   const double norm = q.norm_bound();
-  if (norm == 0 || !std::isfinite(norm)) return 0;  // which fail under their own names
+  if (norm == 0 || !std::isfinite(norm)) return 0;  // Such a Q gets a failure of its own.
   const double operations = 1000 * std::sqrt(static_cast<double>(q.space().dimension));
   return arithmetic.granule() / unit_roundoff<double> * operations * std::max(norm, 1 / norm);
 }
@@ -57,49 +57,60 @@ SignTask::SignTask(const HermitianOperator& matrix, const Vector& answer, const 
     : q(matrix), out(answer), source(unit), options(std::move(given)) {
   Kokkos::deep_copy(ExecutionSpace(), source, in);
   norm = q.space().normalise(source);
-  look_at_arithmetic();
+  check_arithmetic();
 }
 
-void SignTask::look_at_arithmetic() {
-  arithmetic.faults |= inspect_arithmetic(q.space().comm).faults;
-  const auto since = arithmetic.faults != 0 ? ", since the arithmetic " + arithmetic.name() : "";
-  if (arithmetic.voids_bounds()) {
-    objection = "no error bound holds" + since + ": see docs/error-bounds.md";
-  } else if (!(underflow_in_products(q.unscaled(), arithmetic) < 1)) {
-    objection = fmt::format("products with Q of norm {:.1e} underflow{}: scale Q towards 1",
-                            q.unscaled().norm_bound(), since);
-  } else if (underflow_error(q.space(), norm, arithmetic) > options.tolerance) {
-    objection = "the source is so small that the answer underflows" + since + ": scale it up";
+void SignTask::check_arithmetic() {
+  arithmetic_.faults |= inspect_arithmetic(q.space().comm).faults;
+  std::string since;
+  if (arithmetic_.faults != 0) since = ", since the arithmetic " + arithmetic_.name();
+  if (arithmetic_.voids_bounds()) {
+    refusal_ = "no error bound holds" + since + ": see docs/error-bounds.md";
+  } else if (!(underflow_in_matvecs(q.unscaled(), arithmetic_) < 1)) {
+    refusal_ = fmt::format("products with Q of norm {:.1e} underflow{}: scale Q towards 1",
+                           q.unscaled().norm_bound(), since);
+  } else if (underflow_error(q.space(), norm, arithmetic_) > options.tolerance) {
+    refusal_ = "the source is so small that the answer underflows" + since + ": scale it up";
   }
 }
 
-SignProblem SignTask::problem_for(const Vector& rest, Workspace& workspace) {
-  SignOptions inner = options;
-  const double whole = options.tolerance / norm_factor(q.space()) * (1 - 1e-12);
-  const double own =
-      own_errors.total() + scaling_error + underflow_error(q.space(), norm, arithmetic);
-  const double share = std::max(whole - own, whole / 2);
-  inner.tolerance = std::min(share / remaining, std::max(whole, loosest_tolerance));
-  if (inner.interval) inner.interval = inner.interval->scaled(q.scale());
-  if (inner.expected_smallest) *inner.expected_smallest *= q.scale();
-  return {q, workspace, rest, out, inner};
+void SignTask::count_mode_matvecs(Index matvecs) {
+  mode_matvecs += matvecs;
+  q.count(matvecs);
 }
 
-void SignTask::accept(SignResult inner) {
-  result = std::move(inner);
+SignProblem SignTask::problem_for(const Vector& unit_vector, Workspace& workspace) {
+  // The method gets what the errors outside it leave of the tolerance, but at least half. Its error
+  // counts only in proportion to the remainder's norm.
+  const double whole = options.tolerance / norm_factor(q.space()) * (1 - 1e-12);
+  const double outside =
+      deflation_errors.total() + scaling_error + underflow_error(q.space(), norm, arithmetic_);
+  const double share = std::max(whole - outside, whole / 2);
+
+  SignOptions scaled = options;
+  scaled.tolerance = std::min(share / remainder_norm, std::max(whole, loosest_tolerance));
+  if (scaled.interval) scaled.interval = scaled.interval->scaled(q.scale());
+  if (scaled.expected_smallest) *scaled.expected_smallest *= q.scale();
+  return {q, workspace, unit_vector, out, scaled};
+}
+
+void SignTask::accept(SignResult of_method) {
+  result = std::move(of_method);
   if (result.interval) result.interval = result.interval->scaled(1 / q.scale());
   if (result.ritz_range) result.ritz_range = result.ritz_range->scaled(1 / q.scale());
 
   const double factor = norm_factor(q.space());
-  const double rounding = own_errors.rounding + scaling_error;
+  const double rounding = deflation_errors.rounding + scaling_error;
   if (auto& estimate = result.error_estimate) {
-    *estimate = remaining * *estimate + rounding + own_errors.deflation;
+    *estimate = remainder_norm * *estimate + rounding + deflation_errors.deflation;
   }
   if (auto& terms = result.error_terms) {
-    const double scale = factor * remaining;
-    *terms = {scale * terms->approximation, scale * terms->iteration, scale * terms->removal,
-              scale * terms->rounding + factor * rounding,
-              scale * terms->deflation + factor * own_errors.deflation};
+    const double scale = factor * remainder_norm;
+    terms->approximation = scale * terms->approximation;
+    terms->iteration = scale * terms->iteration;
+    terms->removal = scale * terms->removal;
+    terms->rounding = scale * terms->rounding + factor * rounding;
+    terms->deflation = scale * terms->deflation + factor * deflation_errors.deflation;
   }
 }
 
@@ -107,26 +118,34 @@ void SignTask::conclude() {
   result.matvecs = q.matvecs();
   result.single_matvecs = q.single_matvecs();
   result.setup_matvecs += mode_matvecs;
-  if (!is_trivial()) {
+  if (needs_method()) {
     norm.restore(out);
-    look_at_arithmetic();  // an operator or an observer may have changed it
+    check_arithmetic();  // An operator or an observer may have changed the floating-point modes.
   }
-  if (!objection.empty()) {
-    const bool ieee = arithmetic.faults == 0;
+  if (!refusal_.empty()) {
+    const bool ieee = arithmetic_.faults == 0;
     result = failed(ieee ? SignFailure::tolerance_too_small : SignFailure::unsafe_arithmetic,
-                    objection, result);
+                    refusal_, result);
   }
-  if (is_trivial() || !result.converged()) return;
+  if (!needs_method() || !result.converged()) return;
+  add_underflow_errors();
+  check_answer();
+}
 
-  const double lost = norm_factor(q.space()) * underflow_error(q.space(), norm, arithmetic);
+void SignTask::add_underflow_errors() {
+  const double lost = norm_factor(q.space()) * underflow_error(q.space(), norm, arithmetic_);
   if (result.error_estimate) *result.error_estimate += lost;
   if (auto& terms = result.error_terms) {
     // Lanczos multiplies vectors that may be b/a times shorter than 1.
     const double ratio = result.ritz_range ? result.ritz_range->ratio() : 1;
-    const double growth = 1 + ratio * underflow_in_products(q.unscaled(), arithmetic);
+    const double growth = 1 + ratio * underflow_in_matvecs(q.unscaled(), arithmetic_);
     terms->rounding = growth * terms->rounding + lost;
     terms->deflation *= growth;
   }
+}
+
+/// Fails the task unless its answer is finite and its whole error is within the tolerance.
+void SignTask::check_answer() {
   const double error = result.error_bound().value_or(result.error_estimate.value_or(NAN));
   if (!std::isfinite(q.space().max_abs(out))) {
     result = failed(SignFailure::not_finite, "the answer holds NaN or infinity", result);

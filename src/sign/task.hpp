@@ -1,8 +1,15 @@
 #pragma once
 
+// What SignFunction does to one source before and after the method. A method sees a vector of norm
+// 1 and an operator of a norm near 1:
+//
+//   sign(Q) in = |in| sign(s Q) (in / |in|),   with s a power of two.
+//
+// With deflation it sees only the normalised remainder of that vector (deflation.hpp). The task
+// gives the method its share of the tolerance, and then adds to the method's error what scaling,
+// deflation and underflow contribute. It refuses a source for which the arithmetic allows no bound.
+
 #include <string>
-#include <utility>
-#include <vector>
 
 #include "core/arithmetic.hpp"
 #include "minioverlap/core/types.hpp"
@@ -10,46 +17,51 @@
 #include "minioverlap/linalg/scaled_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
-#include "minioverlap/sign/registry.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::detail {
 
-/// One source on its way through SignFunction: what is done to it before and after the strategy.
 struct SignTask {
   /// Copies `in` to `unit` and normalises it there. Collective.
   SignTask(const HermitianOperator& matrix, const Vector& answer, const Vector& in,
            const Vector& unit, SignOptions given);
 
-  /// The answer, or the refusal, needs no product.
-  bool is_trivial() const { return norm.rest == 0 || !objection.empty(); }
-  /// The strategy's problem, for a `rest` of norm 1 that stands for `remaining` times itself.
-  SignProblem problem_for(const Vector& rest, Workspace& workspace);
-  /// Takes the strategy's result for that problem as this source's.
-  void accept(SignResult inner);
-  /// Scales the answer back, and holds its error against the tolerance. Collective.
+  /// False if the source is zero, is not finite, or has been refused.
+  bool needs_method() const { return norm.rest != 0 && refusal_.empty(); }
+  /// Counts matvecs that found or measured modes, and that did not go through `q`.
+  void count_mode_matvecs(Index matvecs);
+  /// The method's problem for `unit_vector`, which is the source or its normalised remainder.
+  SignProblem problem_for(const Vector& unit_vector, Workspace& workspace);
+  /// Takes the method's result for that problem as this source's.
+  void accept(SignResult of_method);
+  /// Scales the answer back, and compares its error with the tolerance. Collective.
   void conclude();
 
   ScaledOperator q;
-  Vector out, source;
-  SignOptions options;
+  Vector out;
+  /// The source over its norm, and that norm.
+  Vector source;
   WideNorm norm;
-  double remaining = 1;
-  /// What scaling and deflation add to the strategy's errors.
-  ErrorTerms own_errors{};
-  /// Products that found or examined modes.
+  SignOptions options;
+  /// The norm of what deflation leaves of `source`, and the errors that deflation adds.
+  double remainder_norm = 1;
+  ErrorTerms deflation_errors{};
+  /// Matvecs that found or examined modes.
   Index mode_matvecs = 0;
   SignResult result{};
 
  private:
-  /// Adds the present faults to those seen, and objects if they rule out a bound. Collective.
-  void look_at_arithmetic();
+  /// Adds the present faults to those seen, and refuses if they rule out a bound. Collective.
+  void check_arithmetic();
+  void add_underflow_errors();
+  void check_answer();
 
-  Arithmetic arithmetic{};
-  std::string objection{};
+  Arithmetic arithmetic_{};
+  /// Why no bound can be given; empty if one can.
+  std::string refusal_{};
 };
 
-/// The result for a source of zero.
+/// Sets `out` to zero, and returns the result for a source of zero.
 SignResult exact_zero(const Vector& out, const SignStrategy& strategy);
 
 }  // namespace minioverlap::detail

@@ -1,8 +1,8 @@
 #pragma once
 
-// THESE CONSTANTS DEFINE THE BENCHMARK'S WORK. They fix the poles, the products and how many of
+// THESE CONSTANTS DEFINE THE BENCHMARK'S WORK. They fix the poles, the matvecs and how many of
 // those run in single precision, so a run with other values cannot be compared with others. No
-// error bound rests on them.
+// error bound depends on them.
 
 namespace minioverlap::detail {
 
@@ -15,14 +15,14 @@ inline constexpr double guessed_margin = 4;
 /// one it is less, since a pole costs less than the iterations that a larger share would cost.
 inline constexpr double share_if_known = 1. / 2;
 inline constexpr double share_if_guessed = 1. / 8;
-/// The share that frozen shifts may take under the default stopping rule.
+/// The share that removed shifts may take under the default stopping rule.
 inline constexpr double removal_share = 1. / 50;
-/// The share of the approximation, and of frozen shifts, in a run that is repeated.
+/// The share of the approximation, and of removed shifts, in a run that is repeated.
 inline constexpr double cautious_share = 1. / 20;
 
 /// The iteration goes over to single precision once
 ///
-///   amplification * (a product's relative rounding) * residual <= single_precision_share * tol,
+///   amplification * (a matvec's relative rounding) * residual <= single_precision_share * tol,
 ///   amplification = max(least_amplification, amplification_for_each_step / (1 - rate)),
 ///
 /// where the residual has lately fallen by the factor rate <= slowest_rate in a step. The least

@@ -1,5 +1,15 @@
 #pragma once
 
+// The scalars of k steps of Lanczos on Q^2 from a unit vector v, in Golub and Kahan's form:
+//
+//   Q v_j = alpha_j u_j + beta_(j-1) u_(j-1),   Q u_j = alpha_j v_j + beta_j v_(j+1).
+//
+// With B upper bidiagonal, Q V = U B, and the paper's tridiagonal matrix is T = B^T B. From B
+// follow the residuals of CG, the Ritz values, the coefficients of an answer, and the allowance for
+// rounding in the error bound. Working with B avoids the cancellation that forming T would bring.
+//
+// All of it is arithmetic on the host, and nothing is collective.
+
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -11,7 +21,7 @@
 
 namespace minioverlap {
 
-/// A Ritz value of at most so many times the noise of a step cannot be told from zero.
+/// A Ritz value of at most so many times the rounding bound of a step cannot be told from zero.
 inline constexpr double singular_roundings = 16;
 /// The released name of singular_roundings.
 inline constexpr double singular_noises = singular_roundings;
@@ -27,6 +37,10 @@ struct ShiftedFactors {
     double forward;     // entry k of L^-1 e1
   };
 
+  /// A residual below this is not followed further, to keep clear of subnormal numbers.
+  static constexpr double negligible_residual = 1e-100;
+
+  /// Takes the scalars of the next step.
   Row next_row(double alpha, double beta);
   /// The norm of CG's residual for this shift.
   double residual() const { return std::abs(forward); }
@@ -36,22 +50,17 @@ struct ShiftedFactors {
   double forward = 1;
 };
 
-/// The scalars of k steps of Lanczos on Q^2 in Golub and Kahan's form, from a unit vector:
-///
-///   Q v_j = alpha_j u_j + beta_(j-1) u_(j-1),   Q u_j = alpha_j v_j + beta_j v_(j+1).
-///
-/// With B upper bidiagonal, Q V = U B, and the paper's tridiagonal matrix is T = B^T B.
 class Bidiagonal {
  public:
-  /// `noise` is the rounding error of one product in this step.
-  void append(double alpha, double beta, double noise);
-  /// For an error in the vectors of the last step that came later.
-  void add_rounding(double noise) { noise_.back() += noise; }
+  /// `rounding` bounds the rounding error of one matvec in this step.
+  void append(double alpha, double beta, double rounding);
+  /// Adds to the last step's rounding bound, for a caller that has rounded its vectors again.
+  void add_rounding(double error) { rounding_bounds_.back() += error; }
 
   int steps() const { return static_cast<int>(alpha_.size()); }
   double alpha(int j) const { return alpha_[j]; }
   double beta(int j) const { return beta_[j]; }
-  double rounding_bound() const { return noise_.back(); }
+  double rounding_bound() const { return rounding_bounds_.back(); }
 
   /// The norm of the residual of CG for Q^2 x = v: now, or after some of the steps.
   double residual() const { return residuals_.back(); }
@@ -59,14 +68,16 @@ class Bidiagonal {
 
   /// The factor by which it has lately fallen in a step; zero before the first.
   double recent_rate() const;
-  /// Steps that can be taken blindly: about half of those until the residual should reach `goal`.
+  /// Steps that can be queued without a look at the residual: about half of those until the
+  /// residual should reach `goal`.
   int safe_steps_to(double goal) const;
   /// CG's residual polynomial at a point below the least Ritz value of Q^2.
   double residual_polynomial(double t) const;
 
+  /// Whether the scalars of the last step are.
   bool is_finite() const;
   /// The Krylov space is invariant, to rounding.
-  bool broke_down() const { return beta_.back() <= singular_roundings * noise_.back(); }
+  bool broke_down() const { return beta_.back() <= singular_roundings * rounding_bounds_.back(); }
 
   /// The least and greatest singular value of B: the Ritz values of |Q|.
   Interval ritz_range() const;
@@ -90,12 +101,17 @@ class Bidiagonal {
   void add_noise(double error) { add_rounding(error); }
 
  private:
-  /// z = (T + shift)^-1 e1 and B z.
-  std::pair<std::vector<double>, std::vector<double>> solve(double shift) const;
-  /// The norm of a sum of the steps' errors with these weights, if none of them cancel.
-  double noise_through(const std::vector<double>& weights) const;
+  struct ShiftedSolution {
+    std::vector<double> z;      // (T + shift)^-1 e1
+    std::vector<double> image;  // B z
+  };
 
-  std::vector<double> alpha_, beta_, noise_;
+  ShiftedSolution solve(double shift) const;
+  /// The norm of a sum of the steps' errors with these weights, if none of them cancel.
+  double weighted_rounding(const std::vector<double>& weights) const;
+
+  std::vector<double> alpha_, beta_, rounding_bounds_;
+  /// Before the first step, and after each.
   std::vector<double> residuals_{1};
 };
 

@@ -1,5 +1,16 @@
 #pragma once
 
+// The Lanczos recurrence (the paper's algorithm 1):
+//
+//   beta_j w_(j+1) = Q w_j - alpha_j w_j - beta_(j-1) w_(j-1).
+//
+// A "run" is the recurrence from one start vector. Several runs take their steps together, and
+// share each pass over the matrix. The caller owns the vectors, and says where each w_j is to be.
+//
+// Steps are queued on the device, and read the scalars of earlier steps there. The host fetches the
+// scalars only once for several steps, so it may ask for steps that it does not need yet.
+// advance() and extend() are collective.
+
 #include <functional>
 #include <memory>
 #include <vector>
@@ -12,34 +23,29 @@
 
 namespace minioverlap {
 
-/// The Lanczos recurrence (the paper's algorithm 1), for a batch of runs in step:
-///
-///   beta_j w_(j+1) = Q w_j - alpha_j w_j - beta_(j-1) w_(j-1).
-///
-/// It owns no vectors. Steps are queued, and the host need not see their scalars until later.
-/// All members that make steps are collective.
 class Lanczos {
  public:
   enum class Form {
+    /// The recurrence as it stands above.
     plain,
     /// With every alpha zero, which is Lanczos on Q^2 in the form of Bidiagonal: w_2k is v_k and
     /// w_(2k+1) is u_k. A step is then one kernel, for w_(j+1) is stored times beta_j.
     squared
   };
   struct Run {
-    /// All runs have the same operator, but may count their products apart.
+    /// All runs have the same operator, but may count their matvecs apart.
     ScaledOperator* q;
     /// Where w_j is. The unit vector w_0 is only read. In the squared form, w_(j+1) may take the
     /// place of w_(j-1).
     std::function<Vector(int j)> place;
     /// The scalars of an earlier run from the same start. They are used instead of new ones, which
-    /// makes the same vectors without a single sum.
+    /// makes the same vectors without any global sum.
     Tridiagonal known{};
-    /// In the squared form: the caller changes no vector between steps, other than to narrow it.
-    /// Each step's norm then travels with the next step's halo.
+    /// In the squared form: the caller changes no vector between steps, other than to convert it to
+    /// single precision. Each step's norm then travels with the next step's halo.
     bool untouched = false;
   };
-  /// The most steps that are queued before the host looks.
+  /// The most steps that are queued before the host fetches their scalars.
   static constexpr int reach = 32;
 
   Lanczos(Form form, std::vector<Run> runs);
@@ -68,30 +74,35 @@ class Lanczos {
   }
   /// From now on the places hold vectors of the operator's single precision.
   void use_single_precision() {
-    single_ = true;
-    first_in_precision_ = steps_;
+    single_precision_ = true;
+    first_step_in_precision_ = steps_;
   }
 
  private:
   template <class Real>
+  FusedMatvec<Real> matvec_of_step(int run);
+  template <class Real>
   void queue_step();
   void orthonormalise_next(int run);
+  void fetch_scalars();
   ScalarAddress alpha(int run, int j);
   ScalarAddress beta(int run, int j, int newest);
 
   Form form_;
   std::vector<Run> runs_;
+  /// Where the kernels leave alpha and beta of the last steps, for later kernels and for the host.
   Scalars ring_;
   std::shared_ptr<detail::Combiner> combiner_;
   int steps_ = 0;
-  bool single_ = false;
-  int first_in_precision_ = 0;
+  bool single_precision_ = false;
+  int first_step_in_precision_ = 0;
 };
 
-/// Says when to do work that costs as much as all steps so far: ever more rarely, so that it stays
-/// a small part of the whole.
+/// Schedules a check whose cost grows with the number of steps, such as finding Ritz values. It is
+/// due ever more rarely, so that it stays a small part of the whole.
 class Checkpoints {
  public:
+  /// If it is due, this also schedules the next one.
   bool due(int steps) {
     if (steps < next_) return false;
     next_ = steps + 8 + steps / 8;

@@ -12,7 +12,7 @@
 //   method.evaluate = [](const SignProblem& problem) { ... };
 //   register_method(method);
 //
-// The built-in methods are in src/sign/methods, one in each file, and list.cpp there lists them.
+// The built-in methods are in src/sign/methods, one in each file, and list.hpp there lists them.
 
 #include <functional>
 #include <string>
@@ -57,6 +57,7 @@ struct SignMethod {
   std::vector<std::string> options{};
 
   /// Writes `problem.out`, and returns error terms, an estimate or a failure. Collective.
+  /// strategy.hpp says what else a method must do.
   std::function<SignResult(const SignProblem& problem)> evaluate{};
   /// The same for several sources, which may share their matvecs. One of the two is enough.
   std::function<std::vector<SignResult>(const std::vector<SignProblem>& problems)> evaluate_batch{};

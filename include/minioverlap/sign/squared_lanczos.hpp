@@ -1,6 +1,15 @@
 #pragma once
 
+// A monitored run of Lanczos on Q^2 from the source (the paper's section 4.6), and its answer
+//
+//   sign(Q) v ~ Q V T^(-1/2) e1.                                                     (4.7)
+//
+// That answer is certified, so a method without a bound of its own can be measured against it. The
+// run takes the workspace's first two slots. The constructor and add_answer() are collective, and
+// the problem must outlive the object.
+
 #include <functional>
+#include <vector>
 
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/krylov/bidiagonal.hpp"
@@ -12,9 +21,6 @@
 
 namespace minioverlap {
 
-/// A monitored run of Lanczos on Q^2 from the source (the paper's section 4.6). It gives a
-/// certified answer, against which a method without a bound of its own can be measured.
-/// It takes the workspace's first two slots, and all members are collective.
 class SquaredLanczos {
  public:
   /// Runs until the tolerance, less `other_errors`, is met. `passes` is 2 if add_answer() is to
@@ -32,7 +38,9 @@ class SquaredLanczos {
   void add_answer(const Vector& out, double factor);
 
  private:
-  Lanczos::Run run(Tridiagonal known = {}) const;
+  Vector place_of(int j) const;
+  Lanczos::Run lanczos_run(Tridiagonal known = {}) const;
+  void add_lanczos_vectors(const Vector& out, const std::vector<double>& weights) const;
 
   const SignProblem& problem_;
   std::function<int(int)> slot_of_step_;

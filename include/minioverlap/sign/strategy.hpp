@@ -1,5 +1,13 @@
 #pragma once
 
+// What passes between SignFunction and a method for out ~ sign(Q) v: the options, the problem as
+// the method sees it, and the result with its error bound. A "strategy" is the object that runs a
+// method. A new method is most simply written as a function in a descriptor (method.hpp).
+//
+// A method applies Q only through `problem.q`, which counts the matvecs, and stays within
+// `max_matvecs`. It takes scratch vectors from `problem.workspace`. It reports numerical trouble in
+// its result (failures.hpp), and throws InputError only if it lacks memory.
+
 #include <functional>
 #include <optional>
 #include <string>
@@ -16,12 +24,12 @@ namespace minioverlap {
 
 /// When PFE/CG stops. Under every rule it goes on until the error bound meets the tolerance.
 enum class StoppingRule {
-  bound,           ///< as soon as it does, freezing shifts that no longer matter
+  bound,           ///< as soon as it does, removing shifts that no longer matter
   first_residual,  ///< the paper's section 5.1: by the residual of the smallest shift, no removal
   removal          ///< the paper's section 5.3: when every shift has been removed
 };
 
-/// The state of an evaluation after one iteration.
+/// The progress of an evaluation after one iteration.
 struct SignProgress {
   int iteration = 0;
   Index matvecs = 0;
@@ -51,19 +59,19 @@ struct SignOptions {
   /// For each source, everything included. It is never exceeded.
   Index max_matvecs = 200000;
   std::function<void(const SignProgress&)> observer{};
-  /// The most sources that share their products; 0 leaves that to the operator and the memory.
+  /// The most sources that share their matvecs; 0 leaves that to the operator and the memory.
   int batch = 0;
   /// If a few eigenvalues near zero rule out the tolerance, finds them and treats them apart.
   bool deflate_as_needed = false;
 };
 
-/// The parts of an error bound.
+/// The parts of an error bound, by their causes. docs/proofs.md derives them.
 struct ErrorTerms {
-  double approximation = 0;
-  double iteration = 0;
-  double removal = 0;
-  double rounding = 0;
-  double deflation = 0;
+  double approximation = 0;  ///< The rational function or polynomial is not the sign function.
+  double iteration = 0;      ///< The iteration was stopped.
+  double removal = 0;        ///< Shifted systems were removed before the end.
+  double rounding = 0;       ///< Floating-point arithmetic, in the worst case.
+  double deflation = 0;      ///< The deflated modes are not exact eigenvectors.
 
   double total() const { return approximation + iteration + removal + rounding + deflation; }
 };
@@ -105,7 +113,7 @@ struct SignResult {
   /// The interval of the approximation, and the least and greatest Ritz value of |Q|.
   std::optional<Interval> interval;
   std::optional<Interval> ritz_range;
-  /// How many sources shared their products with this one, itself included.
+  /// How many sources shared their matvecs with this one, itself included.
   int batch = 1;
   /// The modes that were at hand, but too inexact for the tolerance.
   int dropped_modes = 0;
@@ -128,8 +136,8 @@ struct SignProblem {
   SignOptions options;
 };
 
-/// A way to compute sign(Q) v. SignFunction checks its input, counts its products and holds its
-/// error against the tolerance.
+/// A way to compute sign(Q) v. SignFunction checks its input, counts its matvecs and compares its
+/// error with the tolerance.
 class SignStrategy {
  public:
   virtual ~SignStrategy() = default;

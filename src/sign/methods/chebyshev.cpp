@@ -1,8 +1,17 @@
+// The Chebyshev approach of the paper's section 3:
+//
+//   sign(Q) v ~ Q p(Q^2) v,   p = sum_k c_k T_k ~ t^(-1/2) on [a^2, b^2].
+//
+// The series learns nothing of the spectrum as it runs, and the worst case of its rounding is far
+// above what happens. So its error bound is its distance from the certified answer of Lanczos on
+// Q^2, plus the bound of that answer. The first pass of Lanczos also finds or tests the interval
+// [a, b].
+
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "core/agreement.hpp"
@@ -22,8 +31,10 @@
 namespace minioverlap {
 namespace {
 
-/// The shares of the tolerance for the series, at first and in a second attempt, and for the check.
-constexpr std::array<double, 2> series_shares{0.4, 0.04};
+/// The shares of the tolerance for the series, in the first and the second attempt, and for
+/// Lanczos.
+constexpr double first_series_share = 0.4;
+constexpr double second_series_share = 0.04;
 constexpr double check_share = 0.2;
 
 /// out = Q p(Q^2) source by Clenshaw's recurrence. It takes the workspace's slots 0 to 2.
@@ -36,7 +47,8 @@ void clenshaw(const SignProblem& problem, const ChebyshevSeries& series) {
   Kokkos::deep_copy(after_next, 0.);
 
   for (int k = series.degree() - 1; k >= 0; --k) {
-    // b_k = c_k source + 2 x b_(k+1) - b_(k+2); the last step has x in place of 2 x.
+    // b_k = c_k source + 2 x b_(k+1) - b_(k+2), with x = slope Q^2 + offset. The last step has
+    // x in place of 2 x.
     const double twice = k > 0 ? 2 : 1;
     q.queue<double>({{image, 1, next}});
     q.queue<double>({FusedMatvec<double>(after_next, twice * series.slope(), image,
@@ -44,24 +56,31 @@ void clenshaw(const SignProblem& problem, const ChebyshevSeries& series) {
                                           {-1, after_next},
                                           {series.coefficients[k], problem.source}})});
     std::swap(next, after_next);
-    report_progress(problem, series.degree() - k,
-                    series.interval.upper * std::abs(series.coefficients[series.degree() - k]), {});
+    // There is no residual, so the observer is shown how the coefficients fall.
+    const int step = series.degree() - k;
+    report_progress(problem, step, series.interval.upper * std::abs(series.coefficients[step]),
+                    std::nullopt);
   }
   q.queue<double>({{problem.out, 1, next}});
 }
 
+/// The degree for this error. Where it is out of reach, an estimate takes the place of the search.
+double series_degree(const SignProblem& problem, const Interval& interval, double error) {
+  return detail::from_rank_zero(problem.q.space().comm, [&]() -> double {
+    const double estimate = interval.ratio() * std::log(1 / error) / 2;
+    const double reach = std::min<double>(problem.options.max_matvecs, max_chebyshev_degree / 2.);
+    return estimate < reach ? chebyshev_degree(interval, error) : estimate;
+  });
+}
+
+/// Sums the series on `result.interval` to a share of the tolerance, and bounds its error. It takes
+/// a copy of `lanczos`, whose error terms grow each time that its answer is added.
 SignResult try_series(const SignProblem& problem, SquaredLanczos lanczos, SignResult result,
                       double share) {
   const SignOptions& options = problem.options;
   const Interval interval = *result.interval;
-  const double error = share * options.tolerance;
   const Communicator& comm = problem.q.space().comm;
-  const double degree = detail::from_rank_zero(comm, [&]() -> double {
-    // It is found only if an estimate shows that it may be within reach.
-    const double estimate = interval.ratio() * std::log(1 / error) / 2;
-    const double reach = std::min<double>(options.max_matvecs, max_chebyshev_degree / 2.);
-    return estimate < reach ? chebyshev_degree(interval, error) : estimate;
-  });
+  const double degree = series_degree(problem, interval, share * options.tolerance);
   const double needed = 2 * (degree + lanczos.result().iterations);
   if (needed > static_cast<double>(options.max_matvecs - problem.q.matvecs()) ||
       degree >= max_chebyshev_degree / 2.) {
@@ -73,9 +92,11 @@ SignResult try_series(const SignProblem& problem, SquaredLanczos lanczos, SignRe
   }
   ChebyshevSeries series = chebyshev_series(interval, static_cast<int>(degree));
   series.coefficients = detail::from_rank_zero(comm, [&] { return series.coefficients; });
-  result.degree = result.iterations = series.degree();
+  result.degree = series.degree();
+  result.iterations = series.degree();
   clenshaw(problem, series);
 
+  // difference = the answer of the series - the answer of Lanczos
   const Vector difference = problem.workspace.vector(2);
   Kokkos::deep_copy(difference, problem.out);
   const Index before = problem.q.matvecs();
@@ -89,27 +110,33 @@ SignResult try_series(const SignProblem& problem, SquaredLanczos lanczos, SignRe
   return result;
 }
 
-/// The Chebyshev approach of the paper's section 3. The series knows nothing of the spectrum, and
-/// the worst case of its rounding is far above what happens. So its answer is measured against the
-/// certified one of Lanczos on Q^2, whose first pass also gives or tests the interval.
 SignResult evaluate_chebyshev(const SignProblem& problem) {
   const SignOptions& options = problem.options;
   problem.workspace.reserve(3);
   const Index before = problem.q.matvecs();
-  const SquaredLanczos lanczos(problem, (1 - check_share) * options.tolerance, 2);
+  constexpr int passes = 2;
+  const SquaredLanczos lanczos(problem, (1 - check_share) * options.tolerance, passes);
   SignResult result = lanczos.result();
-  (options.interval ? result.check_matvecs : result.setup_matvecs) = problem.q.matvecs() - before;
+  if (options.interval) {
+    result.check_matvecs = problem.q.matvecs() - before;
+  } else {
+    result.setup_matvecs = problem.q.matvecs() - before;
+  }
   if (!result.converged()) return result;
 
   result.interval = options.interval.value_or(lanczos.interval());
-  result = try_series(problem, lanczos, result, series_shares[0]);
+  result = try_series(problem, lanczos, result, first_series_share);
   if (!result.converged() || *result.error_bound() <= options.tolerance) return result;
-  // The polynomial can magnify what Lanczos had no need to see.
+
+  // Outside its interval the polynomial can magnify parts of the source that were too small for
+  // Lanczos to find, so the second attempt takes a wider one.
   if (!options.interval) result.interval = {result.interval->lower / 2, problem.q.norm_bound()};
   result.attempts = 2;
-  result = try_series(problem, lanczos, result, series_shares[1]);
+  result = try_series(problem, lanczos, result, second_series_share);
   if (!result.converged() || !options.interval) return result;
-  // Clenshaw's vectors reach b/a times the source, and each of its steps rounds them.
+
+  // A distance beyond what rounding explains shows that the given interval is wrong. Clenshaw's
+  // vectors reach b/a times the source, and each of its steps rounds them.
   const double rounding = result.degree * result.interval->ratio() *
                           problem.q.rounding_error<double>() / result.interval->upper;
   if (result.error_terms->approximation <= options.tolerance + rounding) return result;

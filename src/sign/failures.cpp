@@ -1,0 +1,69 @@
+#include "minioverlap/sign/failures.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+namespace minioverlap {
+namespace {
+
+/// Beyond this b/a, rounding is blamed on the least eigenvalue rather than on the tolerance.
+constexpr double nearly_singular_ratio = 2000;
+
+}  // namespace
+
+SignResult failed(SignFailure failure, std::string message, SignResult result) {
+  result.failure = failure;
+  result.message = std::move(message);
+  result.error_terms.reset();
+  result.error_estimate.reset();
+  return result;
+}
+
+SignResult failed_at_limit(const SignProblem& problem, double residual, SignResult result) {
+  return failed(SignFailure::iteration_limit,
+                fmt::format("the residual is still {:.2e} at the limit of {} applications of Q: Q "
+                            "may be singular or too ill-conditioned",
+                            residual, problem.options.max_matvecs),
+                std::move(result));
+}
+
+SignResult failed_as_singular(const SignProblem& problem, double smallest, SignResult result) {
+  return failed(SignFailure::singular,
+                fmt::format("Q is singular, or so nearly singular that rounding rules out the "
+                            "tolerance: it has an eigenvalue of modulus at most {:.2e}",
+                            smallest / problem.q.scale()),
+                std::move(result));
+}
+
+SignResult failed_by_rounding(const SignProblem& problem, double allowance, SignResult result) {
+  if (result.ritz_range && result.ritz_range->ratio() > nearly_singular_ratio) {
+    const double smallest = result.ritz_range->lower;
+    return failed_as_singular(problem, smallest, std::move(result));
+  }
+  return failed(SignFailure::tolerance_too_small,
+                fmt::format("the tolerance is below what rounding allows: rounding alone accounts "
+                            "for {:.1e} or more",
+                            allowance),
+                std::move(result));
+}
+
+SignResult failed_outside_interval(const SignProblem& problem, const Interval& ritz,
+                                   SignResult result) {
+  const Interval given = problem.options.interval->scaled(1 / problem.q.scale());
+  const Interval found = ritz.scaled(1 / problem.q.scale());
+  const bool below = given.lower / found.lower > found.upper / given.upper;
+  return failed(
+      SignFailure::wrong_interval,
+      fmt::format("the interval {:g},{:g} is wrong: Q has an eigenvalue of modulus {} {:g}",
+                  given.lower, given.upper, below ? "at most" : "at least",
+                  below ? found.lower : found.upper),
+      std::move(result));
+}
+
+bool detail::failed_through_rounding(const SignResult& result) {
+  return result.failure == SignFailure::singular ||
+         result.failure == SignFailure::tolerance_too_small;
+}
+
+}  // namespace minioverlap

@@ -4,13 +4,16 @@
 //
 // It writes own_strategy.csv for `plot.py compare`, and exits with 1 if a method's bound is false.
 
+#include <cmath>
 #include <cstdio>
+#include <memory>
 #include <minioverlap/core/job.hpp>
 #include <minioverlap/core/runtime.hpp>
 #include <minioverlap/io/matrix_market.hpp>
 #include <minioverlap/kernels/wilson.hpp>
 #include <minioverlap/paper/comparison.hpp>
 #include <minioverlap/sign/registry.hpp>
+#include <string>
 
 namespace mo = minioverlap;
 
@@ -25,11 +28,13 @@ class BinomialSeries : public mo::SignStrategy {
     const double unit = 1 / q.norm_bound();
     const mo::Vector term = problem.workspace.vector(0);
     const mo::Vector image = problem.workspace.vector(1);
+    // term = t v, with t = Q / |Q|. apply() returns the squared norm of its result.
     double norm = std::sqrt(q.apply(term, unit, problem.source));
     Kokkos::deep_copy(problem.out, term);
 
     mo::SignResult result;
     for (int k = 1; q.matvecs() < problem.options.max_matvecs; ++k) {
+      // term = c_k / c_(k-1) (1 - t^2) term
       const double factor = (2. * k - 1) / (2. * k);
       q.apply(image, unit, term);
       const double next = std::sqrt(q.apply(term, -factor * unit, image, {{factor, term}}));
@@ -44,6 +49,7 @@ class BinomialSeries : public mo::SignStrategy {
   }
 };
 
+/// Prints the comparison and writes its curves. Returns the exit code.
 int compare(const mo::HermitianOperator& q, const std::string& name) {
   const mo::Vector source = q.space().zeros();
   q.fill_random(source, 2002);

@@ -31,16 +31,21 @@ double distance_to_sum(const VectorSpace& space, const Vector& exact, std::vecto
   scale(-1, difference);
   vectors.resize(weights.size());
   Workspace workspace(space);
-  detail::ShiftUpdate<double>{vectors, {}, difference, weights}.run(workspace);
+  detail::ShiftUpdate<double> sum;
+  sum.solution = difference;
+  sum.window = vectors;
+  sum.solution_weights = weights;
+  sum.run(workspace);
   return space.norm(difference);
 }
 
 /// The orthogonal projection of `exact` on a growing set of vectors.
 class Projection {
  public:
-  /// Vectors that are not orthonormal are orthonormalised in a copy, with room for `capacity`.
+  /// With a `capacity` of zero, the vectors must be orthonormal. Otherwise up to so many are copied
+  /// and orthonormalised here.
   Projection(const VectorSpace& space, const Vector& exact, int capacity)
-      : space_(space), rest_(space.copy_of(exact)), copies_(space, capacity) {}
+      : space_(space), remainder_(space.copy_of(exact)), copies_(space, capacity) {}
 
   void add(Vector v) {
     if (copies_.columns() > 0) {
@@ -52,9 +57,9 @@ class Projection {
       scale(norm > 1e-13 ? 1 / norm : 0, v);
       ++kept_;
     }
-    components_.push_back(space_.dot(v, rest_));
-    space_.axpy(-components_.back(), v, rest_);
-    error_ = space_.norm(rest_);
+    components_.push_back(space_.dot(v, remainder_));
+    space_.axpy(-components_.back(), v, remainder_);
+    error_ = space_.norm(remainder_);
   }
 
   double error() const { return error_; }
@@ -63,14 +68,15 @@ class Projection {
   double error_of(std::vector<double> weights) const {
     weights.resize(components_.size());
     double squares = error_ * error_;
-    for (std::size_t j = 0; j < weights.size(); ++j)
+    for (std::size_t j = 0; j < weights.size(); ++j) {
       squares += std::norm(components_[j] - weights[j]);
+    }
     return std::sqrt(squares);
   }
 
  private:
   const VectorSpace& space_;
-  Vector rest_;
+  Vector remainder_;
   Block copies_;
   int kept_ = 0;
   std::vector<Complex> components_;
@@ -82,34 +88,45 @@ class Projection {
 std::vector<ErrorCurve> lanczos_curves(const HermitianOperator& q, const Vector& source,
                                        const Vector& exact, int steps, bool reorthogonalise,
                                        double floor) {
+  const std::vector<SignMethod> in_figure1{sign_method("borici"), sign_method("van-der-vorst"),
+                                           sign_method("harmonic")};
+  return lanczos_curves(q, source, exact, in_figure1, steps, reorthogonalise, floor);
+}
+
+std::vector<ErrorCurve> lanczos_curves(const HermitianOperator& q, const Vector& source,
+                                       const Vector& exact, const std::vector<SignMethod>& methods,
+                                       int steps, bool reorthogonalise, double floor) {
   ScaledOperator scaled(q);
   LanczosBasis lanczos(scaled, source, reorthogonalise ? Kind::orthonormal : Kind::stored, steps);
   Projection projection(q.space(), exact, reorthogonalise ? 0 : steps + 1);
   std::vector<Vector> basis{lanczos.vector(0)};
   projection.add(basis.back());
 
-  std::vector<ErrorCurve> curves{{"optimal", {}},
-                                 {"borici", {}},
-                                 {"van-der-vorst", {}},
-                                 {"harmonic", {}},
-                                 {"cg-residual", {}}};
+  std::vector<ErrorCurve> curves{{"optimal", {}}};
+  for (const SignMethod& method : methods) curves.push_back({method.name, {}});
+  curves.push_back({"cg-residual", {}});
+  ErrorCurve& optimal = curves.front();
+  ErrorCurve& cg_residual = curves.back();
+
   for (int k = 1; k <= steps && projection.error() > floor; ++k) {
     lanczos.step();
     if (lanczos.broke_down()) break;
     basis.push_back(lanczos.vector(k));
     projection.add(basis.back());
-    curves[0].points.push_back({k, k, projection.error()});
+    optimal.points.push_back({k, k, projection.error()});
 
+    // The methods have no answer in a step whose T is singular.
     const Tridiagonal& t = lanczos.tridiagonal();
-    if (detail::modulus_range(t).lower <= 1000 * scaled.rounding_error<double>()) continue;
-    int curve = 1;
-    for (const char* method : {"borici", "van-der-vorst", "harmonic"}) {
-      const std::vector<double> weights = sign_method(method).lanczos_weights(t);
+    const double zero = detail::zero_ritz_roundings * scaled.rounding_error<double>();
+    if (detail::modulus_range(t).lower <= zero) continue;
+    for (std::size_t i = 0; i < methods.size(); ++i) {
+      const std::vector<double> weights = methods[i].lanczos_weights(t);
+      const int degree = static_cast<int>(weights.size()) - 1;
       const double error = reorthogonalise ? projection.error_of(weights)
                                            : distance_to_sum(q.space(), exact, basis, weights);
-      curves[curve++].points.push_back({k, static_cast<int>(weights.size()) - 1, error});
+      curves[1 + i].points.push_back({k, degree, error});
     }
-    curves[curve].points.push_back({k, k, lanczos.cg_residual()});
+    cg_residual.points.push_back({k, k, lanczos.cg_residual()});
   }
   return curves;
 }
@@ -119,6 +136,7 @@ ErrorCurve gmres_lower_bound(const HermitianOperator& q, const Vector& source, c
   ScaledOperator scaled(q);
   std::vector<double> squares(degree + 1);
   for (const double sign : {1., -1.}) {
+    // part = (v + sign sign(Q) v) / 2 is the source's part on the eigenvalues of one sign.
     const Vector part = q.space().copy_of(source);
     axpby(sign / 2, exact, 0.5, part);
     const double norm = q.space().norm(part);
@@ -144,8 +162,10 @@ ErrorCurve squared_lanczos_curve(const HermitianOperator& q, const Vector& sourc
   ScaledOperator scaled(q);
   const Block block(q.space(), (degree + 1) / 2);
   const Vector v = q.space().copy_of(source);
-  Lanczos lanczos(Lanczos::Form::squared,
-                  {{&scaled, [&](int j) { return j % 2 == 0 ? v : block[j / 2]; }}});
+  Lanczos::Run run{};
+  run.q = &scaled;
+  run.place = [&](int j) { return j % 2 == 0 ? v : block[j / 2]; };
+  Lanczos lanczos(Lanczos::Form::squared, {run});
   Bidiagonal scalars;
   std::vector<Vector> basis;
   ErrorCurve curve{"lanczos", {}};
@@ -168,15 +188,16 @@ ErrorCurve chebyshev_curve(const HermitianOperator& q, const Vector& source, con
   ScaledOperator scaled(q);
   const ChebyshevSeries series =
       chebyshev_series(interval.scaled(scaled.scale()), (degree - 1) / 2);
-  const Vector rest = space.copy_of(exact);
+  const Vector remainder = space.copy_of(exact);
   const Vector image = space.zeros();
   Vector previous = space.zeros();
   Vector current = space.zeros();
   scaled.queue<double>({{current, 1, source}});
   ErrorCurve curve{"chebyshev", {}};
   for (int k = 0; k <= series.degree(); ++k) {
-    axpby(-series.coefficients[k], current, 1, rest);
-    curve.points.push_back({2 * k + 1, 2 * k + 1, space.norm(rest)});
+    axpby(-series.coefficients[k], current, 1, remainder);
+    curve.points.push_back({2 * k + 1, 2 * k + 1, space.norm(remainder)});
+    // T_(k+1) = 2 x T_k - T_(k-1) and T_1 = x T_0, with x = slope Q^2 + offset.
     const double twice = k > 0 ? 2 : 1;
     scaled.queue<double>({{image, 1, current}});
     scaled.queue<double>(

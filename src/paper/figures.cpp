@@ -1,3 +1,6 @@
+// The paper's figures 1 and 2: the error of polynomial approximations to sign(Q) v step by step, on
+// a diagonal model and on a quenched field.
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -14,6 +17,7 @@
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/paper/comparison.hpp"
 #include "minioverlap/paper/error_curves.hpp"
+#include "minioverlap/paper/reference_answer.hpp"
 #include "paper/paper.hpp"
 
 namespace minioverlap::paper {
@@ -23,13 +27,14 @@ using Point = ErrorCurve::Point;
 /// Each with the name of its panel.
 using Curves = std::vector<std::pair<std::string, ErrorCurve>>;
 
-/// Every point for the plot, and a summary for the report. `axis` names the member `against`.
+/// Every point for the plot, and a summary for the report. The errors are plotted against the
+/// member `against` of the points, which is called `axis`.
 Exhibit figure_of(const Curves& curves, const char* axis, int Point::*against,
                   const std::string& name, const std::string& title, const std::string& note) {
   Json points = Json::array();
   Json summary = Json::array();
   for (const auto& [panel, curve] : curves) {
-    Json& row = summary.emplace_back(Json{{"panel", panel}, {"curve", curve.name}});
+    Json row{{"panel", panel}, {"curve", curve.name}};
     for (const Point& point : curve.points) {
       points.emplace_back(row).update({{axis, point.*against}, {"error", point.error}});
     }
@@ -39,10 +44,16 @@ Exhibit figure_of(const Curves& curves, const char* axis, int Point::*against,
       row[fmt::format("to 1e-{}", digits)] =
           first == curve.points.end() ? Json() : Json((*first).*against);
     }
+    summary.push_back(row);
   }
   const auto key =
       fmt::format("Entries are the least {} at which a curve reaches each error. ", axis);
-  return {title, summary, key + note, {{name, points}}};
+  Exhibit figure;
+  figure.title = title;
+  figure.rows = summary;
+  figure.note = key + note;
+  figure.data.emplace_back(name, points);
+  return figure;
 }
 
 }  // namespace

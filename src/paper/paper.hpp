@@ -1,6 +1,10 @@
 #pragma once
 
-// The paper's tables and figures, computed again. All is collective.
+// The paper's tables and figures, computed again for the command `reproduce`. Each function returns
+// the numbers and the words that go with them, and leaves printing and plotting to its caller.
+//
+// Tables 1 and 2 are in pole_tables.cpp, table 3 in table3.cpp, and the figures in figures.cpp.
+// Whatever takes a Study is collective, writes to its folder, and throws InputError if it cannot.
 
 #include <fmt/format.h>
 
@@ -38,13 +42,13 @@ inline constexpr int hard_seed = 11;
 
 /// One table or figure.
 struct Exhibit {
-  std::string title;
+  std::string title{};
   /// The results in brief, ours beside the paper's where they compare.
-  Json rows;
+  Json rows{};
   /// How to read them.
-  std::string note;
+  std::string note{};
   /// Every number, in tables by name. The exhibit's own name is one.
-  std::vector<std::pair<std::string, Json>> data;
+  std::vector<std::pair<std::string, Json>> data{};
   /// The rows as the paper arranges them, if that differs, and a table that follows the note.
   Json as_printed{};
   Json appendix{};
@@ -56,18 +60,20 @@ struct Exhibit {
 /// The quenched fields of table 3 and figure 2.
 struct Study {
   Geometry geometry;
+  /// The sweeps of the heatbath that make each field.
   int sweeps = 0;
   /// An existing folder, which keeps the fields and the finished runs for the next time.
   std::string folder{};
   std::function<GaugeField(const Geometry&, const HeatbathOptions&)> generate = generate_quenched;
-  /// Only a table that was begun with the classic generator goes on with it.
+  /// Whether the fields come from the generator that gives the same ones on every machine. Only a
+  /// table that was begun with the older, classic generator continues with that.
   bool portable = true;
 
   /// Whether the fields are of the paper's size, and thermalised.
   bool has_papers_ensemble() const;
   /// Such as "quenched 4x4x4x4 (beta 6.0, 20 sweeps)".
   std::string name() const;
-  /// Generated unless the folder has it whole.
+  /// Reads the field from the folder, or generates and stores it if it is missing or damaged.
   GaugeField field(int number, std::vector<std::string>& warnings) const;
 };
 

@@ -121,8 +121,9 @@ TEST_CASE("Multishift CG obeys the shift lemma and the PFE/CG theorem", "[krylov
   detail::Multishift cg(q, workspace, 0, r, window, source, x);
   Lanczos lanczos(Lanczos::Form::squared, {cg.lanczos_run()});
   for (int k = 0; k < steps; ++k) {
-    if (cg.room() == 0) cg.update();
-    cg.step(lanczos, steps - k);
+    if (cg.free_steps_in_window() == 0) cg.update_vectors();
+    lanczos.extend(cg.scalars(), std::min(steps - k, cg.free_steps_in_window()));
+    cg.update_shifts();
   }
   cg.finish();
 

@@ -1,3 +1,5 @@
+// The paper's statements about the errors of polynomials, on the curves of its figures.
+
 #include "minioverlap/paper/error_curves.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 #include "support/catch.hpp"
@@ -12,7 +14,10 @@ TEST_CASE("No method beats the optimal curve, nor an odd one the GMRES lemma", "
   const Vector source = matrix.vector(v);
   const Vector exact = matrix.vector(matrix.sign_of(v));
   constexpr int degree = 31;
-  std::vector<ErrorCurve> curves = lanczos_curves(matrix.q(), source, exact, degree, true);
+  constexpr bool reorthogonalise = true;
+  std::vector<ErrorCurve> curves =
+      lanczos_curves(matrix.q(), source, exact, degree, reorthogonalise);
+  // The last curve is CG's residual, which is not an error.
   curves.back() = squared_lanczos_curve(matrix.q(), source, exact, degree);
   curves.push_back(chebyshev_curve(matrix.q(), source, exact, {0.1, 2}, degree));
   const ErrorCurve gmres = gmres_lower_bound(matrix.q(), source, exact, degree);

@@ -35,6 +35,9 @@ class FloatingPointModes {
   std::fenv_t before_{};
 };
 
+/// From when on subnormal numbers are flushed to zero.
+enum class Flush { never, from_the_start, from_iteration_1 };
+
 /// A diagonal matrix and a source, each times a power of two.
 struct ScaledProblem {
   ScaledProblem(int matrix_exponent, int source_exponent) : exponent(source_exponent) {
@@ -46,16 +49,18 @@ struct ScaledProblem {
     }
   }
 
-  /// Checks the bound, if there is one. Subnormals are flushed from the start, or from iteration 1.
-  SignResult run(const std::string& method, bool flush, bool late = false) const {
+  /// Checks the bound, if there is one.
+  SignResult run(const std::string& method, Flush flush) const {
     const SparseOperator q(Communicator(), SparseMatrix::diagonal(spectrum));
     const Vector x = q.from_components(source);
     SignResult result;
     {
       FloatingPointModes modes;
       SignOptions options;
-      if (flush && late) options.observer = [&](const SignProgress&) { modes.flush_subnormals(); };
-      if (flush && !late) modes.flush_subnormals();
+      if (flush == Flush::from_iteration_1) {
+        options.observer = [&](const SignProgress&) { modes.flush_subnormals(); };
+      }
+      if (flush == Flush::from_the_start) modes.flush_subnormals();
       result = SignFunction(q, method).apply(x, x, options);
     }
     Values answer = q.components(x);
@@ -88,21 +93,20 @@ TEST_CASE("Nothing is certified under directed rounding", "[sign]") {
   const ScaledProblem problem(0, 0);
   const FloatingPointModes modes;
   std::fesetround(GENERATE(FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO));
-  const SignResult result = problem.run("zolotarev", false);
+  const SignResult result = problem.run("zolotarev", Flush::never);
   CHECK(result.failure == SignFailure::unsafe_arithmetic);
   CHECK(mentions(result.message, "round to nearest"));
 }
 
 TEST_CASE("Near underflow, an answer is within its bound or refused", "[sign][hunt]") {
   const std::string method = GENERATE("zolotarev", "lanczos");
-  const auto [flush, late] =
-      GENERATE(std::pair(false, false), std::pair(true, false), std::pair(true, true));
-  if (flush && !FloatingPointModes().flush_subnormals()) return;
+  const Flush flush = GENERATE(Flush::never, Flush::from_the_start, Flush::from_iteration_1);
+  if (flush != Flush::never && !FloatingPointModes().flush_subnormals()) return;
   for (const int exponent : {-1060, -1030, -1010, -996, -980, -960, -940, -900, 900, 996, 1020}) {
-    CAPTURE(method, flush, late, exponent);
-    const bool harmless = std::abs(exponent) <= (flush ? 900 : 996);
+    CAPTURE(method, flush, exponent);
+    const bool harmless = std::abs(exponent) <= (flush == Flush::never ? 996 : 900);
     for (const ScaledProblem& problem : {ScaledProblem(exponent, 0), ScaledProblem(0, exponent)}) {
-      const SignResult result = problem.run(method, flush, late);
+      const SignResult result = problem.run(method, flush);
       INFO(result.message);
       if (harmless) CHECK(result.certified());
       if (exponent == -1060) CHECK(!result.certified());

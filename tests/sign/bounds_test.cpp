@@ -3,18 +3,18 @@
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/sign/registry.hpp"
 #include "minioverlap/sign/sign_function.hpp"
+#include "sign/methods_with_claim.hpp"
 #include "support/catch.hpp"
 #include "support/plain_lattice.hpp"
 
 namespace minioverlap::test {
 namespace {
 
-std::vector<std::string> methods_with_bound(bool wanted = true) {
-  std::vector<std::string> names;
-  for (const std::string& name : strategy_names()) {
-    if (make_strategy(name)->has_bound() == wanted) names.push_back(name);
-  }
-  return names;
+/// Whether the method can afford eigenvalues very near zero. The cost of a fixed polynomial grows
+/// with b/a, and Neuberger's poles grow with its root.
+bool copes_with_any_ratio(const SignMethod& method) {
+  if (method.rational_family != nullptr) return method.rational_family != neuberger;
+  return method.curve == PolynomialCurve::lanczos_on_q_squared;
 }
 
 SignOptions at_tolerance(double tolerance) {
@@ -61,7 +61,7 @@ TEST_CASE("Every bound holds on a lattice, from 1e-2 to 1e-11", "[sign][ranks]")
   const Values v = random_values(random, lattice.field.dimension());
   const Values exact = lattice.dense.sign(v);
   const Vector x = q.space().zeros();
-  for (const std::string& method : methods_with_bound()) {
+  for (const std::string& method : methods_with_claim(ErrorClaim::bound)) {
     SignFunction sign(q, method);
     for (int digits = 2; digits <= 11; digits += method == "zolotarev" ? 1 : 3) {
       CAPTURE(method, digits);
@@ -108,16 +108,16 @@ TEST_CASE("The sign of the sign is the source", "[sign][ranks]") {
 
 TEST_CASE("Bounds hold with eigenvalues hidden near zero", "[sign]") {
   Random random(12);
-  for (const std::string& method : methods_with_bound()) {
-    const bool grows_with_ratio = method == "chebyshev" || method == "neuberger";
+  for (const std::string& method : methods_with_claim(ErrorClaim::bound)) {
+    const double least_exponent = copes_with_any_ratio(sign_method(method)) ? -5 : -2.3;
     for (int trial = 0; trial < 12; ++trial) {
       CAPTURE(method, trial);
       std::vector<double> spectrum = random_spectrum(random, 80, 0.2, 2);
       Values v = random_values(random, 80);
       const double tolerance = std::pow(10, uniform(random, -10, -3));
       for (int i = 2; i < 3 + trial % 3; ++i) {
-        spectrum[i] = std::copysign(
-            std::pow(10, uniform(random, grows_with_ratio ? -2.3 : -5, -1.5)), spectrum[i]);
+        spectrum[i] =
+            std::copysign(std::pow(10, uniform(random, least_exponent, -1.5)), spectrum[i]);
         v[i] = std::min(1e-3, tolerance * std::pow(10, uniform(random, -2, 3)));
       }
       check_promise(KnownMatrix(spectrum, random), v, method, at_tolerance(tolerance));
@@ -179,7 +179,7 @@ TEST_CASE("Lanczos on Q meets its estimate and claims no bound", "[sign][ranks]"
   const Values exact = lattice.dense.sign(to_values(q, q.point_source()));
   SignOptions options = at_tolerance(1e-9);
   options.reorthogonalise = GENERATE(false, true);
-  for (const std::string& method : methods_with_bound(false)) {
+  for (const std::string& method : methods_with_claim(ErrorClaim::estimate)) {
     CAPTURE(method);
     const Vector x = q.point_source();
     const SignResult result = SignFunction(q, method).apply(x, x, options);
@@ -197,7 +197,7 @@ TEST_CASE("Lanczos on Q skips steps with a Ritz value of zero", "[sign]") {
   Random random(16);
   const KnownMatrix matrix(spectrum, random, 0);
   const Values v(80, 1 / std::sqrt(80));
-  for (const std::string& method : methods_with_bound(false)) {
+  for (const std::string& method : methods_with_claim(ErrorClaim::estimate)) {
     const Vector x = matrix.vector(v);
     CHECK(SignFunction(matrix.q(), method).apply(x, x, at_tolerance(1e-6)).converged());
     CHECK(matrix.distance(x, matrix.sign_of(v)) < 1e-6);
@@ -210,26 +210,26 @@ TEST_CASE("Deflation keeps the bound, however poor the modes", "[sign][ranks]") 
   std::copy_n(std::array{0.01, -0.012, 0.02, -0.03}.begin(), 4, &spectrum[2]);
   const KnownMatrix matrix(spectrum, random);
   const Values v = random_values(random, 120);
-  const double noise = GENERATE(0., 1e-9, 1e-6, 1e-3, 1.);
+  const double perturbation = GENERATE(0., 1e-9, 1e-6, 1e-3, 1.);
   const Block vectors(matrix.q().space(), 4);
   for (int j = 0; j < 4; ++j) {
     Values mode = random_values(random, 120);
-    for (Complex& z : mode) z *= noise;
+    for (Complex& z : mode) z *= perturbation;
     mode[2 + j] += 1;
-    mode[2 + (j ^ 1)] += 30 * noise;  // the neighbour across zero does the most harm
+    mode[2 + (j ^ 1)] += 30 * perturbation;  // the neighbour across zero does the most harm
     Kokkos::deep_copy(vectors[j], matrix.vector(mode));
   }
-  for (const std::string& method : methods_with_bound()) {
+  for (const std::string& method : methods_with_claim(ErrorClaim::bound)) {
     SignFunction sign(matrix.q(), method);
     sign.deflate(measure_modes(matrix.q(), vectors));
     for (const double tolerance : {1e-3, 1e-9}) {
-      CAPTURE(method, noise, tolerance);
+      CAPTURE(method, perturbation, tolerance);
       const Vector x = matrix.vector(v);
       const SignResult result = sign.apply(x, x, at_tolerance(tolerance));
       check_promise(result, matrix.distance(x, matrix.sign_of(v)), tolerance);
-      if (noise <= 1e-4 * tolerance) CHECK(result.deflated_modes == 4);
-      if (noise >= tolerance) CHECK(result.deflated_modes == 0);
-      if (noise > 0) continue;
+      if (perturbation <= 1e-4 * tolerance) CHECK(result.deflated_modes == 4);
+      if (perturbation >= tolerance) CHECK(result.deflated_modes == 0);
+      if (perturbation > 0) continue;
       CHECK(result.matvecs <
             0.8 * check_promise(matrix, v, method, at_tolerance(tolerance)).matvecs);
     }

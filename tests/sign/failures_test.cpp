@@ -49,7 +49,12 @@ TEST_CASE("A breakdown gives the exact answer", "[sign]") {
   each.options.tolerance = 1e-3;
   const SignResult result = each.run();
   CHECK(result.converged());
-  CHECK(each.error < (each.method == "chebyshev" ? 1e-3 : 1e-13));
+  // Only a method that is built on Lanczos can see a breakdown.
+  const SignMethod method = sign_method(each.method);
+  const bool built_on_lanczos = method.rational_family != nullptr ||
+                                method.curve == PolynomialCurve::lanczos_on_q ||
+                                method.curve == PolynomialCurve::lanczos_on_q_squared;
+  CHECK(each.error < (built_on_lanczos ? 1e-13 : 1e-3));
 }
 
 TEST_CASE("A singular matrix is never certified", "[sign][ranks]") {

@@ -1,22 +1,27 @@
 // A hunt for a wrong certificate. MINIOVERLAP_HUNT_CASES sets its length; each case has its number
 // as its seed.
 
+#include <cstdlib>
 #include <iostream>
+#include <map>
+#include <optional>
 
 #include "minioverlap/core/text.hpp"
 #include "minioverlap/sign/sign_function.hpp"
+#include "sign/methods_with_claim.hpp"
 #include "support/catch.hpp"
 #include "support/hard_matrices.hpp"
 
 namespace minioverlap::test {
 namespace {
 
-struct Verdict {
+struct Measurement {
   SignResult result;
   double error;
 };
 
-Verdict judge(const HardProblem& problem, SignFunction& sign, const SignOptions& options) {
+Measurement run_and_measure(const HardProblem& problem, SignFunction& sign,
+                            const SignOptions& options) {
   const Vector x = problem.q->from_components(problem.source);
   SignResult result = sign.apply(x, x, options);
   return {result,
@@ -29,18 +34,39 @@ MeasuredModes poor_modes(const HardProblem& problem, Random& random, double tole
   for (int j = 0; j < vectors.columns(); ++j) {
     Values mode =
         random() % 2 == 0 ? problem.modes[1 - j] : random_values(random, problem.source.size());
-    const double noise = tolerance * std::pow(10, uniform(random, -5, 1));
-    for (std::size_t i = 0; i < mode.size(); ++i) mode[i] = problem.modes[j][i] + noise * mode[i];
+    const double perturbation = tolerance * std::pow(10, uniform(random, -5, 1));
+    for (std::size_t i = 0; i < mode.size(); ++i)
+      mode[i] = problem.modes[j][i] + perturbation * mode[i];
     Kokkos::deep_copy(vectors[j], problem.q->from_components(mode));
   }
   return {*problem.q, vectors};
 }
 
-Verdict hunt(int seed) {
+/// The default method, which has the most ways to go wrong, takes two cases in three. The other
+/// methods with a bound take turns.
+std::string method_of_case(int seed) {
+  const std::vector<std::string> methods = methods_with_claim(ErrorClaim::bound);
+  if (seed % 3 != 0) return methods[0];
+  return methods[1 + seed / 3 % (methods.size() - 1)];
+}
+
+HardProblem problem_of_case(int seed, Random& random) {
+  if (seed % 8 == 0) return long_rows(random, 10 << random() % 6);
+  if (seed % 8 <= 3) return hadamard(random);
+  return spiteful(random);
+}
+
+/// MINIOVERLAP_HUNT_CASES, if it is set.
+std::optional<int> cases_asked_for() {
+  const char* text = std::getenv("MINIOVERLAP_HUNT_CASES");
+  if (text == nullptr) return std::nullopt;
+  return static_cast<int>(
+      about("MINIOVERLAP_HUNT_CASES", [&] { return parse_integer(text, 1, 1 << 30); }));
+}
+
+Measurement hunt(int seed, const std::string& method) {
   Random random(seed);
-  const HardProblem problem = seed % 8 == 0   ? long_rows(random, 10 << random() % 6)
-                              : seed % 8 <= 3 ? hadamard(random)
-                                              : spiteful(random);
+  const HardProblem problem = problem_of_case(seed, random);
   SignOptions options;
   // Most tolerances lie near the limit, where the allowance for rounding decides.
   const double above = std::pow(10, uniform(random, 0, random() % 4 == 0 ? 8 : 2.5));
@@ -48,17 +74,13 @@ Verdict hunt(int seed) {
   options.shift_window = std::array{0, 0, 1, 5}.at(random() % 4);
   options.stopping = static_cast<StoppingRule>(random() % 4 % 3);
   options.max_matvecs = 3000;
-  const auto pick = random() % 32;
-  SignFunction sign(*problem.q, pick < 22   ? "zolotarev"
-                                : pick < 26 ? "lanczos"
-                                : pick < 30 ? "lanczos-stored"
-                                            : "chebyshev");
+  SignFunction sign(*problem.q, method);
   if (!problem.modes.empty() && random() % 3 == 0) {
     sign.deflate(poor_modes(problem, random, options.tolerance));
   }
-  Verdict verdict = judge(problem, sign, options);
-  if (verdict.result.certified()) CHECK(*verdict.result.error_bound() <= options.tolerance);
-  return verdict;
+  Measurement measured = run_and_measure(problem, sign, options);
+  if (measured.result.certified()) CHECK(*measured.result.error_bound() <= options.tolerance);
+  return measured;
 }
 
 }  // namespace
@@ -69,9 +91,9 @@ TEST_CASE("A row of 20000 entries that all round one way is summed right", "[sig
   SignFunction sign(*problem.q);
   SignOptions options;
   options.tolerance = 8e-10;
-  const Verdict verdict = judge(problem, sign, options);
-  REQUIRE(verdict.result.certified());
-  CHECK(verdict.error <= *verdict.result.error_bound());
+  const Measurement measured = run_and_measure(problem, sign, options);
+  REQUIRE(measured.result.certified());
+  CHECK(measured.error <= *measured.result.error_bound());
 }
 
 TEST_CASE("A long row keeps what a plain sum would lose", "[sign][hunt]") {
@@ -90,25 +112,25 @@ TEST_CASE("A long row keeps what a plain sum would lose", "[sign][hunt]") {
   SignFunction sign(*problem.q, "lanczos");
   SignOptions options;
   options.tolerance = 1e-12;
-  const Verdict verdict = judge(problem, sign, options);
-  REQUIRE(verdict.result.certified());
-  CHECK(verdict.error <= *verdict.result.error_bound());
+  const Measurement measured = run_and_measure(problem, sign, options);
+  REQUIRE(measured.result.certified());
+  CHECK(measured.error <= *measured.result.error_bound());
 }
 
 TEST_CASE("The hunt finds no wrong certificate", "[sign][hunt]") {
-  const char* asked = std::getenv("MINIOVERLAP_HUNT_CASES");
-  const int cases = asked != nullptr
-                        ? static_cast<int>(about("MINIOVERLAP_HUNT_CASES",
-                                                 [&] { return parse_integer(asked, 1, 1 << 30); }))
-                        : 400;
+  const std::optional<int> asked = cases_asked_for();
+  const int cases = asked.value_or(400);
   int certified = 0;
+  std::map<std::string, int> certified_by_method;
   int by_rounding = 0;
   double closest = 0;
   for (int seed = 0; seed < cases; ++seed) {
-    CAPTURE(seed);
-    const auto [result, error] = hunt(seed);
+    const std::string method = method_of_case(seed);
+    CAPTURE(seed, method);
+    const auto [result, error] = hunt(seed, method);
     if (!result.certified()) continue;
     ++certified;
+    ++certified_by_method[method];
     const double bound = *result.error_bound();
     CHECK(error <= bound);
     closest = std::max(closest, error / bound);
@@ -117,7 +139,11 @@ TEST_CASE("The hunt finds no wrong certificate", "[sign][hunt]") {
   }
   CHECK(certified > cases / 3);
   CHECK(by_rounding > 0);
-  if (asked == nullptr) return;
+  for (const std::string& method : methods_with_claim(ErrorClaim::bound)) {
+    CAPTURE(method);
+    CHECK(certified_by_method[method] > 0);
+  }
+  if (!asked) return;
   std::cout << certified << " of " << cases << " cases are certified, and " << by_rounding
             << " need the allowance for rounding; error / bound is at most " << closest << '\n';
 }

@@ -1,14 +1,20 @@
 #pragma once
 
+// The true errors |sign(Q) v - p(Q) v| of the methods' polynomials p, step by step, and the two
+// lower bounds of the paper's section 2. They are the curves of its figures 1 and 2.
+//
+// Each function takes a unit vector `source` and an accurate `exact` = sign(Q) source, and is
+// collective. All but chebyshev_curve() store a vector or two for each step, and throw InputError
+// if those do not fit in memory.
+
 #include <string>
 #include <vector>
 
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
+#include "minioverlap/sign/method.hpp"
 
-// The true errors of the methods step by step, and the paper's two yardsticks. Each function takes
-// a unit vector `source` and an accurate `exact` = sign(Q) source, and is collective.
 namespace minioverlap {
 
 struct ErrorCurve {
@@ -27,6 +33,12 @@ struct ErrorCurve {
 std::vector<ErrorCurve> lanczos_curves(const HermitianOperator& q, const Vector& source,
                                        const Vector& exact, int steps, bool reorthogonalise,
                                        double floor = 0);
+
+/// The same with a curve for each of `methods`, which must have SignMethod::lanczos_weights, in the
+/// place of the paper's three.
+std::vector<ErrorCurve> lanczos_curves(const HermitianOperator& q, const Vector& source,
+                                       const Vector& exact, const std::vector<SignMethod>& methods,
+                                       int steps, bool reorthogonalise, double floor = 0);
 
 /// The paper's lemma 1: no polynomial that vanishes at zero has a smaller error.
 ErrorCurve gmres_lower_bound(const HermitianOperator& q, const Vector& source, const Vector& exact,

@@ -1,7 +1,6 @@
 #pragma once
 
-// Multishift CG (the paper's section 5), for partial fractions r(t) = t (c + sum_i w_i / (t^2 +
-// tau_i)):
+// Multishift CG (the paper's section 5), for r(t) = t (c + sum_i w_i / (t^2 + tau_i)):
 //
 //   x_k = c Q v + sum_i w_i Q x_k^i,   x_k^i = V_k (T_k + tau_i)^-1 e1.              (5.4)
 //

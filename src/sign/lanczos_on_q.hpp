@@ -27,9 +27,8 @@ inline constexpr double zero_ritz_roundings = 1000;
 /// The least and greatest modulus of the eigenvalues of T.
 Interval modulus_range(const Tridiagonal& t);
 
-/// Partial fractions for the sign function that are exact to rounding on a range. A term
-/// t / (t^2 + shift) is the real part of 1 / (t - i sqrt(shift)), so it costs one tridiagonal
-/// solve.
+/// Partial fractions for the sign function that are exact to rounding on a range. A term t / (t^2 +
+/// shift) is the real part of 1 / (t - i sqrt(shift)), so it costs one tridiagonal solve.
 PartialFractions exact_sign(const Interval& range);
 
 /// sign(T) e1, for a T that is not singular.

@@ -19,14 +19,14 @@ void remove_converged_shifts(PfeCgRun& run);
 SignResult result_with_error_bound(const PfeCgRun& run);
 bool stopping_rule_lets_run_end(const PfeCgRun& run);
 
-/// The algorithm, for sources v of norm 1. Equations and sections are the paper's.
+/// The algorithm, for sources v of norm 1. Numbers in brackets are the paper's equations.
 std::vector<SignResult> pfe_cg(const std::vector<SignProblem>& problems, RationalFamily family,
                                UnknownInterval unknown) {
   PfeCgAttempts attempts(problems, unknown);
   while (true) {
     // 1. Choose the poles (section 5.2): the fewest for which, on the interval [a, b],
-    //      |sign(t) - r(t)| <= a share of the tolerance,   r(t) = sum_i w_i t / (t^2 + tau_i).
-    //      (5.5)
+    //      r(t) = sum_i w_i t / (t^2 + tau_i)                                                 (5.1)
+    //    has |sign(t) - r(t)| <= a share of the tolerance.                                    (5.5)
     const std::vector<PfeCgAttempt> pending = attempts.choose_poles(family);
     if (pending.empty()) return attempts.results();
 
@@ -100,8 +100,7 @@ void remove_converged_shifts(PfeCgRun& run) {
 /// the first shift. docs/proofs.md derives each term.
 SignResult result_with_error_bound(const PfeCgRun& run) {
   SignResult result = run.monitor.result();
-  if (!result.error_terms) return result;                        // The run has failed.
-  const double lanczos_rounding = result.error_terms->rounding;  // Bidiagonal::rounding_allowance()
+  if (!result.converged()) return result;
 
   ErrorTerms& terms = *result.error_terms;
   // max |sign(t) - r(t)| on the interval and the Ritz values.                         (5.5)
@@ -110,7 +109,8 @@ SignResult result_with_error_bound(const PfeCgRun& run) {
   terms.iteration = run.cg.scalars().residual();
   // The sum over the removed systems of w_i / (2 sqrt(tau_i)) (|r^i| at removal + |r_k^i|).
   terms.removal = run.cg.removal_error();
-  terms.rounding = lanczos_rounding + run.cg.rounding_error();
+  // The monitor's Bidiagonal::rounding_allowance() for Lanczos, plus the rounding in step 3.
+  terms.rounding += run.cg.rounding_error();
   return result;
 }
 

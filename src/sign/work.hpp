@@ -11,8 +11,8 @@ inline constexpr double guessed_ratio = 4000;
 /// Once Ritz values are known, it starts at the least of them over guessed_margin.
 inline constexpr double guessed_margin = 4;
 
-/// The approximation's share of the tolerance: the paper's for a known interval. For a guessed
-/// one it is less, since a pole costs less than the iterations that a larger share would cost.
+/// The approximation's share of the tolerance: the paper's for a known interval. For a guessed one
+/// it is less, since a pole costs less than the iterations that a larger share would cost.
 inline constexpr double share_if_known = 1. / 2;
 inline constexpr double share_if_guessed = 1. / 8;
 /// The share that removed shifts may take under the default stopping rule.

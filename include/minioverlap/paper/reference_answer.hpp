@@ -41,8 +41,8 @@ class ReferenceAnswer {
   /// the one missing entry of the paper's table 3.
   MethodRun measure(const std::string& method, const SignOptions& options) const;
   /// The paper's figure 2: the error at each degree of the optimal polynomial, and of those of
-  /// `methods` whose descriptors name a curve. They end where the optimal error is below
-  /// `floor`, at degree 1000, or with a warning where memory does.
+  /// `methods` whose descriptors name a curve. They end where the optimal error is below `floor`,
+  /// at degree 1000, or with a warning where memory does.
   std::vector<ErrorCurve> polynomials(const std::vector<std::string>& methods, double floor,
                                       std::vector<std::string>& warnings) const;
 

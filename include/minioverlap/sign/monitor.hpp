@@ -37,9 +37,9 @@ class Monitor {
 
   /// False if the limit on matvecs does not allow one step.
   bool can_start() const { return most_steps_ > 0; }
-  /// Call after each step. `other_errors` is what the method adds to residual and rounding.
-  /// Returns false when more steps are of no use: the run has failed, or the residual has become
-  /// as small as the tolerance needs, or too small to matter.
+  /// Call after each step. `other_errors` is what the method adds to residual and rounding. Returns
+  /// false when more steps are of no use: the run has failed, or the residual has become as small
+  /// as the tolerance needs, or too small to matter.
   bool should_continue(const Bidiagonal& scalars, double other_errors);
   /// How many steps can be queued before the host sees their scalars, with little risk of waste.
   int useful_steps(const Bidiagonal& scalars) const;

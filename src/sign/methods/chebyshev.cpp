@@ -47,8 +47,8 @@ void clenshaw(const SignProblem& problem, const ChebyshevSeries& series) {
   Kokkos::deep_copy(after_next, 0.);
 
   for (int k = series.degree() - 1; k >= 0; --k) {
-    // b_k = c_k source + 2 x b_(k+1) - b_(k+2), with x = slope Q^2 + offset. The last step has
-    // x in place of 2 x.
+    // b_k = c_k source + 2 x b_(k+1) - b_(k+2), with x = slope Q^2 + offset. The last step has x in
+    // place of 2 x.
     const double twice = k > 0 ? 2 : 1;
     q.queue<double>({{image, 1, next}});
     q.queue<double>({FusedMatvec<double>(after_next, twice * series.slope(), image,

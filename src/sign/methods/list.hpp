@@ -1,7 +1,7 @@
 #pragma once
 
 // The one list of the built-in methods. To add a method, copy a file of this folder (lanczos.cpp is
-// the shortest), and name its descriptor in both places below. Nothing else needs to change.
+// a simple one), and name its descriptor in both places below. Nothing else needs to change.
 
 #include <vector>
 

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Usage: sbatch [SBATCH OPTIONS] tools/bench.slurm [BENCH OPTIONS]
 # Runs the benchmark and writes bench-JOBID.json, or bench-JOBID.failed if the run fails. The
-# problem is tiled unless an option names another. The size is large unless an option or a deck
-# gives the lattice. MINIOVERLAP names the program. The lines below suit the OpenMP build on nodes
-# of 64 cores, with a rank for each memory domain; sbatch's options override them.
+# problem is tiled and the size is large, unless an option or the deck of --input says otherwise.
+# MINIOVERLAP names the program. The lines below suit the OpenMP build on nodes of 64 cores, with a
+# rank for each memory domain; sbatch's options override them.
 #
 # On GPUs, give --gpus-per-node=N and --ntasks-per-node=N. Every rank must see all of its node's
 # devices, and Kokkos gives each rank one. Binding ranks to GPUs hides the devices from each other,
@@ -17,24 +17,33 @@
 #SBATCH --exclusive
 set -euo pipefail
 
-# Whether a deck gives the lattice, outside the sections of other commands.
-deck_has_size() {
-  tr -cd '\t\r\n -~' <"$1" | tr '\r_[:upper:]' '\n\-[:lower:]' | awk '
-    /^[ \t]*\[/ { other = /^[ \t]*\[ *(sign|approx|spectrum|solve|index|check|propagator|reproduce|compare|gauge)/ }
-    !other && /^[ \t"-]*(size|lattice|local-lattice)[ \t"]*[=:]/ { found = 1 }
-    END { exit !found }'
+# Prints the keys of a deck, outside the sections of other commands. Like the program, it takes any
+# encoding, line end, case and quotes.
+deck_keys() {
+  local others='sign|approx|spectrum|solve|index|check|propagator|reproduce|compare|gauge( [a-z]+)?'
+  tr -cd '\t\r\n -~' <"$1" | tr -d "\"'" | tr '\r\t_[:upper:]' '\n \-[:lower:]' |
+    awk -F '[=:]' -v others="^ *[[] *($others) *[]]" '
+      /^ *\[/ { skipped = $0 ~ others }
+      !skipped && NF > 1 { gsub(/^[ -]*| *$/, "", $1); print $1 }'
 }
 
-problem=(--problem tiled) size=(--size large) previous=
+# The command line would override the deck, so a default is added only where neither has a choice.
+given=()
+previous=
 for word in "$@"; do
-  case ${word%%=*} in
+  if [[ $previous == --input || $word == --input=* ]]; then
+    while read -r key; do given+=("--$key"); done < <(deck_keys "${word#--input=}")
+  fi
+  given+=("${word%%=*}")
+  previous=$word
+done
+problem=(--problem tiled)
+size=(--size large)
+for option in ${given[@]+"${given[@]}"}; do
+  case $option in
     --problem) problem=() ;;
     --size | --lattice | --local-lattice) size=() ;;
   esac
-  if [[ $previous == --input || $word == --input=* ]] && deck_has_size "${word#--input=}"; then
-    size=()
-  fi
-  previous=$word
 done
 set -- ${problem[@]+"${problem[@]}"} ${size[@]+"${size[@]}"} "$@"
 

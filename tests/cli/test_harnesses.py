@@ -63,11 +63,17 @@ class Harnesses(ProgramTest):
         script("srun", 'echo "$*" > words; echo \'"schema_version"\'; exit $CODE')
         Path("plain.ini").write_text("[sign]\nlattice = 4\n[bench]\n# size = tiny\nrepeats = 5\n")
         Path("sized.ini").write_text("[Bench]\r\nLocal_Lattice: 8\r\n", encoding="utf-16")
+        Path("quoted.ini").write_text("[gauge info]\nlattice = 4\n[ 'bench' ]\n\t'problem' : x\n")
+        Path("other.ini").write_text("; problem = quenched\n[ \"sign\" ]\nproblem = quenched\n")
+        shutil.copy(ROOT / "inputs/bench_tiny.ini", ".")
         variables = {"PATH": f"{os.getcwd()}:{os.environ['PATH']}", "SLURM_CPUS_PER_TASK": "1"}
         for words, added in (("", "--problem tiled --size large"),
                              ("--repeats 5", "--problem tiled --size large"),
                              ("--input plain.ini", "--problem tiled --size large"),
                              ("--input=sized.ini", "--problem tiled"),
+                             ("--input bench_tiny.ini", ""),
+                             ("--input quoted.ini", "--size large"),
+                             ("--input other.ini", "--problem tiled --size large"),
                              ("--repeats=5 --size=tiny", "--problem tiled"),
                              ("--local-lattice 8", "--problem tiled"),
                              ("--problem quenched", "--size large")):

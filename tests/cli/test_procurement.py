@@ -74,7 +74,9 @@ def imagined(seconds=1, extent=8, ranks=1, nodes=1, matvecs=810, share=0.5):
         "kernels.sign.max_seconds": max(times), "evaluation_seconds": times,
         "kernels.sign.gflops": 1320e-9 * sites * matvecs / seconds, "timed_seconds": sum(times),
         "started": "2026-01-01T00:00:00.000Z", "ended": "2026-01-01T01:00:00.000Z",
-        "bytes_per_rank": memory, "memory_per_rank": memory / share, "memory_share": share})
+        "bytes_per_rank": memory, "memory_per_rank": memory / share, "memory_share": share,
+        "physical_memory_bytes": memory / share, "physical_memory_share": share,
+        "memory_cap_bytes": None})
 
 
 def store(folder, *numbered, offer=None, **named):
@@ -89,11 +91,18 @@ def store(folder, *numbered, offer=None, **named):
 
 class ToolTest(ProgramTest):
     def complaint(self, name, *words, code):
+        """The standard error of a tool."""
         done = subprocess.run([sys.executable, ROOT / "tools" / name, *words], text=True,
                               capture_output=True)
         self.assertEqual(done.returncode, code, done.stderr)
         self.assertNotIn("Traceback", done.stderr)
         return done.stderr
+
+    def ranked(self, *bids, rules=RULES, code=0):
+        """The ranking's record of each bid, by its name."""
+        Path("rules").write_text(rules)
+        text = self.tool("validate.py", "--rules=rules", "--json", *bids, code=code)
+        return {bid["bid"]: bid for bid in json.loads(text)["bids"]}
 
     def assert_each_rejected(self, cases, *words):
         """One call checks all, each on its own."""
@@ -142,7 +151,7 @@ class OneReport(ToolTest):
                                f"--rank-grid=1x1x1x{ranks}")
             planned = plan["bytes_per_rank"]
             store("alone", {**imagined(1, extent, ranks), "bytes_per_rank": planned,
-                            "memory_per_rank": 2 * planned})
+                            "memory_per_rank": 2 * planned, "physical_memory_bytes": 2 * planned})
             self.tool("validate.py", "alone")
 
     def test_faults_in_every_tier(self):
@@ -177,6 +186,8 @@ class OneReport(ToolTest):
             ({"inputs.repeats": 9}, "lists 3"), ({"inputs.min_seconds": 60}, "own least time"),
             ({"ended": "2026-01-01T00:00:01.000Z"}, "do not fit"), ({"ended": "x"}, "do not fit"),
             ({"memory_share": 0.9}, "share of memory"), ({"bytes_per_rank": 1e9}, "local lattice"),
+            ({"physical_memory_share": 0.9}, "share of physical memory"),
+            ({"physical_memory_bytes": ABSENT}, "share of physical memory"),
             ({"arithmetic": "reorders sums"}, "arithmetic is"),
             ({"arithmetic": ABSENT}, "lacks arithmetic"), ({"csw": ABSENT}, "lacks csw"),
             ({"conforming": False, "nonconforming_because": ["a debug build"]}, "a debug build"),
@@ -281,7 +292,8 @@ class Reference(ToolTest):
             self.assertIn("its commit", verdict(one, other))
         verdict(one, other, words=["--tier=ported"], code=0)
         later = ("conforming arithmetic stencil self_halo started ended evaluation_seconds "
-                 "bytes_per_rank memory_per_rank memory_share ranks_per_node").split()
+                 "bytes_per_rank memory_per_rank memory_share ranks_per_node physical_memory_bytes "
+                 "physical_memory_share memory_cap_bytes").split()
         self.assertIn("lacks arithmetic", verdict(one, edited(two, dict.fromkeys(later, ABSENT))))
 
         # By nodes, the reference's two runs are one.
@@ -294,11 +306,6 @@ class Reference(ToolTest):
 
 
 class RulesFile(ToolTest):
-    def ranked(self, *bids, rules=RULES, code=0):
-        Path("rules").write_text(rules)
-        text = self.tool("validate.py", "--rules=rules", "--json", *bids, code=code)
-        return {bid["bid"]: bid for bid in json.loads(text)["bids"]}
-
     def test_ranking(self):
         # Speed-ups of a node: 4 and 4 for thin, and 1 and 16 for fat.
         store("thin", imagined(ranks=4), imagined(1, 16, 8, 8), offer=300)
@@ -362,7 +369,7 @@ class RulesFile(ToolTest):
                                 ("1 to 4", "4 to 1", "ranks must"), ("= 16", "= 12", "tiles"),
                                 ("reference = 1024", "", "reference or a target"),
                                 ("reference-nodes = 4", "", "give reference-nodes"),
-                                ("run scale", "run Node", "twice"), ("[tender]", "", "line: 2"),
+                                ("run scale", "run Node", "twice"), ("[tender]", "", "line 2: "),
                                 ("nodes = 1\n", "nodes = 1\nproblem = quenched\n", "lattice"),
                                 (RULES, "", "[run NAME]")):
             Path("rules").write_text(RULES.replace(old, new))

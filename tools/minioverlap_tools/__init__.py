@@ -5,7 +5,9 @@
   tender/                  run rules, rules files, bids and their ranking
   csv_plots                draws the program's CSV files
   scaling_model            the time of a matvec on any number of nodes
-  console, tables, figures, files, locations    output, input, and where things are installed
+  console, tables, figures what is shown: messages, Markdown and plots
+  files, outputs           reading and writing files
+  locations                where the program and inputs/ are installed
 
 The package runs on Python 3.8 with the standard library alone. matplotlib is imported only when a
 figure is drawn."""

@@ -1,10 +1,13 @@
 """Messages for the terminal. They may quote names from other people's files, so each is made safe:
 it stays on one line, and holds no control character."""
+import os
 import sys
-from typing import NoReturn
+from typing import NoReturn, Optional
 
 # How the user called the tool. Error messages begin with it.
 command_name = "minioverlap-tools"
+# Why standard output could not be written, if it could not.
+output_failure: Optional[str] = None
 
 
 class UsageError(Exception):
@@ -22,10 +25,21 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def say(line: str) -> None:
-    """Prints a line of results, with escapes for what the terminal's encoding lacks."""
+def say(line: str = "") -> None:
+    """Prints a line of results, with escapes for what the terminal's encoding lacks.
+
+    If that fails, the subcommand goes on to write its files, and the failure is reported last."""
+    global output_failure
+    if sys.stdout is None:
+        output_failure = "it is closed"
+        return
     encoding = sys.stdout.encoding
-    print(printable(line).encode(encoding, "backslashreplace").decode(encoding))
+    try:
+        print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except OSError as error:
+        output_failure = error.strerror
+        # Python would try the unwritten line again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def warn(message: str) -> None:

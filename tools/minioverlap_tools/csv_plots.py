@@ -6,7 +6,7 @@ import itertools
 import math
 from typing import Callable, Dict, List
 
-from .figures import Axes, Figure, new_figure
+from .figures import Axes, Figure, new_figure, plot_text
 
 Rows = List[Dict[str, str]]
 
@@ -48,7 +48,7 @@ def figure1(rows: Rows) -> Figure:
     figure, panels = new_figure(columns=2)
     for axes, (title, points) in zip(panels, grouped(rows, "panel").items()):
         draw_curves(axes, points, "matvecs")
-        axes.set(title=title, xlabel="applications of Q", ylim=(1e-13, 1e2))
+        axes.set(title=plot_text(title), xlabel="applications of Q", ylim=(1e-13, 1e2))
     panels[0].legend(loc="lower left", fontsize="small")
     figure.suptitle("Figure 1: Lanczos on Q = diag(-30..-10, 1..100)")
     return figure
@@ -60,7 +60,7 @@ def figure2(rows: Rows) -> Figure:
     last = max(column(rows, "degree"))
     draw_curves(whole, rows, "degree")
     draw_curves(detail, [row for row in rows if float(row["degree"]) <= last / 5], "degree")
-    whole.set(title=f"quenched {rows[0]['panel']}", xlabel="degree of the polynomial")
+    whole.set(title=plot_text(f"quenched {rows[0]['panel']}"), xlabel="degree of the polynomial")
     detail.set(title="detail", xlabel="degree of the polynomial")
     whole.legend(loc="lower left")
     return figure
@@ -74,11 +74,11 @@ def table3(rows: Rows) -> Figure:
     ticks = {}
     for row in rows:
         least_modulus = f"\n{float(row['a']):.2g}" if "a" in row else ""
-        ticks[float(row["field"])] = row["field"] + least_modulus
+        ticks[float(row["field"])] = plot_text(row["field"]) + least_modulus
     for axes, key in zip(panels, keys):
         for i, (method, runs) in enumerate(grouped(rows, "method").items()):
             places = [field + 0.14 * (i - 2.5) for field in column(runs, "field")]
-            axes.bar(places, column(runs, key), 0.13, label=method)
+            axes.bar(places, column(runs, key), 0.13, label=plot_text(method))
             if key == "matvecs" and any(run.get("paper_field") for run in runs):
                 axes.plot(places, column(runs, "paper_matvecs"), "k_",
                           label="the paper, at nearly the same a" if i == 0 else None)
@@ -86,7 +86,7 @@ def table3(rows: Rows) -> Figure:
         axes.set(xlabel="field, and its least modulus a", ylabel=labels[key])
     panels[0].set_ylim(top=1.45 * max(filter(math.isfinite, column(rows, "matvecs")), default=1))
     panels[0].legend(loc="upper left", ncol=2, fontsize="small")
-    lattice = rows[0].get("lattice", "")
+    lattice = plot_text(rows[0].get("lattice", ""))
     figure.suptitle(f"Table 3: the methods to 1e-10 on quenched {lattice} fields")
     return figure
 
@@ -99,21 +99,21 @@ def compare(rows: Rows) -> Figure:
     for (method, points), marker in zip(methods.items(), itertools.cycle("os^vD<>px")):
         matvecs = column(points, "matvecs")
         runs.semilogy(matvecs, column(points, "error"), marker + "-", color=colours[method],
-                      label=method, markersize=4, linewidth=1, fillstyle="none")
+                      label=plot_text(method), markersize=4, linewidth=1, fillstyle="none")
         runs.semilogy(matvecs, column(points, "error_bound"), ":", color=colours[method],
                       linewidth=1)
     runs.plot([], [], "k:", label="their bounds")
     runs.set(title="one run for each tolerance", xlabel="applications of Q", ylabel="error")
     for name, points in grouped([row for row in rows if not row["tolerance"]], "method").items():
-        method = name.split()[0]
-        steps.semilogy(column(points, "matvecs"), column(points, "error"), label=method,
+        method = name.partition(" ")[0]
+        steps.semilogy(column(points, "matvecs"), column(points, "error"), label=plot_text(method),
                        color="k" if method == "optimal" else colours.get(method),
                        linewidth=0.8, zorder=3 if method == "optimal" else 2)
     steps.set(title="the polynomials, step by step", xlabel="applications of Q in one pass")
     for axes in (runs, steps):
         if axes.lines:
             axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    figure.suptitle(f"The methods on {rows[0]['problem']}", parse_math=False)
+    figure.suptitle(plot_text(f"The methods on {rows[0]['problem']}"))
     return figure
 
 
@@ -143,9 +143,9 @@ def history(rows: Rows) -> Figure:
 def pion(rows: Rows) -> Figure:
     """The pion's correlator, for each quark mass."""
     figure, (axes,) = new_figure()
-    for mass in dict.fromkeys(row.get("mass") for row in rows):
-        own = [row for row in rows if row.get("mass") == mass]
-        axes.semilogy(column(own, "t"), column(own, "correlator"), "o-", label=mass)
+    for mass in dict.fromkeys(row.get("mass", "") for row in rows):
+        own = [row for row in rows if row.get("mass", "") == mass]
+        axes.semilogy(column(own, "t"), column(own, "correlator"), "o-", label=plot_text(mass))
     if "mass" in rows[0]:
         axes.legend(title="mass")
     axes.set(xlabel="time slices from the source", ylabel="C(t)", title="Pion correlator")

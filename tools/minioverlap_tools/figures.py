@@ -1,20 +1,29 @@
 """Makes and saves figures. This is the only module that imports matplotlib, and it does so only
 when a figure is made."""
+import io
 import sys
 import textwrap
 from pathlib import Path
-from typing import Any, List, Tuple
+from typing import Any, Iterable, List, Tuple
 
 from .console import fail, printable
+from .outputs import refuse_to_replace, write_file
 
 # matplotlib's classes, which cannot be named without importing it.
 Figure = Any
 Axes = Any
 
 
+def plot_text(text: str) -> str:
+    """A user's text, which matplotlib then draws as it is. It would read $...$ as a formula, and
+    leave a label that begins with _ out of the legend."""
+    shown = "\n".join(map(printable, text.split("\n"))).replace("$", r"\$")
+    return " " + shown if shown.startswith("_") else shown
+
+
 def plot_label(text: str, width: int = 28) -> str:
-    """A user's text, in at most about three lines, in which matplotlib finds no formula."""
-    return textwrap.fill(printable(text)[-3 * width:], width).replace("$", r"\$")
+    """As plot_text, but only the end of a long text, in about three lines."""
+    return plot_text(textwrap.fill(printable(text)[-3 * width:], width))
 
 
 def new_figure(columns: int = 1) -> Tuple[Figure, List[Axes]]:
@@ -31,14 +40,22 @@ def new_figure(columns: int = 1) -> Tuple[Figure, List[Axes]]:
     return figure, list(panels)
 
 
+def check_figure_path(path: Path, inputs: Iterable[Path]) -> None:
+    """Ends the program if a figure there would replace an input, or a file of another kind."""
+    refuse_to_replace(path, inputs)
+    # A suffix names the format, and one that is not a picture's is refused when it is saved.
+    if not path.suffix and path.is_file():
+        with path.open("rb") as file:
+            if file.read(4) not in (b"", b"\x89PNG"):
+                fail(f"{path}: that would replace a file that is no plot; try {path}.png")
+
+
 def save_figure(figure: Figure, path: Path) -> None:
-    """Under a temporary name first, so that a failure leaves an earlier plot whole."""
-    partial = Path(f"{path}.partial")
+    """In the format that the suffix names, or as PNG."""
+    picture = io.BytesIO()
     try:
-        figure.savefig(partial, dpi=110, format=path.suffix[1:] or "png")
-        partial.replace(path)
-    except (OSError, ValueError) as error:
-        if partial.is_file():
-            partial.unlink()
+        figure.savefig(picture, dpi=110, format=path.suffix[1:] or "png")
+    except ValueError as error:
         fail(f"{path}: cannot write it: {error}")
+    write_file(path, picture.getvalue())
     print(f"wrote {printable(path)}", file=sys.stderr)

@@ -23,6 +23,7 @@ SHAPE = {
     "nonconforming_because?": [str], "started?": str, "ended?": str, "job_id?": str,
     "evaluations?": int, "timed_seconds?": float, "triad_shrunk?": bool, "bytes_per_rank?": float,
     "memory_per_rank?": float, "memory_share?": float, "ranks_per_node?": int,
+    "physical_memory_bytes?": float, "physical_memory_share?": float, "memory_cap_bytes?": float,
     "evaluation_seconds?": [float], "local_dims?": [int],
     "inputs": {"repeats": int, "problem?": str, "kappa?": float, "rho?": float, "csw?": float,
                "smear?": str, "sources?": int, "stencil?": str, "self_halo?": str, "size?": str,
@@ -40,9 +41,9 @@ FIRST_RELEASE: Report = {
     "kernel": "wilson", "kappa": 0.208, "csw": 0.0, "smearing": "none"}
 
 
-def read(path: Path) -> Report:
-    """Raises Unreadable if the file is not the report of one run."""
-    found = find_report(read_text(path))
+def parse(text: str) -> Report:
+    """Raises Unreadable if the text does not hold the report of one run."""
+    found = find_report(text)
     defaults: Report = {"sources": 1}
     if "problem" not in found:
         defaults.update(FIRST_RELEASE)
@@ -65,6 +66,10 @@ def read(path: Path) -> Report:
     if not 0 < report["fom"] < math.inf or report["matvecs"] == 0:
         raise Misstated("its figure of merit and its count of products must be positive")
     return report
+
+
+def read(path: Path) -> Report:
+    return parse(read_text(path))
 
 
 def load_report(path: Path) -> Report:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Dict, Iterator, List
 
 from ..console import warn
-from ..figures import new_figure, plot_label, save_figure
+from ..figures import check_figure_path, new_figure, plot_label, save_figure
 from ..reports import Report, hardware, kernels, lattice, load_report
 from ..tables import print_table
 from ..tender.conformance import MATVECS_SLACK, SINGLE_SHARE_SLACK, faults_of
@@ -80,6 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    check_figure_path(args.output, args.reports)
     reports = [load_report(path) for path in args.reports]
     names = short_names(args.reports)
     for difference in differences(reports):

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Callable, Dict, List, NamedTuple, Optional, Tuple
 
 from ..console import fail, say
-from ..figures import new_figure, save_figure
+from ..figures import check_figure_path, new_figure, save_figure
 from ..reports import Report, extents_text, lattice, load_report
 from ..scaling_model import Job, Link, Model, Seconds, has_phases, measured_link, measured_seconds
 from ..shapes import Misstated, shaped
-from ..tables import print_table
+from ..tables import print_line, print_table
 
 # Assumed for shared memory, where a report has not measured it.
 USUAL_WITHIN = Link(latency=0.5e-6, bandwidth=10e9)
@@ -97,13 +97,15 @@ def project(report: Report, model: Model, within: Link, between: Link,
     """Prints and plots weak and strong scaling."""
     describe("Between nodes", between)
     if model.base.nodes == 1 and not (args.latency_us and args.bandwidth_gb):
-        print("These were measured inside one node; a network is slower.")
+        say("These were measured inside one node; a network is slower.")
     figure, (weak, strong) = new_figure(columns=2)
     for axes, name, double in ((weak, "Weak", Job.weakly_doubled),
                                (strong, "Strong", Job.strongly_doubled)):
         table = [projected_row(job, model.seconds(job, within, between), report, model)
                  for job in doublings(model.base, double, args.max_nodes)]
-        print(f"\n{name} scaling\n")
+        say()
+        say(f"{name} scaling")
+        say()
         print_table(table)
         for key, label in (("efficiency", "efficiency"), ("waiting", "share of waiting")):
             axes.plot([row["nodes"] for row in table], [row[key] for row in table], "o--",
@@ -117,8 +119,8 @@ def project(report: Report, model: Model, within: Link, between: Link,
 
 
 def describe(name: str, link: Link) -> None:
-    say(f"{name}: latency {link.latency * 1e6:.3g} us, "
-        f"{link.bandwidth / 1e9:.3g} GB/s for each rank")
+    print_line(f"{name}: latency {link.latency * 1e6:.3g} us, "
+               f"{link.bandwidth / 1e9:.3g} GB/s for each rank")
 
 
 def kind_of(report: Report) -> str:
@@ -213,15 +215,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    check_figure_path(args.output, [args.report, *(args.against or [])])
     report = load(args.report)
     others = [load(path) for path in args.against or []]
     model, within, between = calibrate(report, args)
 
-    print(f"MODEL, not a measurement, from a {kind_of(report)} run.")
+    say(f"MODEL, not a measurement, from a {kind_of(report)} run.")
     describe("Within a node", within)
-    print(f"Waiting that the links do not explain: {model.unexplained:.0%} of the computing.")
+    say(f"Waiting that the links do not explain: {model.unexplained:.0%} of the computing.")
     if not has_phases(report):
-        print("This report's phases do not tell its computing, so that is taken from its stencil.")
+        say("This report's phases do not tell its computing, so that is taken from its stencil.")
 
     if not others:
         project(report, model, within, between, args)
@@ -230,7 +233,7 @@ def run(args: argparse.Namespace) -> int:
     cases = [compare(other, model, within, between, args) for other in others]
     for path, case in zip(args.against, cases):
         describe(f"Between the nodes of {path.name}", case.link)
-    print()
+    say()
     print_table([comparison_row(case) for case in cases])
     plot_comparisons(cases, args.output)
     return 0

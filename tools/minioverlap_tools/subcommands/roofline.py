@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import List, NamedTuple
 
 from ..console import fail, warn
-from ..figures import new_figure, plot_label, save_figure
+from ..figures import check_figure_path, new_figure, plot_label, save_figure
 from ..reports import Report, hardware, kernels, lattice, load_report
 from ..tables import print_table
 
@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    check_figure_path(args.output, [args.report])
     report = load_report(args.report)
     roof = Roof(bandwidth=kernels(report)["triad"]["gb_per_second"], peak=args.peak_gflops)
     if not (roof.bandwidth > 0 and roof.peak > 0):

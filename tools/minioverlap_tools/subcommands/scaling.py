@@ -8,28 +8,33 @@ from pathlib import Path
 
 from ..console import UsageError, fail, warn
 from ..figures import new_figure, save_figure
+from ..files import Unreadable, decode
 from ..locations import default_program
-from ..reports import Report, lattice, load_report
+from ..outputs import write_file
+from ..reports import Report, lattice, parse
 from ..tables import print_table
 
 
 def run_bench(args: argparse.Namespace, ranks: int) -> Report:
-    """Runs the benchmark, and keeps its report in the output folder."""
+    """Runs the benchmark, and keeps its report. Only a sound one replaces an earlier report."""
     size = "--lattice" if args.mode == "strong" else "--local-lattice"
     command = [*shlex.split(args.launcher.replace("{ranks}", str(ranks))), str(args.program),
                "bench", "--problem", args.problem, size, args.lattice, "--json"]
     path = args.output_dir / f"{args.mode}-{ranks}.json"
     try:
         args.output_dir.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+        output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
+        report = parse(decode(output))
     except subprocess.CalledProcessError as error:
         fail(f"'{shlex.join(command)}' failed", error.returncode)
-    except OSError as error:
-        fail(str(error))
-    report = load_report(path)
+    except Unreadable as error:
+        fail(f"the output of '{shlex.join(command)}': {error}")
+    if not report["valid"]:
+        fail(f"'{shlex.join(command)}' failed its verification")
     if report["machine"]["ranks"] != ranks:
-        fail(f"{path}: the launcher started {report['machine']['ranks']} ranks, not {ranks}; "
+        fail(f"the launcher started {report['machine']['ranks']} ranks, not {ranks}; "
              "--launcher must have {ranks} in it")
+    write_file(path, output)
     return report
 
 

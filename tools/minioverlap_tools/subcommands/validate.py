@@ -11,14 +11,15 @@ from pathlib import Path
 from typing import List, Sequence, Tuple
 
 from ..console import UsageError, fail, say, warn
-from ..files import Unreadable
+from ..figures import check_figure_path
 from ..reports import lattice
 from ..shapes import Misstated
 from ..tender import ranking
-from ..tender.bids import Bid, read_bid, read_offer
+from ..tender.bids import Bid, add_offer, read_bid, report_files
 from ..tender.conformance import TIERS, faults_of, notes_on
-from ..tender.rules import Rules, read_rules, run_like
-from ..tender.scoring import score_bid
+from ..tender.offers import offer_path
+from ..tender.rules import Rules, load_rules, run_like
+from ..tender.scoring import score_bid, score_bids
 
 
 def read_reports(name: str, places: Sequence[Path]) -> Bid:
@@ -41,7 +42,7 @@ def check_alone(places: Sequence[Path], tier: str) -> bool:
             say(f"conforms: {path}: {tier}, {report['problem']} {lattice(report)}, "
                 f"nodes {report['machine']['nodes']}, ranks {report['machine']['ranks']}, "
                 f"{report['fom']:.6g} sites/s")
-    ranking.print_remarks(found)
+    ranking.print_remarks(found, say)
     return not found.faults
 
 
@@ -68,18 +69,22 @@ def against_reference(args: argparse.Namespace) -> Tuple[Rules, List[Bid]]:
 
 def against_rules(args: argparse.Namespace) -> Tuple[Rules, List[Bid]]:
     """The rules of the file, and one bid for each folder."""
-    try:
-        rules = read_rules(args.rules)
-    except Unreadable as error:
-        fail(f"{args.rules}: {error}")
+    rules = load_rules(args.rules)
     if not rules.runs[0].commit:
         warn(f"{args.rules} names no commit, so a changed source would pass as a baseline")
     bids = []
     for place in {place.resolve(): place for place in args.bid}.values():
-        bids.append(read_bid(str(place), [place]))
-        if rules.reference_system_nodes:
-            read_offer(bids[-1], place)
+        bid = read_bid(str(place), [place])
+        add_offer(bid, place, rules)
+        bids.append(bid)
     return rules, bids
+
+
+def input_files(args: argparse.Namespace) -> List[Path]:
+    files = report_files([*args.bid, *(args.reference or [])])
+    if args.rules:
+        files += [args.rules, *map(offer_path, args.bid)]
+    return files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -104,12 +109,13 @@ def run(args: argparse.Namespace) -> int:
     if not (args.rules or args.reference):
         return 0 if check_alone(args.bid, args.tier or "baseline") else 1
 
+    if args.plot:
+        check_figure_path(args.plot, input_files(args))
     rules, bids = against_rules(args) if args.rules else against_reference(args)
     rules.tier = args.tier or rules.tier
-    for bid in bids:
-        score_bid(bid, rules)
+    score_bids(bids, rules)
     if args.json:
-        print(ranking.as_json(bids, rules))
+        ranking.print_json(bids, rules)
     elif args.rules:
         ranking.print_ranking(bids, rules)
     else:

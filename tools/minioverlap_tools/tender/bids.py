@@ -8,10 +8,8 @@ from ..console import fail
 from ..files import Unreadable
 from ..json_text import OtherDocument
 from ..reports import Report
-from . import values
-from .ini import read_sections, values_of
-
-OFFER_FILE = "offer.ini"
+from .offers import Offer, offer_path, read_offer
+from .rules import Rules
 
 
 @dataclass
@@ -28,6 +26,8 @@ class Bid:
     name: str
     reports: Dict[Path, Report] = field(default_factory=dict)
     unreadable: Dict[Path, Unreadable] = field(default_factory=dict)
+    offer: Optional[Offer] = None
+    # The offer's nodes, where the rules scale the score by them.
     offered_nodes: Optional[int] = None
     # By the names of the runs.
     accepted: Dict[str, AcceptedRun] = field(default_factory=dict)
@@ -38,6 +38,8 @@ class Bid:
     # The mean speed-up of a node, and the score. Both are None for a bid that is rejected.
     speedup: Optional[float] = None
     score: Optional[float] = None
+    # The score over the "price" and over the "power", for those that every scored bid states.
+    score_per: Dict[str, float] = field(default_factory=dict)
 
 
 def report_files(places: Sequence[Path]) -> List[Path]:
@@ -69,20 +71,20 @@ def read_bid(name: str, places: Sequence[Path]) -> Bid:
     return bid
 
 
-def read_offered_nodes(path: Path) -> int:
-    sections = read_sections(path)
-    offers = [values_of(name, entries, {"nodes": values.count})
-              for name, entries in sections.items()]
-    if [name.strip().lower() for name in sections] != ["offer"] or not offers[0]:
-        raise Unreadable("it must have the two lines '[offer]' and 'nodes = N'")
-    return int(offers[0]["nodes"])
-
-
-def read_offer(bid: Bid, place: Path) -> None:
-    path = (place if place.is_dir() else place.parent) / OFFER_FILE
+def add_offer(bid: Bid, place: Path, rules: Rules) -> None:
+    """Rules with a reference system need an offer. Others use one only for its price and power."""
+    path = offer_path(place)
+    required = rules.reference_system_nodes is not None
+    if not path.exists():
+        if required:
+            bid.faults.append(f"{path} is missing: it gives the size of the system, in the two "
+                              "lines '[offer]' and 'nodes = N'")
+        return
     try:
-        bid.offered_nodes = read_offered_nodes(path)
+        bid.offer = read_offer(path)
     except Unreadable as error:
-        bid.faults.append(f"{path}: {error}" if path.exists() else
-                          f"{path} is missing: it gives the size of the system, in the two lines "
-                          "'[offer]' and 'nodes = N'")
+        remarks = bid.faults if required else bid.not_counted
+        remarks.append(f"{path}: {error}")
+        return
+    if required:
+        bid.offered_nodes = bid.offer.nodes

@@ -36,6 +36,7 @@ MOST_ALLOWED = {"free_field": 1e-12, "hermiticity": 1e-12, "sparse_matrix": 1e-1
 EARLY_COMMITS = ("c57b2a836aef", "127cd56d5c21")
 LATER_KEYS = ("conforming", "arithmetic", "stencil", "self_halo", "started", "ended",
               "evaluation_seconds", "bytes_per_rank", "memory_per_rank", "ranks_per_node")
+PHYSICAL_MEMORY_KEYS = ("physical_memory_bytes", "physical_memory_share", "memory_cap_bytes")
 LATER_CHECKS = ("rounding", "norm_bound", "positivity")
 
 # Rounding moves the last step, and the step at which single precision begins, by one or two. Its
@@ -48,6 +49,13 @@ FEWEST_POLES = 26
 
 def agree(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=1e-6)
+
+
+def is_same_setting(one: object, other: object) -> bool:
+    """Numbers may differ in their last bits, as kappa does when it is computed from rho."""
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other, rel_tol=1e-15)
+    return one == other
 
 
 def is_early(report: Report) -> bool:
@@ -89,7 +97,7 @@ def problem_faults(report: Report) -> Iterator[str]:
         yield f"the problem {quoted(report['problem'])} is neither tiled nor quenched"
         return
     for key, value in {**STANDARD, "time_boundary": TIME_BOUNDARY[report["problem"]]}.items():
-        if report.get(key, value) != value:
+        if not is_same_setting(report.get(key, value), value):
             yield f"{key} is {quoted(report[key])}, not {quoted(value)}"
     if report["problem"] == "tiled" and any(extent % TILE for extent in report["dims"]):
         yield f"tiles of {TILE}^4 cannot fill {lattice(report)}"
@@ -106,7 +114,7 @@ def input_faults(report: Report) -> Iterator[str]:
     if report["smearing"] == "none":
         stated["smear"] = "none"
     for key, value in stated.items():
-        if inputs.get(key, value) != value:
+        if not is_same_setting(inputs.get(key, value), value):
             yield f"it was run with {key} {quoted(inputs[key])}, not {quoted(value)}"
     if "size" in inputs and SIZES.get(inputs["size"]) != lattice(report):
         yield f"it was run with size {quoted(inputs['size'])}, which is not {lattice(report)}"
@@ -225,15 +233,29 @@ def evaluation_faults(report: Report) -> Iterator[str]:
         yield "its evaluations do not fit between started and ended"
 
 
+def share_of(report: Report, memory_key: str) -> float:
+    """A rank's bytes over the memory under that key. NaN if the report does not tell."""
+    return float(report.get("bytes_per_rank", math.nan) / (report.get(memory_key) or math.nan))
+
+
+def knows_physical_memory(report: Report) -> bool:
+    """Reports up to the release 35b48de give only the free memory, which a cap may have lowered."""
+    return any(key in report for key in PHYSICAL_MEMORY_KEYS)
+
+
 def memory_share(report: Report) -> float:
-    """NaN if the report does not tell."""
-    return float(report.get("bytes_per_rank", math.nan)
-                 / (report.get("memory_per_rank") or math.nan))
+    """The share that a tender's rules mean: of the physical memory, where the report has it."""
+    if knows_physical_memory(report):
+        return share_of(report, "physical_memory_bytes")
+    return share_of(report, "memory_per_rank")
 
 
 def memory_faults(report: Report) -> Iterator[str]:
-    if "memory_share" in report and not agree(report["memory_share"], memory_share(report)):
-        yield "its share of memory does not follow from its bytes"
+    for share_key, memory_key, kind in (
+            ("memory_share", "memory_per_rank", "memory"),
+            ("physical_memory_share", "physical_memory_bytes", "physical memory")):
+        if share_key in report and not agree(report[share_key], share_of(report, memory_key)):
+            yield f"its share of {kind} does not follow from its bytes"
     # The model has about 9.7 kB a site, and much less for each site of the halo.
     local = local_dims(report)
     sites = math.prod(local)
@@ -278,11 +300,15 @@ def faults_of(report: Report, tier: str, reference: Optional[Report] = None) -> 
 
 
 def notes_on(report: Report, reference: Optional[Report] = None) -> Iterator[str]:
-    """What could not be checked."""
+    """What could not be checked, and what a buyer should know although it breaks no rule."""
     commit = report["build"]["commit"]
     if is_early(report):
         yield "it is of an earlier release, which did not test its arithmetic"
     if commit == "unknown" or commit.endswith("-dirty"):
         yield f"its commit {quoted(commit)} does not tell which source was built"
+    if "memory_cap_bytes" in report:
+        yield f"its memory was capped at {report['memory_cap_bytes'] / 1e9:.3g} GB for each rank"
+    if report.get("triad_shrunk"):
+        yield "its triad was shrunk to fit the memory, and may have measured a cache"
     if not (reference or stored_values(report)):
         yield f"no plaquette or count of products is stored for {lattice(report)}; tiled has them"

@@ -1,14 +1,17 @@
 """Shows scored bids in the order of their scores: as tables, as JSON and as a plot."""
 import json
 from pathlib import Path
-from typing import Any, Dict, List, Optional, Sequence
+from typing import Any, Callable, Dict, List, Optional, Sequence
 
 from ..console import printable, say
 from ..figures import Axes, new_figure, plot_label, save_figure
 from ..reports import hardware, lattice
-from ..tables import print_table
+from ..tables import print_line, print_table
 from .bids import Bid
 from .rules import Rules, Run
+
+# The heading of the score for each cost.
+PER_COST = {"price": "score per price", "power": "score per kW"}
 
 
 def in_order(bids: Sequence[Bid]) -> List[Bid]:
@@ -20,6 +23,10 @@ def place_of(bid: Bid, bids: Sequence[Bid]) -> Optional[int]:
     if bid.score is None:
         return None
     return 1 + sum((other.score or 0) > bid.score for other in bids)
+
+
+def compared_costs(bids: Sequence[Bid]) -> List[str]:
+    return [cost for cost in PER_COST if any(cost in bid.score_per for bid in bids)]
 
 
 def run_record(run: Run, bid: Bid) -> Dict[str, Any]:
@@ -48,26 +55,31 @@ def bid_record(bid: Bid, bids: Sequence[Bid], rules: Rules) -> Dict[str, Any]:
             "score": bid.score,
             "speedup": bid.speedup,
             "offered_nodes": bid.offered_nodes,
+            "price": bid.offer.price if bid.offer else None,
+            "power_kw": bid.offer.power if bid.offer else None,
+            "score_per_price": bid.score_per.get("price"),
+            "score_per_kw": bid.score_per.get("power"),
             "runs": [run_record(run, bid) for run in rules.runs],
             "rejected_because": list(map(printable, bid.faults)),
             "not_counted": list(map(printable, bid.not_counted)),
             "notes": list(map(printable, bid.notes))}
 
 
-def as_json(bids: Sequence[Bid], rules: Rules) -> str:
+def print_json(bids: Sequence[Bid], rules: Rules) -> None:
     ranking = {"tier": rules.tier,
                "reference_system_nodes": rules.reference_system_nodes,
                "bids": [bid_record(bid, bids, rules) for bid in in_order(bids)]}
-    return json.dumps(ranking, indent=2)
+    for line in json.dumps(ranking, indent=2).splitlines():
+        say(line)
 
 
-def print_remarks(bid: Bid, prefix: str = "") -> None:
+def print_remarks(bid: Bid, show: Callable[[str], None], prefix: str = "") -> None:
     """`prefix` goes before each remark that does not begin with the bid's name."""
     remarks = {"note": bid.notes, "not counted": bid.not_counted, "rejected": bid.faults}
     for kind, lines in remarks.items():
         for line in lines:
             named_line = line if line.startswith(bid.name) else prefix + line
-            say(f"{kind}: {named_line}")
+            show(f"{kind}: {named_line}")
 
 
 def print_against_reference(bid: Bid, rules: Rules, match: str) -> None:
@@ -81,10 +93,10 @@ def print_against_reference(bid: Bid, rules: Rules, match: str) -> None:
                      "bid sites/s": record.get("fom", ""),
                      "ratio": record.get("speedup", "")})
     print_table(rows)
-    print()
-    print_remarks(bid)
+    say()
+    print_remarks(bid, print_line)
     if bid.score is not None:
-        print(f"Score: {bid.score:.4f}")
+        say(f"Score: {bid.score:.4f}")
 
 
 def run_row(run: Run, bid: Bid) -> Dict[str, object]:
@@ -98,41 +110,55 @@ def run_row(run: Run, bid: Bid) -> Dict[str, object]:
 
 
 def score_row(bid: Bid, bids: Sequence[Bid], rules: Rules) -> Dict[str, object]:
-    return {"place": place_of(bid, bids) or "",
-            "bid": bid.name,
-            "mean speed-up": bid.speedup or "",
-            "nodes offered": bid.offered_nodes or "",
-            f"{rules.tier} score": "rejected" if bid.score is None else f"{bid.score:.4f}"}
+    row: Dict[str, object] = {
+        "place": place_of(bid, bids) or "",
+        "bid": bid.name,
+        "mean speed-up": bid.speedup or "",
+        "nodes offered": bid.offered_nodes or "",
+        f"{rules.tier} score": "rejected" if bid.score is None else f"{bid.score:.4f}"}
+    for cost in compared_costs(bids):
+        row[PER_COST[cost]] = f"{bid.score_per[cost]:.5g}" if cost in bid.score_per else ""
+    return row
 
 
 def print_ranking(bids: Sequence[Bid], rules: Rules) -> None:
     """A table of all runs, the remarks, and a table of the scores."""
     bids = in_order(bids)
     print_table([run_row(run, bid) for bid in bids for run in rules.runs])
-    print()
+    say()
     for bid in bids:
-        print_remarks(bid, f"{bid.name}: ")
+        print_remarks(bid, print_line, f"{bid.name}: ")
     if any(bid.notes or bid.not_counted or bid.faults for bid in bids):
-        print()
+        say()
     print_table([score_row(bid, bids, rules) for bid in bids])
     if len(bids) == 1 and bids[0].score is not None:
-        print(f"\nScore: {bids[0].score:.4f}")
+        say()
+        say(f"Score: {bids[0].score:.4f}")
 
 
 def finish_panel(axes: Axes, rows: int) -> None:
-    """Marks the reference, leaves room for the bars' labels, and puts the first row on top."""
-    axes.axvline(1, color="k", linestyle=":", linewidth=1)
+    """Leaves room for the bars' labels, and puts the first row on top."""
     axes.set(xlim=(0, 1.12 * axes.get_xlim()[1]), ylim=(rows - 0.5, -0.5))
 
 
-def draw_scores(axes: Axes, bids: Sequence[Bid], rules: Rules) -> None:
-    bars = axes.barh(range(len(bids)), [bid.score or 0 for bid in bids], height=0.6,
+def mark_reference(axes: Axes) -> None:
+    axes.axvline(1, color="k", linestyle=":", linewidth=1)
+
+
+def draw_bars(axes: Axes, bids: Sequence[Bid], lengths: Sequence[Optional[float]]) -> None:
+    """One bar for each bid, in the bid's colour. A rejected bid has None."""
+    bars = axes.barh(range(len(bids)), [length or 0 for length in lengths], height=0.6,
                      color=[f"C{i}" for i in range(len(bids))])
-    labels = ["rejected" if bid.score is None else f"{bid.score:.4g}" for bid in bids]
+    labels = ["rejected" if length is None else f"{length:.4g}" for length in lengths]
     axes.bar_label(bars, labels, padding=3)
     axes.set_yticks(range(len(bids)), [plot_label(bid.name) for bid in bids])
+
+
+def draw_scores(axes: Axes, bids: Sequence[Bid], rules: Rules) -> None:
+    draw_bars(axes, bids, [bid.score for bid in bids])
     reference = "reference system" if rules.reference_system_nodes else "reference"
     axes.set(title=f"{rules.tier} score", xlabel=f"the {reference} is 1")
+    mark_reference(axes)
     finish_panel(axes, len(bids))
 
 
@@ -149,12 +175,18 @@ def draw_speedups(axes: Axes, bids: Sequence[Bid], rules: Rules) -> None:
                     [f"{plot_label(run.name)}\nweight {run.weight:g}" for run in runs])
     label = "speed-up over the reference" if runs[0].reference_report else "speed-up of a node"
     axes.set(title="each run", xlabel=label)
+    mark_reference(axes)
     finish_panel(axes, len(runs))
 
 
 def plot(bids: Sequence[Bid], rules: Rules, path: Path) -> None:
     bids = in_order(bids)
-    figure, (scores, speedups) = new_figure(columns=2)
+    costs = compared_costs(bids)
+    figure, (scores, speedups, *cost_panels) = new_figure(columns=2 + len(costs))
     draw_scores(scores, bids, rules)
     draw_speedups(speedups, bids, rules)
+    for axes, cost in zip(cost_panels, costs):
+        draw_bars(axes, bids, [bid.score_per.get(cost) for bid in bids])
+        axes.set(title=PER_COST[cost])
+        finish_panel(axes, len(bids))
     save_figure(figure, path)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Dict, List, Optional, Tuple, Union
 
+from ..console import fail
 from ..files import Unreadable
 from ..reports import Report, lattice
 from . import values
@@ -82,7 +83,7 @@ def span_or_all(text: str) -> Union[Span, str]:
 
 # In [tender], these hold for each run that does not set its own.
 LIMITS: Keys = {
-    "min-seconds": values.number,
+    "min-seconds": values.amount,
     "min-memory-share": values.share,
     "min-speedup": values.number}
 TENDER_KEYS: Keys = {
@@ -97,8 +98,8 @@ RUN_KEYS: Keys = {
     "nodes": span_or_all,
     "ranks": values.span,
     "weight": values.number,
-    "reference": values.positive,
-    "target": values.positive,
+    "reference": values.positive_amount,
+    "target": values.positive_amount,
     "reference-nodes": values.count,
     **LIMITS}
 
@@ -125,18 +126,17 @@ def why_unusable(run: Run, rules: Rules) -> Optional[str]:
 
 def read_settings(path: Path) -> Tuple[Settings, Dict[str, Settings]]:
     """Those of [tender], and those of each [run NAME] by its name in lower case."""
-    tender: Optional[Settings] = None
+    tender: Settings = {}
     runs: Dict[str, Settings] = {}
-    for section, entries in read_sections(path).items():
-        title = section.strip().lower()
-        run = re.fullmatch(r"run\s+(?P<name>\w[\w.-]*)", title)
-        if run and run["name"] not in runs:
-            runs[run["name"]] = values_of(section, entries, RUN_KEYS)
-        elif title == "tender" and tender is None:
-            tender = values_of(section, entries, TENDER_KEYS)
+    for section in read_sections(path):
+        run = re.fullmatch(r"run (?P<name>\w[\w.-]*)", section.title)
+        if run:
+            runs[run["name"]] = values_of(section, RUN_KEYS)
+        elif section.title == "tender":
+            tender = values_of(section, TENDER_KEYS)
         else:
-            raise Unreadable(f"[{section}] is not [tender] or [run NAME], or comes twice")
-    return tender or {}, runs
+            raise section.heading.error(f"[{section.title}] is not [tender] or [run NAME]")
+    return tender, runs
 
 
 def make_run(name: str, settings: Settings, rules: Rules) -> Run:
@@ -164,3 +164,11 @@ def read_rules(path: Path) -> Rules:
     if not any(run.weight for run in rules.runs):
         raise Unreadable("it needs a section [run NAME] whose weight is not 0")
     return rules
+
+
+def load_rules(path: Path) -> Rules:
+    """As read_rules, but a file that cannot be used ends the program."""
+    try:
+        return read_rules(path)
+    except Unreadable as error:
+        fail(f"{path}: {error}")

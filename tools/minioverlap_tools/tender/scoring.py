@@ -4,16 +4,17 @@ With s_r the speed-up of a node in the run r, and w_r that run's weight,
 
   score = exp(sum_r w_r log s_r / sum_r w_r) * nodes offered / nodes of the reference system,
 
-which is the scaled single-node improvement of ATS-5. A bid with any fault has no score."""
+which is the scaled single-node improvement of ATS-5. A bid with any fault has no score.
+Where the offers state them, the score is also divided by the price and by the power."""
 import math
 from pathlib import Path
-from typing import Iterator, List, Optional
+from typing import Iterator, List, Optional, Sequence
 
 from ..console import quoted
 from ..reports import Report, hardware, lattice, local_lattice
 from .bids import AcceptedRun, Bid
-from .conformance import (failed_verification, faults_of, is_early, memory_share, notes_on,
-                          timed_seconds)
+from .conformance import (failed_verification, faults_of, is_early, knows_physical_memory,
+                          memory_share, notes_on, timed_seconds)
 from .rules import Rules, Run, same_commit
 
 
@@ -99,6 +100,9 @@ def accept_or_reject(run: Run, path: Path, bid: Bid, tier: str) -> None:
               *shortfalls(run, report, bid, tier)]
     bid.faults += [f"{path}: {fault}" for fault in faults]
     bid.notes += [f"{path}: {note}" for note in notes_on(report, run.reference_report)]
+    if run.min_memory_share and not knows_physical_memory(report):
+        bid.notes.append(f"{path}: it does not give the physical memory, so its share is of the "
+                         "free memory, which a cap may have lowered")
     if not faults:
         bid.accepted[run.name] = AcceptedRun(path, report, speedup_of(run, report))
 
@@ -139,3 +143,26 @@ def score_bid(bid: Bid, rules: Rules) -> None:
     bid.score = bid.speedup
     if bid.offered_nodes and rules.reference_system_nodes:
         bid.score *= bid.offered_nodes / rules.reference_system_nodes
+
+
+def score_per_cost(bid: Bid, cost: str) -> Optional[float]:
+    """`cost` is "price" or "power". A score for one node is divided by the cost of one node."""
+    stated: Optional[float] = getattr(bid.offer, cost, None)
+    if not (bid.offer and bid.score and stated):
+        return None
+    is_for_one_node = bid.offered_nodes is None
+    return bid.score / (stated / bid.offer.nodes if is_for_one_node else stated)
+
+
+def score_bids(bids: Sequence[Bid], rules: Rules) -> None:
+    """Scores each bid, and then adds the score for each cost that all scored bids state."""
+    for bid in bids:
+        score_bid(bid, rules)
+    scored = [bid for bid in bids if bid.score is not None]
+    for cost in ("price", "power"):
+        ratios = [score_per_cost(bid, cost) for bid in scored]
+        for bid, ratio in zip(scored, ratios):
+            if ratio and all(ratios):
+                bid.score_per[cost] = ratio
+            elif not ratio and any(ratios):
+                bid.notes.append(f"{bid.name}: it states no {cost}, so no bid has a score for that")

@@ -5,9 +5,14 @@ whose message completes the sentence "KEY must be ..."."""
 import math
 import re
 from dataclasses import dataclass
-from typing import Callable
+from typing import Callable, List
 
+from ..reports import extents_text
 from .conformance import SIZES
+
+# The program's limits on each extent of a lattice.
+LEAST_EXTENT = 2
+MOST_EXTENT = 4096
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,35 @@ def number(text: str) -> float:
     return float(text)
 
 
-def positive(text: str) -> float:
-    if number(text) < 1e-30:
-        raise ValueError("positive")
+def amount(text: str) -> float:
+    """A number that may well be in the thousands. There 10.000 is refused too, since it is ten
+    thousand in many countries. A weight or a ratio of 1.000 is plainly one."""
+    if re.fullmatch(r"\+?[1-9]\d{0,2}\.\d{3}", text):
+        decimal = text.rstrip("0").rstrip(".") if text.endswith("0") else text + "0"
+        raise ValueError(f"written as {text.replace('.', '')} or as {decimal}, since a point "
+                         "before three digits is ambiguous")
     return number(text)
+
+
+def positive_amount(text: str) -> float:
+    if amount(text) < 1e-30:
+        raise ValueError("positive")
+    return amount(text)
+
+
+def price(text: str) -> float:
+    if re.search(r"[^\d\s.,eE+-]", text):
+        raise ValueError("a number alone, in the tender's currency")
+    return positive_amount(text)
+
+
+def kilowatts(text: str) -> float:
+    """A power, which is in kW unless it names its unit."""
+    units = {"W": 1e-3, "kW": 1, "kw": 1, "KW": 1, "MW": 1e3, None: 1}
+    found = re.fullmatch(r"(?P<amount>[\d\s.,eE+-]+?) ?(?P<unit>[a-zA-Z]*[wW])?", text)
+    if not found or found["unit"] not in units:
+        raise ValueError("a power like 1500 (in kW), 1500 kW, 1.5 MW or 800 W")
+    return positive_amount(found["amount"]) * units[found["unit"]]
 
 
 def count(text: str) -> int:
@@ -65,11 +95,25 @@ def span(text: str) -> Span:
 
 
 def extents(text: str) -> str:
-    """A lattice, in the form 8x8x8x16."""
-    parts = re.split(r"\s*[x\u00d7]\s*", SIZES.get(text.lower(), text.lower()))
-    if len(parts) not in (1, 4) or not all(part.isdigit() for part in parts):
-        raise ValueError("like '16', '48x48x48x96' or 'large'")
-    return "x".join(str(count(part)) for part in parts * (4 // len(parts)))
+    """A named size, or a lattice in any form that the program takes. Returns the form 8x8x8x16."""
+    plain = re.sub(r" ?\^ ?", "^", SIZES.get(text.lower(), text.lower()))
+    factors = re.split("[x\u00d7.*,]", plain)
+    if len(factors) == 1 and "^" not in plain:
+        factors = plain.split()
+    found: List[int] = []
+    for factor in factors:
+        power = re.fullmatch(r"\+?(?P<extent>\d{1,9})(\^(?P<times>[1-4]))?", factor.strip())
+        if not power:
+            found = []
+            break
+        found += [int(power["extent"])] * int(power["times"] or 1)
+    if len(found) == 1:
+        found *= 4
+    if len(found) != 4:
+        raise ValueError("like '16', '48x48x48x96', '48^3x96' or 'large'")
+    if not all(LEAST_EXTENT <= extent <= MOST_EXTENT for extent in found):
+        raise ValueError(f"a lattice with extents from {LEAST_EXTENT} to {MOST_EXTENT}")
+    return extents_text(found)
 
 
 def one_of(*choices: str) -> Callable[[str], str]:

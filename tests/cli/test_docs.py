@@ -240,7 +240,6 @@ class Docs(ProgramTest):
         known = "".join(self.launch(*name.split(), "--help").stdout for name in COMMANDS)
         known += "".join(path.read_text(errors="ignore") for path in (ROOT / "tools").rglob("*")
                          if path.is_file())
-        known += "".join(path.read_text() for path in ROOT.glob("tools/minioverlap_tools/**/*.py"))
         known += "--version --kokkos- --dslash-unroll --shm-mpi"  # the last two are Grid's
         for page in PAGES:
             for code in inline_code(page):

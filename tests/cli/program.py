@@ -24,7 +24,14 @@ def main(needs_data=False):
     if needs_data and DATA == Path(""):
         print("skipped: MINIOVERLAP_DATA_DIR is not set")
         sys.exit(77)
-    unittest.main()
+    # ctest sees only the exit code, for which 77 means skipped.
+    result = unittest.main(exit=False).result
+    for test, reason in result.skipped:
+        print(f"skipped: {test}: {reason}")
+    if not result.wasSuccessful():
+        sys.exit(1)
+    whole_tests = [test for test, _ in result.skipped if not hasattr(test, "test_case")]
+    sys.exit(77 if len(whole_tests) >= result.testsRun else 0)
 
 
 def expected(folder):

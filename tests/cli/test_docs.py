@@ -217,7 +217,8 @@ class Docs(ProgramTest):
             printed = None
             for kind, text in blocks(page):
                 with self.subTest(page=page.name, block=text):
-                    self.assertIn(kind, ("sh", "python", "text", "ini", "cpp", "cmake"))
+                    # A `console` block needs a program that the tests lack, and is not run.
+                    self.assertIn(kind, ("sh", "console", "python", "text", "ini", "cpp", "cmake"))
                     if kind in ("sh", "python"):
                         printed = None  # in case the block fails or is skipped
                         shrunk_mark.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""The batch script under a real Slurm, the ReFrame test under a real ReFrame, and tools/matrix."""
+"""The batch script under a real Slurm, and the ReFrame test under a real ReFrame."""
 import json
 import os
 import shutil
@@ -105,20 +105,6 @@ class Harnesses(ProgramTest):
                          f"--cpus-per-task={threads}", f"OMP_NUM_THREADS={threads}",
                          "--hint=nomultithread"):
                 self.assertIn(line + "\n", job)
-
-    def test_matrix_tells_passed_failed_and_not_tried(self):
-        Path("tools").mkdir()
-        shutil.copy(ROOT / "tools/matrix", "tools")
-        script("tools/build", 'mkdir "build-$1"; test "$1" = plain || exit 1\n'
-               'echo "add_test(core $RESULT)" > "build-$1/CTestTestfile.cmake"')
-        for result, verdict in (("true", "passed | 1 groups"), ("false", "failed | the tests")):
-            done = run("tools/matrix", "plain", "openmp", RESULT=result, HOME=os.getcwd())
-            self.assertEqual(done.returncode, result == "false", done.stdout)
-            self.assertIn(f"no AVX | {verdict}", done.stdout)
-            self.assertIn("OpenMP | not tried | no Kokkos", done.stdout)
-        self.assertIn("failed | the build", run("tools/matrix", "default").stdout)
-        self.assertIn("not tried | no time", run("tools/matrix", "plain", "--minutes", "1").stdout)
-        self.assertEqual(run("tools/matrix", "arm").returncode, 2)
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ TEST_CASE("A communicator is duplicated once, and may then be freed", "[core][ra
 TEST_CASE("A thread that MPI does not allow is refused", "[core]") {
   int level = 0;
   MPI_Query_thread(&level);
-  if (level >= MPI_THREAD_SERIALIZED) return;
+  if (level >= MPI_THREAD_SERIALIZED) SKIP_BECAUSE("this MPI allows calls from any thread");
   auto elsewhere = std::async(std::launch::async, Communicator::world);
   CHECK(refuses("MPI_THREAD_SERIALIZED", [&] { elsewhere.get(); }));
 }

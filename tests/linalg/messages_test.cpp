@@ -7,7 +7,7 @@ namespace minioverlap::test {
 
 TEST_CASE("A message that is too long for one piece arrives whole", "[linalg][ranks][device]") {
   const int ranks = world().size();
-  if (ranks == 1) return;
+  if (ranks == 1) SKIP_BECAUSE("it takes several ranks");
   const auto contents = [](int rank) {
     std::vector<char> bytes(1000);
     for (int i = 0; i < 1000; ++i) bytes[i] = static_cast<char>((7 * i + rank) % 101);

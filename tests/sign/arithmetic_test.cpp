@@ -85,7 +85,9 @@ struct ScaledProblem {
 TEST_CASE("The self-test sees the modes of any rank", "[sign][ranks]") {
   CHECK(detail::inspect_arithmetic(world()).name() == "ieee");
   FloatingPointModes modes;
-  if (!world().any(world().rank() == world().size() - 1 && modes.flush_subnormals())) return;
+  if (!world().any(world().rank() == world().size() - 1 && modes.flush_subnormals())) {
+    SKIP_BECAUSE("this processor cannot be made to flush subnormal numbers");
+  }
   CHECK(detail::inspect_arithmetic(world()).name() == "flushes subnormals");
 }
 
@@ -101,7 +103,9 @@ TEST_CASE("Nothing is certified under directed rounding", "[sign]") {
 TEST_CASE("Near underflow, an answer is within its bound or refused", "[sign][hunt]") {
   const std::string method = GENERATE("zolotarev", "lanczos");
   const Flush flush = GENERATE(Flush::never, Flush::from_the_start, Flush::from_iteration_1);
-  if (flush != Flush::never && !FloatingPointModes().flush_subnormals()) return;
+  if (flush != Flush::never && !FloatingPointModes().flush_subnormals()) {
+    SKIP_BECAUSE("this processor cannot be made to flush subnormal numbers");
+  }
   for (const int exponent : {-1060, -1030, -1010, -996, -980, -960, -940, -900, 900, 996, 1020}) {
     CAPTURE(method, flush, exponent);
     const bool harmless = std::abs(exponent) <= (flush == Flush::never ? 996 : 900);

@@ -1,4 +1,6 @@
 #define CATCH_CONFIG_RUNNER
+#include <iostream>
+
 #include "minioverlap/core/runtime.hpp"
 #include "support/catch.hpp"
 
@@ -9,5 +11,9 @@ int main(int argc, char** argv) {
   // From 3.9 on it would shuffle the tests, differently on each rank.
   session.configData().runOrder = Catch::TestRunOrder::Declared;
 #endif
-  return session.run(argc, argv) == 0 ? 0 : 1;
+  const int failures = session.run(argc, argv);
+  for (const auto& [name, reason] : minioverlap::test::skipped_cases) {
+    std::cout << "skipped: " << name << ": " << reason << '\n';
+  }
+  return failures == 0 ? 0 : 1;
 }

@@ -139,7 +139,8 @@ Timing time_shift_update(const VectorSpace& space) {
   const std::vector<double> weights(window, 0.01);
   detail::ShiftUpdate<double> update{{}, {}, next_vector(), weights};
   for (int j = 0; j < window; ++j) update.window.push_back(next_vector());
-  for (int i = 0; i < shifts; ++i) update.states.push_back({next_vector(), 0.1, 0.5, weights});
+  for (int i = 0; i < shifts; ++i)
+    update.search_directions.push_back({next_vector(), 0.1, 0.5, weights});
   const double reals = 2. * static_cast<double>(space.dimension);
   return repeat(space.comm,
                 {"shift_update", (2 * window * (shifts + 1) + 3 * shifts) * reals,

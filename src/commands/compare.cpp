@@ -23,6 +23,7 @@
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/paper/comparison.hpp"
+#include "minioverlap/paper/reference_answer.hpp"
 #include "minioverlap/sign/registry.hpp"
 #include "minioverlap/sign/strategy.hpp"
 

@@ -30,6 +30,7 @@
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/overlap/checkpoint.hpp"
+#include "minioverlap/overlap/checkpoint_lock.hpp"
 #include "minioverlap/overlap/overlap_operator.hpp"
 #include "minioverlap/overlap/propagator.hpp"
 #include "minioverlap/overlap/propagator_file.hpp"

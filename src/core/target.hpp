@@ -172,7 +172,7 @@ KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const Real* address) 
 /// where the address came from. So it loads what lies there anew, and does not keep an earlier copy
 /// in a register that the kernel needs for something else.
 template <class T>
-KOKKOS_FORCEINLINE_FUNCTION T* opaque(T* address) {
+KOKKOS_FORCEINLINE_FUNCTION T* address_barrier(T* address) {
 #if !MINIOVERLAP_ON_DEVICE
   asm volatile("" : "+r"(address));
 #endif
@@ -183,7 +183,7 @@ KOKKOS_FORCEINLINE_FUNCTION T* opaque(T* address) {
 /// computed at this point. Otherwise hipcc delays sums, and runs out of registers for their terms.
 /// It also delays loads until branches join, and then copies all of a kernel's arguments.
 template <class T>
-KOKKOS_FORCEINLINE_FUNCTION T settled(T value) {
+KOKKOS_FORCEINLINE_FUNCTION T value_barrier(T value) {
 #if defined(__HIP_DEVICE_COMPILE__)
   asm volatile("" : "+v"(value)::"memory");
 #endif

@@ -27,10 +27,10 @@ std::vector<ShiftVector<Real>> list_shift_vectors(const ShiftUpdate<Real>& updat
     list.push_back({vector.data(), static_cast<Real>(carry), static_cast<Real>(decay)});
   };
   for (const VectorOf<Real>& u : update.window) append(u, /*carry=*/0, /*decay=*/0);
-  for (const auto& g : update.states) {
+  for (const auto& g : update.search_directions) {
     if (g.weights.empty()) append(g.vector, g.carry, g.decay);
   }
-  for (const auto& g : update.states) {
+  for (const auto& g : update.search_directions) {
     if (!g.weights.empty()) append(g.vector, g.carry, g.decay);
   }
   append(update.solution, /*carry=*/0, /*decay=*/1);
@@ -46,7 +46,7 @@ std::vector<Real> list_shift_weights(const ShiftUpdate<Real>& update) {
     list.push_back(std::abs(weight) < 1e-26 ? 0 : static_cast<Real>(weight));
   };
   for (std::size_t j = 0; j < update.window.size(); ++j) {
-    for (const auto& g : update.states) {
+    for (const auto& g : update.search_directions) {
       if (!g.weights.empty()) append(g.weights[j]);
     }
     append(update.solution_weights[j]);
@@ -60,7 +60,7 @@ ShiftOperands<Real> upload_shift_operands(const ShiftUpdate<Real>& update, Works
   const std::vector<ShiftVector<Real>> vectors = list_shift_vectors(update);
   const std::vector<Real> weights = list_shift_weights(update);
   int outputs = 1;
-  for (const auto& g : update.states) {
+  for (const auto& g : update.search_directions) {
     if (!g.weights.empty()) ++outputs;
   }
 

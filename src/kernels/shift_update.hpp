@@ -29,10 +29,9 @@ struct ShiftUpdate {
     /// Empty if the shift has been removed. The vector is then not written.
     std::vector<double> weights;
   };
-  using State = SearchDirection;
 
   std::vector<VectorOf<Real>> window;
-  std::vector<SearchDirection> states;
+  std::vector<SearchDirection> search_directions;
   VectorOf<Real> solution;
   std::vector<double> solution_weights;
 

@@ -99,7 +99,7 @@ void Multishift::update_vectors_in(const Vector& solution) {
   }
   for (Shift& shift : shifts_) {
     if (shift.carry != 0 || !shift.window_weights.empty()) {
-      auto& direction = update.states.emplace_back();
+      auto& direction = update.search_directions.emplace_back();
       direction.vector = q_.as<Real>(shift.direction);
       direction.carry = shift.carry;
       direction.decay = shift.decay;

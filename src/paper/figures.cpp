@@ -13,6 +13,7 @@
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 #include "minioverlap/lattice/geometry.hpp"
+#include "minioverlap/linalg/sparse_matrix.hpp"
 #include "minioverlap/linalg/sparse_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/paper/comparison.hpp"

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "core/agreement.hpp"
-#include "krylov/survey.hpp"
+#include "krylov/random_lanczos.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/krylov/bidiagonal.hpp"
 #include "minioverlap/krylov/lanczos.hpp"

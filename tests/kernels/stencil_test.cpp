@@ -177,7 +177,7 @@ TEST_CASE("The tuned shift update equals the reference", "[kernels][device]") {
     update.solution = vector();
     update.solution_weights = numbers(3);
     for (int i = 0; i < shifts; ++i) {
-      auto& direction = update.states.emplace_back();
+      auto& direction = update.search_directions.emplace_back();
       direction.vector = vector();
       direction.carry = 0.1 * (i % 3);
       direction.decay = 0.3 * (i % 4);
@@ -187,7 +187,7 @@ TEST_CASE("The tuned shift update equals the reference", "[kernels][device]") {
     Workspace workspace(space);
     update.run(workspace);
     std::vector<double> all = detail::to_host(update.solution);
-    for (const auto& direction : update.states) {
+    for (const auto& direction : update.search_directions) {
       for (const double value : detail::to_host(direction.vector)) all.push_back(value);
     }
     return all;

@@ -35,7 +35,7 @@ TEST_CASE("Vector and block algebra is complex in every layout", "[linalg][ranks
 }
 
 TEST_CASE("The fused shift update equals its formula", "[linalg][device]") {
-  const int states = GENERATE(0, 1, 7, 19);
+  const int shifts = GENERATE(0, 1, 7, 19);
   const VectorSpace space{Communicator(), 0, 134, 1};
   const SparseOperator noise(Communicator(), SparseMatrix::diagonal(std::vector<double>(67, 1)));
   Random random(3);
@@ -54,17 +54,18 @@ TEST_CASE("The fused shift update equals its formula", "[linalg][device]") {
   };
   const Vector solution = plus_window(1, update.solution, update.solution_weights);
   std::vector<Vector> expected;
-  for (int i = 0; i < states; ++i) {
-    update.states.push_back({some_vector(), 0.1 * (i % 3), 0.2 * (i % 4), some_weights()});
-    const auto& state = update.states.back();
-    axpby(state.carry, state.vector, 1, solution);
-    expected.push_back(plus_window(state.decay, state.vector, state.weights));
+  for (int i = 0; i < shifts; ++i) {
+    update.search_directions.push_back(
+        {some_vector(), 0.1 * (i % 3), 0.2 * (i % 4), some_weights()});
+    const auto& direction = update.search_directions.back();
+    axpby(direction.carry, direction.vector, 1, solution);
+    expected.push_back(plus_window(direction.decay, direction.vector, direction.weights));
   }
   Workspace workspace(space);
   update.run(workspace);
   CHECK(distance_between(noise.components(update.solution), noise.components(solution)) < 1e-14);
-  for (int i = 0; i < states; ++i) {
-    CHECK(distance_between(noise.components(update.states[i].vector),
+  for (int i = 0; i < shifts; ++i) {
+    CHECK(distance_between(noise.components(update.search_directions[i].vector),
                            noise.components(expected[i])) < 1e-14);
   }
 }

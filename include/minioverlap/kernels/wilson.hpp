@@ -26,6 +26,7 @@
 #include "minioverlap/lattice/observables.hpp"
 #include "minioverlap/linalg/batch.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/simple_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {

@@ -7,6 +7,7 @@
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/simple_operator.hpp"
 
 namespace minioverlap {
 

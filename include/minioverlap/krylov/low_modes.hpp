@@ -15,6 +15,7 @@
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/block.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/simple_operator.hpp"
 
 namespace minioverlap {
 

@@ -12,6 +12,7 @@
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/linalg/batch.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/simple_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 
 namespace minioverlap {

@@ -12,6 +12,7 @@
 
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
+#include "minioverlap/linalg/simple_operator.hpp"
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/sign/method.hpp"
 

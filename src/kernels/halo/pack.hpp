@@ -43,7 +43,8 @@ KOKKOS_FORCEINLINE_FUNCTION void pack_outer_site(const StencilArguments<Real>& a
   using Table = Neighbours<Real, Lanes>;
   const Link<Real, Lanes, Rows> u(link_at<Lanes, Rows>(args.links, outer_site, direction_of(Hop)));
   const int inner_length = Table::face_inner_length(args, Hop);
-  Real* packed = settled(args.faces[Hop].to_send) + Table::face_offset(args, Hop, position, rhs);
+  Real* packed =
+      value_barrier(args.faces[Hop].to_send) + Table::face_offset(args, Hop, position, rhs);
 
   const auto pack_spin = [&](typename Field::ColourVector h, Real* to) MINIOVERLAP_INLINED {
     if constexpr (!is_forward(Hop)) h = u.adjoint_times(h);
@@ -74,8 +75,8 @@ struct PackKernel {
     const int hop = face_sources[i] % hop_count;
     const Index source = face_sources[i] / hop_count;
     for (int rhs = 0; rhs < args.rhs_count; ++rhs) {
-      const Real* field = vector == PackFrom::result ? settled(args.matvecs[rhs].out)
-                                                     : settled(args.matvecs[rhs].in);
+      const Real* field = vector == PackFrom::result ? value_barrier(args.matvecs[rhs].out)
+                                                     : value_barrier(args.matvecs[rhs].in);
       pack_outer_site<Lanes, Rows>(args, hop, field, source, i - face_start[hop], rhs);
     }
   }

@@ -17,7 +17,8 @@
 // and 24 of each term from memory, and writes 24.
 //
 // cpu/launch.hpp and gpu/launch.hpp both call Dslash::apply(), once the faces of the halo that the
-// outer site reads have arrived. opaque() is an optimisation barrier, and changes no value.
+// outer site reads have arrived. address_barrier() is an optimisation barrier, and changes no
+// value.
 
 #include <type_traits>
 
@@ -81,7 +82,7 @@ class Dslash {
     const WorkItem at{outer_site, rhs, Table::flags(args, outer_site)};
     // On a CPU the barriers keep the sum in memory, which leaves the registers to the link.
     Sum storage;
-    Sum& sum = *opaque(&storage);
+    Sum& sum = *address_barrier(&storage);
 
     add_hops<6, 7>(args, sum, at, prefetch_hook);  // in time, which HopSum needs first
     if (args.clover != nullptr) {
@@ -90,7 +91,7 @@ class Dslash {
     }
     add_hops<0, 5>(args, sum, at, prefetch_hook);  // in space
 
-    return lane_sum<Lanes>(write_result<0>(args, matvec, outer_site, *opaque(&storage),
+    return lane_sum<Lanes>(write_result<0>(args, matvec, outer_site, *address_barrier(&storage),
                                            MatvecWeights<Real>(matvec, args.kappa), prefetch_hook));
   }
 
@@ -117,9 +118,9 @@ class Dslash {
                                                   const WorkItem& at, const Hook& prefetch_hook) {
     prefetch_hook(PrefetchPoint<2 * Hop>{});
     const Index neighbour = Table::local_neighbour(args, at.outer_site, at.flags, Hop);
-    const Real* psi = opaque(Field::spinor_at(args.matvecs[at.rhs].in, neighbour));
+    const Real* psi = address_barrier(Field::spinor_at(args.matvecs[at.rhs].in, neighbour));
     const Index link_site = is_forward(Hop) ? at.outer_site : neighbour;
-    const U u(opaque(link_at<Lanes, Rows>(args.links, link_site, direction_of(Hop))));
+    const U u(address_barrier(link_at<Lanes, Rows>(args.links, link_site, direction_of(Hop))));
     sum.template add<Hop, 0>(transport_spin<Hop, 0>(args, u, psi, at));
     prefetch_hook(PrefetchPoint<2 * Hop + 1>{});
     sum.template add<Hop, 1>(transport_spin<Hop, 1>(args, u, psi, at));

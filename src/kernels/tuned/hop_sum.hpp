@@ -56,7 +56,7 @@ struct HopSum {
   /// to = h, through an optimisation barrier that keeps the compiler from putting the sums off.
   KOKKOS_FORCEINLINE_FUNCTION static void assign(ColourVector& to, const ColourVector& h) {
     MINIOVERLAP_UNROLL
-    for (int c = 0; c < 3; ++c) to.z[c] = {settled(h.z[c].re), settled(h.z[c].im)};
+    for (int c = 0; c < 3; ++c) to.z[c] = {value_barrier(h.z[c].re), value_barrier(h.z[c].im)};
   }
 
   /// sum += i^Power h, where hop 0 first doubles the sum.

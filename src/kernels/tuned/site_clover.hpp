@@ -49,7 +49,8 @@ KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename SimdField<Real, Lanes>::Col
     }
     MINIOVERLAP_UNROLL
     for (int i = 0; i < 6; ++i) {
-      const Real* diagonal = opaque(blocks + block * clover_block_reals * Field::inner_length);
+      const Real* diagonal =
+          address_barrier(blocks + block * clover_block_reals * Field::inner_length);
       const Real* below = diagonal + 6 * Field::inner_length;
       Z y = x[i].scaled(load<Lanes>(diagonal + i * Field::inner_length));
       MINIOVERLAP_UNROLL
@@ -62,14 +63,14 @@ KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename SimdField<Real, Lanes>::Col
         y = j < i ? plus_rotated<1>(y, x[j].scaled(entry.im))
                   : plus_rotated<3>(y, x[j].scaled(entry.im));
       }
-      y = {settled(y.re), settled(y.im)};
+      y = {value_barrier(y.re), value_barrier(y.im)};
       Z& upper = spins[i / 3].z[i % 3];
       Z& lower = spins[2 + i / 3].z[i % 3];
       upper = upper + y;
       lower = block == 0 ? lower + y : lower - y;
     }
     // The second block loads psi again, for there are no registers in which to keep it.
-    psi = opaque(psi);
+    psi = address_barrier(psi);
   }
 }
 

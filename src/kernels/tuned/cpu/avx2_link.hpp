@@ -50,7 +50,7 @@ class Avx2Link {
   /// entry's real part, and then with its imaginary part.
   template <bool Adjoint>
   KOKKOS_FORCEINLINE_FUNCTION ColourVector multiply(const ColourVector& h) const {
-    const Real* rows = opaque(stored_);
+    const Real* rows = address_barrier(stored_);
     ColourVector result;
     MINIOVERLAP_UNROLL
     for (int j = 0; j < 3; ++j) {

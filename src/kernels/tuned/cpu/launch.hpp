@@ -66,12 +66,12 @@ struct StencilKernel {
       for (int rhs = 0; rhs < args.rhs_count; ++rhs) {
         // Without this optimisation barrier, compilers work out dozens of addresses before this
         // short loop, and spill them.
-        const ScheduledSite* sites = opaque(order);
+        const ScheduledSite* sites = address_barrier(order);
         const Index site = sites[i].outer_site;
         const Prefetcher<Real, Lanes, Rows> prefetcher(args, sites[ahead].outer_site, rhs,
                                                        prefetches_all);
         const auto prefetch_hook = [&]([[maybe_unused]] auto point) MINIOVERLAP_INLINED {
-          if constexpr (Lanes > 1) opaque(&prefetcher)->template request<point()>();
+          if constexpr (Lanes > 1) address_barrier(&prefetcher)->template request<point()>();
         };
         const double squared = Dslash<Real, Lanes, Rows>::apply(args, site, rhs, prefetch_hook);
         // It is stored even if no norm is wanted. Under a condition, compilers would put off all

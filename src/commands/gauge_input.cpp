@@ -70,7 +70,7 @@ Json describe_gauge_file(const GaugeFile& file, const GaugeField& links, const S
              {"plaquette", smeared ? plaquette(links) : file.plaquette},
              {"link_trace", smeared ? link_trace(links) : file.link_trace},
              {"unitarity_deviation",
-              smeared ? survey_links(links).unitarity_deviation : file.survey.unitarity_deviation},
+              smeared ? inspect_links(links).unitarity_deviation : file.survey.unitarity_deviation},
              {"checksum", check_in_words(file.checksum)},
              {"header_plaquette", check_in_words(file.header_plaquette)},
              {"time_sign_in_links", file.survey.holds_time_sign},

@@ -94,7 +94,7 @@ CheckedField check_field(const GaugeField& field, const Checksums& sums,
   file.precision = 8 * header.links.encoding.bytes;
   file.plaquette = plaquette(field);
   file.link_trace = link_trace(field);
-  file.survey = survey_links(field);
+  file.survey = inspect_links(field);
   file.warnings = header.warnings;
   file.metadata = header.metadata;
   if (file.survey.not_finite > 0 || !std::isfinite(file.plaquette)) {

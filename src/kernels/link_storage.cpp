@@ -6,7 +6,7 @@
 
 namespace minioverlap::detail {
 
-LinkStorage choose_link_storage(const LinkSurvey& measured) {
+LinkStorage choose_link_storage(const LinkProperties& measured) {
   constexpr double tolerated_deviation = 1e-14;
   LinkStorage storage;
   if (measured.last_row_deviation < tolerated_deviation) {

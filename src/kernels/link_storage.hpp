@@ -67,7 +67,7 @@ struct LinkStorage {
 };
 
 /// Two rows if they give every last row to within a few roundings, and otherwise three.
-LinkStorage choose_link_storage(const LinkSurvey& measured);
+LinkStorage choose_link_storage(const LinkProperties& measured);
 
 /// Writes the links of `field` to `out`, which has link_reals_per_site(rows) reals for each slot of
 /// `to`. If the field holds the antiperiodic sign, `signed_time_slice` is the local time slice

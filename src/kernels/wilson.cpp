@@ -82,7 +82,7 @@ void check_kappa(double kappa) {
 
 struct WilsonOperator::Implementation {
   Implementation(const GaugeField& field, const WilsonOptions& chosen,
-                 const LinkSurvey& measured_links, double mean_plaquette)
+                 const LinkProperties& measured_links, double mean_plaquette)
       : geometry(field.geometry()),
         options(chosen),
         plaquette(mean_plaquette),
@@ -98,7 +98,7 @@ struct WilsonOperator::Implementation {
   }
 
   /// This also finds the norm of the clover term.
-  void make_stencil(const GaugeField& field, const LinkSurvey& measured_links) {
+  void make_stencil(const GaugeField& field, const LinkProperties& measured_links) {
     detail::StencilFields fields;
     fields.gauge = &field;
     fields.link_rows = link_storage.rows;
@@ -165,19 +165,19 @@ struct WilsonOperator::Implementation {
 };
 
 WilsonOperator::WilsonOperator(const GaugeField& field, const WilsonOptions& options)
-    : WilsonOperator(field, options, survey_links(field), minioverlap::plaquette(field)) {}
+    : WilsonOperator(field, options, inspect_links(field), minioverlap::plaquette(field)) {}
 
 WilsonOperator::WilsonOperator(const GaugeField& field, const WilsonOptions& options,
-                               const LinkSurvey& survey, double mean_plaquette) {
+                               const LinkProperties& properties, double mean_plaquette) {
   const PhaseRegion region(Phase::setup);
   check_wilson_options(options);
-  if (survey.not_finite > 0) {
-    throw InputError(fmt::format("{} links hold NaN or infinity", survey.not_finite));
+  if (properties.not_finite > 0) {
+    throw InputError(fmt::format("{} links hold NaN or infinity", properties.not_finite));
   }
   const Footprint needed =
       footprint(field.geometry(), options, /*vectors=*/0, /*with_field=*/false);
   require_memory(field.geometry().comm(), needed, "the Wilson operator");
-  self_ = std::make_unique<Implementation>(field, options, survey, mean_plaquette);
+  self_ = std::make_unique<Implementation>(field, options, properties, mean_plaquette);
 }
 
 WilsonOperator::~WilsonOperator() = default;

@@ -99,7 +99,7 @@ TEST_CASE("A boundary sign in the links is not applied twice", "[kernels][ranks]
       for (Complex& z : row) z = -z;
     }
   }
-  CHECK(survey_links(signed_field.distributed()).holds_time_sign);
+  CHECK(inspect_links(signed_field.distributed()).holds_time_sign);
   const WilsonOptions options{0.2, GENERATE(TimeBoundary::antiperiodic, TimeBoundary::periodic)};
   const Values psi = random_values(random, field.dimension());
   const WilsonOperator q(signed_field.distributed(), options);

@@ -51,7 +51,7 @@ struct GaugeFile {
   int precision = 64;
   double plaquette = 0;
   double link_trace = 0;
-  LinkSurvey survey{};
+  LinkProperties survey{};
   Check checksum = Check::absent;
   Check header_plaquette = Check::absent;
   /// What the user should know about this file.

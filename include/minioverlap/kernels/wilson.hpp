@@ -74,9 +74,9 @@ class WilsonOperator : public HermitianOperator {
  public:
   /// Copies the links. Throws InputError if one of them, or kappa, is not finite.
   explicit WilsonOperator(const GaugeField& field, const WilsonOptions& options = {});
-  /// The same for a caller who already has survey_links() and plaquette() of this very field.
-  WilsonOperator(const GaugeField& field, const WilsonOptions& options, const LinkSurvey& survey,
-                 double mean_plaquette);
+  /// The same for a caller who already has inspect_links() and plaquette() of this very field.
+  WilsonOperator(const GaugeField& field, const WilsonOptions& options,
+                 const LinkProperties& properties, double mean_plaquette);
   ~WilsonOperator() override;
 
   const VectorSpace& space() const override;

@@ -86,8 +86,9 @@ class Dslash {
 
     add_hops<6, 7>(args, sum, at, prefetch_hook);  // in time, which HopSum needs first
     if (args.clover != nullptr) {
-      add_clover<Real, Lanes>(sum.spins, clover_at<Lanes>(args.clover, outer_site),
-                              Field::spinor_at(matvec.in, outer_site));
+      // With these two addresses in the other order, nvcc 13 runs out of registers.
+      const Real* psi = Field::spinor_at(matvec.in, outer_site);
+      add_clover<Real, Lanes>(sum.spins, clover_at<Lanes>(args.clover, outer_site), psi);
     }
     add_hops<0, 5>(args, sum, at, prefetch_hook);  // in space
 

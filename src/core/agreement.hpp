@@ -54,8 +54,11 @@ class PackedValues {
 };
 
 /// Rank 0 runs compute(), which must not communicate, and then sends its `values` to the others.
+/// It is kept out of line: inlined, its code changes which products GCC fuses in the caller, and so
+/// the last bits of the results.
 template <class Compute, class... Values>
-void on_rank_zero(const Communicator& comm, const Compute& compute, Values&... values) {
+[[gnu::noinline]] void on_rank_zero(const Communicator& comm, const Compute& compute,
+                                    Values&... values) {
   if (comm.size() == 1) {
     compute();
     return;

@@ -1,9 +1,11 @@
 // A certified sign function for an operator that the library knows nothing about.
 
+#include <cmath>
 #include <iostream>
 #include <minioverlap/core/runtime.hpp>
 #include <minioverlap/linalg/simple_operator.hpp>
 #include <minioverlap/sign/sign_function.hpp>
+#include <vector>
 
 namespace mo = minioverlap;
 
@@ -12,9 +14,10 @@ class StaggeredRing : public mo::SimpleOperator {
  public:
   StaggeredRing(int sites, double mass) : SimpleOperator(mo::Communicator(), sites), mass_(mass) {}
 
+  /// No eigenvalue has a greater modulus. The error bound rests on this promise.
   double norm_bound() const override { return 2 + mass_; }
 
-  /// Entry 2 n is the real part of site n, and entry 2 n + 1 its imaginary part.
+  /// out = Q in. Entry 2 n is the real part of site n, and entry 2 n + 1 its imaginary part.
   void multiply(const mo::Vector& out, const mo::Vector& in) const override {
     const double mass = mass_;
     const int size = static_cast<int>(in.size());
@@ -44,7 +47,7 @@ int main() {
     return 1;
   }
 
-  // The first component has a closed form.
+  // The first component has a closed form: the mean of mass / |eigenvalue| over the momenta k.
   double exact = 0;
   for (int k = 0; k < sites; ++k) {
     exact += mass / std::hypot(mass, 2 * std::cos(2 * mo::pi * k / sites)) / sites;

@@ -1,13 +1,56 @@
-// The whole benchmark on a stencil from outside the library, with a layout of its own.
+// The whole benchmark on a stencil from outside the library, with a layout of its own. It is the
+// Wilson Dslash in its plainest form, for one rank:
+//
+//   Q = g5 (1 - kappa H),
+//   (H psi)(x) = sum_mu (1 - g_mu) U_mu(x) psi(x + mu) + (1 + g_mu) U_mu(x - mu)^+ psi(x - mu).
 
+#include <cmath>
+#include <memory>
 #include <minioverlap/cli/run_benchmark.hpp>
 #include <minioverlap/core/error.hpp>
 #include <minioverlap/linalg/simple_operator.hpp>
+#include <vector>
 
 namespace mo = minioverlap;
 using Number = mo::ComplexOf<double>;
+using Spinor = Kokkos::Array<Number, 12>;
 
-/// Q = g5 (1 - kappa H). Component c = 3 spin + colour of a site is number c * sites + site.
+/// Each row of a gamma matrix has one entry that is not zero.
+struct GammaEntry {
+  int column;
+  Number value;
+};
+
+/// That entry of row `spin` of g_mu, in the paper's basis.
+KOKKOS_INLINE_FUNCTION GammaEntry gamma_entry(int mu, int spin) {
+  const double lower_spins_plus = spin >= 2 ? 1 : -1;
+  const double middle_spins_plus = spin == 1 || spin == 2 ? 1 : -1;
+  if (mu == 0) return {3 - spin, {0, lower_spins_plus}};
+  if (mu == 1) return {3 - spin, {middle_spins_plus, 0}};
+  if (mu == 2) return {spin ^ 2, {0, middle_spins_plus}};
+  return {spin, {lower_spins_plus, 0}};
+}
+
+/// sum += sign (1 - step g_mu) link psi, where the components of psi lie `stride` apart.
+KOKKOS_INLINE_FUNCTION void add_hop(Spinor& sum, double sign, int mu, int step,
+                                    const mo::ColourMatrix& link, const Number* psi,
+                                    mo::Index stride) {
+  for (int spin = 0; spin < 4; ++spin) {
+    const GammaEntry gamma = gamma_entry(mu, spin);
+    Kokkos::Array<Number, 3> projected;
+    for (int c = 0; c < 3; ++c) {
+      projected[c] = psi[(3 * spin + c) * stride] -
+                     gamma.value.scaled(step) * psi[(3 * gamma.column + c) * stride];
+    }
+    for (int c = 0; c < 3; ++c) {
+      const Number moved =
+          link(c, 0) * projected[0] + link(c, 1) * projected[1] + link(c, 2) * projected[2];
+      sum[3 * spin + c] = sum[3 * spin + c] + moved.scaled(sign);
+    }
+  }
+}
+
+/// Component c = 3 spin + colour of a site is number c * sites + site.
 class ComponentMajorWilson : public mo::SimpleOperator {
  public:
   ComponentMajorWilson(const mo::GaugeField& field, const mo::WilsonOptions& options)
@@ -36,30 +79,14 @@ class ComponentMajorWilson : public mo::SimpleOperator {
     Kokkos::parallel_for(
         "own_stencil", sites, KOKKOS_LAMBDA(mo::Index site) {
           const mo::Coordinates x = extents.site_at(site);
-          Kokkos::Array<Number, 12> hops{};
-          for (int hop = 0; hop < 8; ++hop) {
-            const int mu = hop / 2;
-            const int step = hop % 2 == 0 ? 1 : -1;
-            const mo::Coordinates y = extents.neighbour(x, mu, step);
-            const Number* there = psi + extents.index_of(y);
-            const bool flips = antiperiodic && mu == 3 && y[mu] != x[mu] + step;
-            const mo::ColourMatrix link = step > 0 ? u(x, mu) : u(y, mu).adjoint();
-            for (int spin = 0; spin < 4; ++spin) {
-              // Row `spin` of g_mu has one entry, gamma, in the column `other`.
-              const int other = mu == 3 ? spin : mu == 2 ? spin ^ 2 : 3 - spin;
-              const double sign =
-                  (mu == 0 || mu == 3 ? spin >= 2 : spin == 1 || spin == 2) ? 1 : -1;
-              const Number gamma = mu % 2 == 0 ? Number{0, sign} : Number{sign, 0};
-              Kokkos::Array<Number, 3> projected;  // (1 - step g_mu) psi(y)
-              for (int c = 0; c < 3; ++c) {
-                projected[c] = there[(3 * spin + c) * sites] -
-                               gamma.scaled(step) * there[(3 * other + c) * sites];
-              }
-              for (int c = 0; c < 3; ++c) {
-                const Number moved = link(c, 0) * projected[0] + link(c, 1) * projected[1] +
-                                     link(c, 2) * projected[2];
-                hops[3 * spin + c] = hops[3 * spin + c] + moved.scaled(flips ? -1 : 1);
-              }
+          Spinor hops{};
+          for (int mu = 0; mu < 4; ++mu) {
+            for (int step = 1; step >= -1; step -= 2) {
+              const mo::Coordinates y = extents.neighbour(x, mu, step);
+              const bool crosses_time_boundary = mu == 3 && y[mu] != x[mu] + step;
+              const double sign = antiperiodic && crosses_time_boundary ? -1 : 1;
+              const mo::ColourMatrix link = step > 0 ? u(x, mu) : u(y, mu).adjoint();
+              add_hop(hops, sign, mu, step, link, psi + extents.index_of(y), sites);
             }
           }
           for (int c = 0; c < 12; ++c) {  // g5 swaps spins 0, 1 with 2, 3
@@ -68,7 +95,8 @@ class ComponentMajorWilson : public mo::SimpleOperator {
         });
   }
 
-  // In the natural order the component runs fastest.
+  // The benchmark gives and takes vectors in the natural order, in which the component runs
+  // fastest.
   mo::Vector from_components(const std::vector<mo::Complex>& natural) const override {
     return SimpleOperator::from_components(transposed(natural, 12));
   }
@@ -77,6 +105,7 @@ class ComponentMajorWilson : public mo::SimpleOperator {
   }
 
  private:
+  /// The transpose of a matrix that is stored row by row, with `width` entries in a row.
   static std::vector<mo::Complex> transposed(const std::vector<mo::Complex>& rows,
                                              std::size_t width) {
     std::vector<mo::Complex> columns(rows.size());

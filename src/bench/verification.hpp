@@ -1,19 +1,29 @@
 #pragma once
 
-// Checks of an operator that need no stored answer, and so work at any size. They know nothing of
-// its layout. All are collective.
+// The benchmark's verification: every check that a run must pass to earn a figure of merit. Each
+// holds a measured value against an allowed one.
+//
+//   free_field       Q on a plane wave, against the closed form (free_field.hpp)
+//   hermiticity      x^+ Q y against (Q x)^+ y
+//   rounding         the declared rounding bound against a measurement (measured_rounding.hpp), and
+//   rounding_single  the same in single precision
+//   norm_bound       the declared norm bound against the greatest Ritz value
+//   sparse_matrix    Q against a matrix that is assembled independently (sparse_baseline.hpp)
+//   stored_answer    the tile's answer against values in the program (tile.hpp)
+//   known_answer     sign(Q) v against the tile's answer, at every site
+//   positivity       v^+ Q sign(Q) v against v^+ |Q| v (mean_modulus.hpp)
+//   sign_squared     sign(Q) sign(Q) v against v, for every timed evaluation
+//
+// No check knows the layout of the operator's vectors. All check_...() are collective.
 
-#include <array>
-#include <functional>
-#include <optional>
+#include <string>
 #include <vector>
 
-#include "core/random.hpp"
-#include "core/target.hpp"
-#include "lattice/su3_update.hpp"
-#include "minioverlap/core/types.hpp"
-#include "minioverlap/kernels/wilson.hpp"
-#include "minioverlap/lattice/colour_matrix.hpp"
+#include "bench/faults.hpp"
+#include "bench/mean_modulus.hpp"
+#include "bench/problem.hpp"
+#include "bench/settings.hpp"
+#include "bench/sparse_baseline.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/linalg/hermitian_operator.hpp"
@@ -22,113 +32,55 @@
 
 namespace minioverlap::bench {
 
-/// g(n): a random SU(3) matrix that depends only on the global site.
-KOKKOS_INLINE_FUNCTION ColourMatrix gauge_rotation(const Coordinates& extents,
-                                                   const Coordinates& site) {
-  detail::RandomStream random(0, extents.index_of(site), detail::Purpose::hot_start);
-  return detail::random_su3(random);
-}
+struct CheckResult {
+  std::string name;
+  double measured = 0;
+  double allowed = 0;
 
-/// U_mu(n) = g(n) link(n, mu) g(n + mu)^+, for a function of the global site.
-template <class Link>
-GaugeField in_random_gauge(const Geometry& geometry, const Link& link) {
-  GaugeField field(geometry);
-  const LinkView& u = field.view();
-  const Coordinates local = geometry.local();
-  const Coordinates origin = geometry.origin();
-  const Coordinates extents = geometry.extents();
-  Kokkos::parallel_for(
-      "minioverlap::bench::random_gauge", detail::set_up_range(0, local.volume()),
-      KOKKOS_LAMBDA(Index site) {
-        const Coordinates x = local.site_at(site);
-        const Coordinates n = origin + x;
-        const ColourMatrix here = gauge_rotation(extents, n);
-        for (int mu = 0; mu < 4; ++mu) {
-          u(x, mu) =
-              here * link(n, mu) * gauge_rotation(extents, extents.neighbour(n, mu, 1)).adjoint();
-        }
-      });
-  field.update_halo();
-  return field;
-}
-
-using Spinor = std::array<Complex, 12>;
-
-/// The vector of q that has these values at the global sites.
-Vector vector_of(const HermitianOperator& q, const Geometry& geometry,
-                 const std::function<Spinor(const Coordinates&)>& value_at);
-
-/// Noise that any rank can work out for any site. If `single`, a float holds each part exactly.
-Spinor uniform_spinor(const Coordinates& extents, const Coordinates& site, bool single = false);
-
-/// out = Q in. The checks that take one can be shown a spoiled Q.
-using Product = std::function<void(const Vector& out, const Vector& in)>;
-
-/// The relative error on a plane wave, for an operator on free_field(). That field is in a random
-/// gauge, so every link matters, and a clover term vanishes only if its plaquettes close.
-GaugeField free_field(const Geometry& geometry);
-double free_field_error(const HermitianOperator& q, const Product& product,
-                        const Geometry& geometry, const WilsonOptions& options);
-
-/// |Re x^+ Q y - Re (Q x)^+ y| for random unit vectors, scaled to about the relative size of Q -
-/// Q^+.
-double hermiticity_error(const HermitianOperator& q, const Product& product);
-
-/// What rounding_error() claims to bound, measured for one random vector: the error of a product
-/// with a term, against long double arithmetic on a sample of each rank's sites.
-double measured_rounding(const HermitianOperator& q, bool single, const GaugeField& field,
-                         const WilsonOptions& options);
-
-/// v^+ |Q| v / v^+ v by Gauss quadrature, which must equal v^+ Q sign(Q) v / v^+ v.
-struct MeanModulus {
-  MeanModulus(const HermitianOperator& q, const Vector& v);
-
-  /// The run of Lanczos behind it, with its Ritz values. The rest holds only if that converged.
-  SignResult run;
-  double value = 0;
-  /// A bound, relative to the norm of Q.
-  double error = 0;
+  /// A NaN fails.
+  bool passed() const { return measured <= allowed; }
 };
 
-/// |x - y| / |y|; overwrites x.
-double relative_distance(const VectorSpace& space, const Vector& x, const Vector& y);
-
-// The tiled problem: an 8^4 field and source, repeated over the lattice and put in a random gauge.
-// Q then acts as it does on the tile, so the tile's answer gives the answer at every site.
-
-/// Each rank has a whole tile of its own, so nothing here communicates but field().
-class Tile {
+class Verification {
  public:
-  static constexpr int extent = 8;
+  /// The settings must outlive it.
+  explicit Verification(const Settings& settings) : settings_(settings) {}
 
-  /// `options` must be periodic in time.
-  Tile(const WilsonOptions& options, const std::function<GaugeField(const GaugeField&)>& smear);
+  /// `q` is an operator on the free_field().
+  void check_free_field(const HermitianOperator& q, const Geometry& geometry);
+  /// Checks that `q`, which is on the problem's `field`, is Hermitian and keeps its declared
+  /// bounds.
+  void check_operator(const HermitianOperator& q, const Problem& problem, const GaugeField& field);
+  void check_against_matrix(const HermitianOperator& q, const SparseBaseline& matrix);
+  /// Checks that x is the sign of the problem's source with this `number`, within `error_bound`. It
+  /// needs what check_operator() has measured.
+  void check_answer(const HermitianOperator& q, const Problem& problem, int number, const Vector& x,
+                    double error_bound);
+  /// Checks that y, the sign of the sign of a source, is that source. It overwrites y.
+  void check_sign_squared(const HermitianOperator& q, const Vector& y, const Vector& source,
+                          double error_bound);
+  /// Fails the run unless the evaluation is certified.
+  void require_certified(const SignResult& sign);
 
-  /// Before any smearing. If `flawed`, one link of the whole lattice is slightly turned.
-  GaugeField field(const Geometry& geometry, bool flawed) const;
-
-  /// Vectors on the tile, in natural order. Sources count from 0.
-  using Components = std::vector<Complex>;
-  Components source(int number) const;
-  struct Answer {
-    Components components;
-    /// NaN if there is none.
-    double error_bound;
-  };
-  Answer answer(int number) const;
-
-  /// The first answer's distance from the stored values, relative to its norm. They exist only for
-  /// the standard operator.
-  std::optional<double> distance_from_stored(const Components& first_answer) const;
+  bool passed() const { return failure_.empty(); }
+  /// The first thing that went wrong. It is empty while all is well.
+  const std::string& failure() const { return failure_; }
+  /// The worst case of each check so far, in the order in which they first ran.
+  const std::vector<CheckResult>& checks() const { return checks_; }
 
  private:
-  GaugeField field_;
-  WilsonOperator q_;
-  bool is_standard_;
-};
+  void record(const std::string& name, double measured, double allowed);
+  /// Records measured / declared, which may be at most 1.
+  void record_ratio(const std::string& name, double measured, double declared,
+                    Fault understating_fault);
+  void check_against_tile(const HermitianOperator& q, const Problem& problem, int number,
+                          const Vector& x, double error_bound);
 
-/// A vector of the tile, repeated over the lattice of q and put in its gauge.
-Vector spread(const Tile::Components& components, const HermitianOperator& q,
-              const Geometry& geometry);
+  const Settings& settings_;
+  /// One for each source.
+  std::vector<MeanModulus> mean_moduli_;
+  std::vector<CheckResult> checks_;
+  std::string failure_;
+};
 
 }  // namespace minioverlap::bench

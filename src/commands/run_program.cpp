@@ -1,6 +1,7 @@
 #include "minioverlap/commands/run_program.hpp"
 
 #include "bench/benchmark.hpp"
+#include "bench/settings.hpp"
 #include "cli/arguments.hpp"
 #include "cli/bench.hpp"
 #include "cli/options.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
-// The whole benchmark on a Wilson operator of your own. Link minioverlap::bench.
+// How the benchmark is given a Wilson operator of your own, Q = g5 (1 - kappa H + clover term), to
+// verify and to time. Pass the factory to run_benchmark() (cli/run_benchmark.hpp).
 
 #include <functional>
 #include <memory>
@@ -11,7 +12,7 @@
 
 namespace minioverlap {
 
-/// Makes the Q of lattice/wilson.hpp, with the kappa, csw and time boundary of the options. It is
+/// Makes the Q of kernels/wilson.hpp, with the kappa, csw and time boundary of the options. It is
 /// called on all ranks, for more than one field. It may keep a copy of the field, and throws
 /// InputError for what it does not support.
 ///

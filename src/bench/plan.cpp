@@ -1,0 +1,162 @@
+#include "bench/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bench/kernel_timings.hpp"
+#include "bench/settings.hpp"
+#include "bench/tile.hpp"
+#include "lattice/placement.hpp"
+#include "lattice/rank_grid.hpp"
+#include "minioverlap/core/communicator.hpp"
+#include "minioverlap/core/error.hpp"
+#include "minioverlap/core/memory.hpp"
+#include "minioverlap/core/names.hpp"
+#include "minioverlap/core/types.hpp"
+#include "minioverlap/kernels/wilson.hpp"
+#include "minioverlap/lattice/geometry.hpp"
+
+namespace minioverlap::bench {
+namespace {
+
+/// Of equally short directions it takes the last, so time comes first.
+int shortest_direction(const Coordinates& extents) {
+  int shortest = time_direction;
+  for (const int mu : {2, 1, 0}) {
+    if (extents[mu] < extents[shortest]) shortest = mu;
+  }
+  return shortest;
+}
+
+/// Each prime factor of the number of ranks, from the least, multiplies the direction that is then
+/// the shortest. There is no grid if an extent would exceed max_extent.
+std::optional<Coordinates> weak_scaling_grid(const Coordinates& local, int ranks) {
+  Coordinates grid{{1, 1, 1, 1}};
+  int factor = 2;
+  for (int unplaced = ranks; unplaced > 1; unplaced /= factor) {
+    while (unplaced % factor != 0 && factor <= max_extent) ++factor;
+    const int mu = shortest_direction(local * grid);
+    if (Index{local[mu]} * grid[mu] * factor > max_extent) return std::nullopt;
+    grid[mu] *= factor;
+  }
+  return grid;
+}
+
+}  // namespace
+
+std::vector<std::string> size_names() { return {"tiny", "small", "medium", "large"}; }
+
+Coordinates extents_of_size(const std::string& name) {
+  const std::vector<Coordinates> extents{
+      {{8, 8, 8, 8}}, {{16, 16, 16, 16}}, {{24, 24, 24, 48}}, {{48, 48, 48, 96}}};
+  return extents.at(index_of_name("size", name, size_names()));
+}
+
+Footprint footprint(const Geometry& geometry, const Settings& settings) {
+  // Beside the work space of the sign function, each source has an input and an output.
+  constexpr int work_vectors = 38;
+  return WilsonOperator::footprint(geometry, settings.wilson, work_vectors + 2 * settings.sources,
+                                   /*with_field=*/true);
+}
+
+double bytes_per_rank(const Geometry& geometry, const Settings& settings) {
+  const Footprint bytes = footprint(geometry, settings);
+  return bytes.fields + bytes.host;
+}
+
+Geometry weak_scaling(int ranks, const Coordinates& local, std::optional<Coordinates> grid) {
+  check_extents(local);
+  if (!grid) grid = weak_scaling_grid(local, ranks);
+  if (grid) return Geometry::planned(ranks, local * *grid, grid);
+
+  int fewer_ranks = ranks;
+  while (!weak_scaling_grid(local, fewer_ranks)) --fewer_ranks;
+  throw InputError(fmt::format("{} boxes of {} make an extent above {}; {} ranks would do", ranks,
+                               to_string(local), max_extent, fewer_ranks));
+}
+
+Geometry largest_lattice_within(double bytes, int ranks, const std::optional<Coordinates>& grid,
+                                const Settings& settings) {
+  Coordinates local{{Tile::extent, Tile::extent, Tile::extent, Tile::extent}};
+  Geometry largest = weak_scaling(ranks, local, grid);
+  const double least_bytes = bytes_per_rank(largest, settings);
+  if (least_bytes > bytes) {
+    throw InputError(fmt::format(
+        "that share of the memory is {:.3g} GB, but one tile on each rank needs {:.3g} GB",
+        bytes / 1e9, least_bytes / 1e9));
+  }
+
+  // Lengthen the shortest side of the local lattice by one tile, for as long as that fits.
+  while (true) {
+    local[shortest_direction(local)] += Tile::extent;
+    if (!grid && !weak_scaling_grid(local, ranks)) return largest;
+    const Geometry next = weak_scaling(ranks, local, grid);
+    if (bytes_per_rank(next, settings) > bytes) return largest;
+    largest = next;
+  }
+}
+
+void check_tiled_lattice(const Coordinates& extents, int ranks) {
+  const auto refuse = [&](const std::string& reason) {
+    throw InputError(reason + " " + to_string(extents) +
+                     detail::nearest_fits(extents, ranks, Tile::extent));
+  };
+  for (int mu = 0; mu < 4; ++mu) {
+    if (extents[mu] % Tile::extent != 0) {
+      refuse(fmt::format("the tiled problem needs extents that {} divides, not", Tile::extent));
+    }
+  }
+  if (!best_grid(extents, ranks)) refuse(fmt::format("{} ranks do not divide the lattice", ranks));
+}
+
+HaloTraffic halo_traffic(const Geometry& geometry, const WilsonOptions& options) {
+  HaloTraffic traffic;
+  for (int mu = 0; mu < 4; ++mu) {
+    const bool sends_to_self = options.self_halo.find("xyzt"[mu]) != std::string::npos;
+    if (!geometry.is_distributed(mu) && !sends_to_self) continue;
+    const Index face_sites = geometry.local().with(mu, 1).volume();
+    traffic.messages += 2;
+    traffic.bytes += 2 * face_sites * half_spinor_bytes;
+  }
+  return traffic;
+}
+
+OffNodeTraffic off_node_traffic(const Geometry& geometry, int ranks_per_node) {
+  const Communicator& comm = geometry.comm();
+  const detail::Placement placement(geometry.extents(), geometry.grid(), ranks_per_node);
+  double faces = 0;
+  double bytes = 0;
+  // A node holds the ranks from `first` up to `end`, in the order of the placement.
+  const auto add_node = [&](Index first, Index end) {
+    for (int mu = 0; mu < 4; ++mu) {
+      const auto leaving = static_cast<double>(placement.faces_leaving(first, end, mu));
+      faces += leaving;
+      bytes += leaving * half_spinor_bytes * geometry.local().with(mu, 1).volume();
+    }
+  };
+
+  Index counted_ranks = geometry.grid().volume();
+  const bool is_only_planned = counted_ranks > comm.size();
+  if (is_only_planned) {
+    // If all nodes are full they are all alike, and one of them gives the mean.
+    if (counted_ranks % ranks_per_node == 0) counted_ranks = ranks_per_node;
+    for (Index first = 0; first < counted_ranks; first += ranks_per_node) {
+      add_node(first, std::min(first + ranks_per_node, counted_ranks));
+    }
+  } else if (comm.place_by_node() == comm.start_of_node()) {
+    // The first rank of each node counts for its node.
+    add_node(comm.start_of_node(), comm.start_of_node() + comm.ranks_on_node());
+  }
+
+  OffNodeTraffic traffic;
+  traffic.node_block = placement.block;
+  traffic.faces = comm.sum(faces) / counted_ranks;
+  traffic.bytes = comm.sum(bytes) / counted_ranks;
+  return traffic;
+}
+
+}  // namespace minioverlap::bench

@@ -141,10 +141,9 @@ Vector repeated_vector(const Tile::Components& components, const HermitianOperat
     const Complex* in_tile = &components[12 * site_in_tile(n)];
     Spinor rotated{};
     for (int i = 0; i < 12; ++i) {
-      const int spin = i / 3;
-      const int colour = i % 3;
-      for (int c = 0; c < 3; ++c) {
-        rotated[i] += Complex(g(colour, c).re, g(colour, c).im) * in_tile[3 * spin + c];
+      // Component i has the colour i % 3, and the colours of its spin begin at i - i % 3.
+      for (int j = 0; j < 3; ++j) {
+        rotated[i] += Complex(g(i % 3, j).re, g(i % 3, j).im) * in_tile[i - i % 3 + j];
       }
     }
     return rotated;

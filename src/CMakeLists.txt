@@ -33,6 +33,9 @@ set_source_files_properties(${dslash_instances} PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "${MINIOVERLAP_NO_SPILLS}")
 set_source_files_properties(lattice/portable_heatbath.cpp
   PROPERTIES COMPILE_OPTIONS "${MINIOVERLAP_EXACT_ARITHMETIC}")
+# The programs take the inline field_strength() from this file. In a larger unit GCC fuses other
+# multiplications and additions in it, and results with a clover term change in their last bits.
+set_source_files_properties(bench/sparse_baseline.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(MINIOVERLAP_SANITIZE)
   # With forced inlining, the instrumented stencil takes Clang many minutes.
   set_source_files_properties(${dslash_instances} lattice/portable_heatbath.cpp

@@ -13,6 +13,7 @@
 #include "io/vector_records.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"

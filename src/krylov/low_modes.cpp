@@ -25,6 +25,7 @@
 #include "krylov/filter_choice.hpp"
 #include "krylov/mode_set.hpp"
 #include "linalg/block_products.hpp"
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"

@@ -13,6 +13,7 @@
 #include "io/shared_file.hpp"
 #include "io/vector_records.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/names.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 

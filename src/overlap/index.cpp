@@ -11,6 +11,7 @@
 #include "core/agreement.hpp"
 #include "krylov/restarted_lanczos.hpp"
 #include "linalg/block_products.hpp"
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/linalg/simple_operator.hpp"

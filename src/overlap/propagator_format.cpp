@@ -10,6 +10,7 @@
 #include "io/shared_file.hpp"
 #include "io/vector_records.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/core/text.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/io/npy.hpp"
 #include "minioverlap/lattice/gamma_basis.hpp"

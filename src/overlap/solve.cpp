@@ -9,6 +9,7 @@
 #include <tuple>
 #include <vector>
 
+#include "minioverlap/approx/interval.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/phases.hpp"

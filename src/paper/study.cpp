@@ -9,6 +9,7 @@
 #include "minioverlap/core/files.hpp"
 #include "minioverlap/io/gauge_file.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/lattice/heatbath.hpp"
 #include "paper/paper.hpp"
 

@@ -14,7 +14,7 @@ COMMENT_OR_STRING = re.compile(
     re.S | re.X)
 # What stands in the first column is declared in a namespace, and not in a class or a function.
 TYPE = r"(?:class|struct|enum class|enum|using) ([A-Z]\w+)(?: final)? ?[:{=]"
-FUNCTION = r"(?:[\w:<>,&*\[\] ]+[ &*])([a-z]\w*_\w+)\("
+FUNCTION = r"(?=\S)(?:[\w:<>,&*\[\] ]+[ &*])([a-z]\w*_\w+)\("
 CONSTANT = r"inline constexpr [\w:<>, ]+ ([a-z]\w*_\w+) ?[={]"
 
 STANDARD_HEADERS = {

@@ -1,6 +1,7 @@
 #include "cli/stencil_options.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -15,9 +16,6 @@
 
 namespace minioverlap::cli {
 namespace {
-
-/// They are in the order of the enum Prefetch.
-std::vector<std::string> prefetch_names() { return {"measure", "all", "streams"}; }
 
 /// Returns "none", or the directions' letters in the order x, y, z, t.
 std::string parse_directions(const std::string& typed) {
@@ -34,34 +32,104 @@ std::string parse_directions(const std::string& typed) {
   return directions;
 }
 
+/// A member of StencilTuning that each precision has for itself. Its option NAME fixes it for both,
+/// and --single-NAME for single precision alone. The report has both under `tuning`.
+struct TuningOption {
+  std::string name;
+  std::string help;
+  /// Whether it bears on this back end.
+  bool applies;
+  /// Makes the option's kind of value, whose default leaves the choice open.
+  std::function<Value*()> kind;
+  std::function<void(Arguments&, const std::string& option, StencilTuning&)> read;
+  std::function<Json(const StencilTuning&)> describe;
+};
+
+TuningOption counted_setting(const std::string& name, int StencilTuning::*member, int most,
+                             bool applies, const std::string& help) {
+  TuningOption setting{};
+  setting.name = name;
+  setting.help = help + "; 0 measures the best";
+  setting.applies = applies;
+  setting.kind = [most] { return value::count(0, 0, most); };
+  setting.read = [member](Arguments& args, const std::string& option, StencilTuning& tuning) {
+    tuning.*member = args.count(option);
+  };
+  setting.describe = [member](const StencilTuning& tuning) { return Json(tuning.*member); };
+  return setting;
+}
+
+/// `names` are in the order of the enum. The first leaves the choice open, and a stencil that has
+/// no use for the setting never settles it.
+template <class Enum>
+TuningOption named_setting(const std::string& name, Enum StencilTuning::*member,
+                           const std::vector<std::string>& names, bool applies,
+                           const std::string& help) {
+  TuningOption setting{};
+  setting.name = name;
+  setting.help = help;
+  setting.applies = applies;
+  setting.kind = [=] { return value::choice(name, names, names[0]); };
+  setting.read = [=](Arguments& args, const std::string& option, StencilTuning& tuning) {
+    tuning.*member = static_cast<Enum>(index_of_name(name, args.text(option), names));
+  };
+  setting.describe = [=](const StencilTuning& tuning) {
+    const int index = static_cast<int>(tuning.*member);
+    return index == 0 ? Json("none") : Json(names.at(index));
+  };
+  return setting;
+}
+
+std::vector<TuningOption> tuning_options() {
+  constexpr bool on_gpus = detail::on_device;
+  constexpr bool on_cpus = !on_gpus;
+  constexpr bool everywhere = true;
+  return {counted_setting("slice-kb", &StencilTuning::slice_kb, 1000000000, everywhere,
+                          "a CPU sweeps in columns whose time slices have this size"),
+          named_setting(
+              "prefetch", &StencilTuning::prefetch, {"measure", "all", "streams"}, on_cpus,
+              "on a CPU: all, streams (only what is new to the sweep), or measure which is faster"),
+          counted_setting("block", &StencilTuning::block, 256, on_gpus,
+                          "the threads in a block of a GPU: 64, 128 or 256"),
+          counted_setting("link-rows", &StencilTuning::link_rows, 3, everywhere,
+                          "store 3 rows of each link, or 2 and rebuild the third")};
+}
+
 Json describe_tuning(const WilsonOperator& q) {
-  const StencilTuning& tuning = q.tuning();
-  // A stencil that does not prefetch never settles the choice.
-  const bool prefetches = tuning.prefetch != Prefetch::measure;
-  return {
-      {"slice_kb", tuning.slice_kb},
-      {"batch", std::max(tuning.batch, 1)},
-      {"prefetch", prefetches ? prefetch_names().at(static_cast<int>(tuning.prefetch)) : "none"},
-      {"block", tuning.block},
-      {"seconds", q.tuning_seconds()}};
+  const auto key_of = [](std::string option) {
+    std::replace(option.begin(), option.end(), '-', '_');
+    return option;
+  };
+  // The released keys come first, in their order.
+  Json described{{"slice_kb", 0}, {"batch", std::max(q.tuning().batch, 1)}};
+  for (const TuningOption& setting : tuning_options()) {
+    described[key_of(setting.name)] = setting.describe(q.tuning());
+  }
+  for (const TuningOption& setting : tuning_options()) {
+    described[key_of("single-" + setting.name)] = setting.describe(q.single_tuning());
+  }
+  described["seconds"] = q.tuning_seconds();
+  return described;
 }
 
 }  // namespace
 
 Options stencil_options() {
-  return {{"stencil", value::choice("stencil", {"tuned", "reference"}, "tuned"),
-           "tuned, or reference: the plain kernels that specify it"},
-          {"self-halo", new Value("xyzt", "none", parse_directions),
-           "send these directions through packing and MPI, even where one rank spans them"},
-          {"lanes", value::count(0, 0, 64), "the most SIMD lanes to use; 0 for all"},
-          {"slice-kb", value::count(0, 0),
-           "a CPU sweeps in columns whose time slices have this size; 0 measures the best"},
-          {"prefetch", value::choice("prefetch", prefetch_names(), "measure"),
-           "on a CPU: all, streams (only what is new to the sweep), or measure which is faster"},
-          {"block", value::count(0, 0, 256),
-           "the threads in a block of a GPU: 64, 128 or 256; 0 measures the best"},
-          {"batch", value::count(0, 0, max_batch),
-           "how many sources are multiplied together; 0 measures the best"}};
+  Options options{{"stencil", value::choice("stencil", {"tuned", "reference"}, "tuned"),
+                   "tuned, or reference: the plain kernels that specify it"},
+                  {"self-halo", new Value("xyzt", "none", parse_directions),
+                   "send these directions through packing and MPI, even where one rank spans them"},
+                  {"lanes", value::count(0, 0, 64), "the most SIMD lanes to use; 0 for all"}};
+  for (const TuningOption& setting : tuning_options()) {
+    options.emplace_back(setting.name.c_str(), setting.kind(), setting.help);
+  }
+  for (const TuningOption& setting : tuning_options()) {
+    options.emplace_back(("single-" + setting.name).c_str(), setting.kind(),
+                         "--" + setting.name + " for single precision alone");
+  }
+  options.emplace_back("batch", value::count(0, 0, max_batch),
+                       "how many sources are multiplied together; 0 measures the best");
+  return options;
 }
 
 void read_stencil_options(Arguments& args, WilsonOptions& options) {
@@ -71,12 +139,11 @@ void read_stencil_options(Arguments& args, WilsonOptions& options) {
   if (options.stencil == StencilKind::reference) return;
 
   options.max_lanes = args.count("lanes");
-  options.tuning.slice_kb = args.count("slice-kb");
-  if (detail::on_device) {
-    options.tuning.block = args.count("block");
-  } else {
-    options.tuning.prefetch =
-        static_cast<Prefetch>(index_of_name("prefetch", args.text("prefetch"), prefetch_names()));
+  for (const TuningOption& setting : tuning_options()) {
+    if (!setting.applies) continue;
+    setting.read(args, setting.name, options.tuning);
+    const std::string in_single = "single-" + setting.name;
+    if (args.given(in_single)) setting.read(args, in_single, options.single_tuning);
   }
 }
 

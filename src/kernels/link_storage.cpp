@@ -10,7 +10,7 @@ LinkStorage choose_link_storage(const LinkProperties& measured) {
   constexpr double tolerated_deviation = 1e-14;
   LinkStorage storage;
   if (measured.last_row_deviation < tolerated_deviation) {
-    storage.rows = 2;
+    storage.rebuilds_last_row = true;
     storage.last_row_deviation = measured.last_row_deviation;
   }
   return storage;

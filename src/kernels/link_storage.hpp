@@ -8,6 +8,10 @@
 // any matrix. With two (QUDA's "reconstruct 12") the kernel rebuilds the last row as
 // conj(row 0 x row 1), which is right only in SU(3).
 //
+// Two rows save memory traffic and three save arithmetic, so for links in SU(3) the tuner chooses.
+// Their third row is then stored as the kernel would have rebuilt it, by tuned/copy_links.hpp, and
+// no bit of a result depends on the choice.
+//
 // The links are a field in the layout of field_layout.hpp. Site n holds U_x(n), U_y(n), U_z(n) and
 // U_t(n), each row by row, and each entry as its real and then its imaginary part. The links carry
 // no boundary sign, since that would take them out of SU(3); the kernel applies it.
@@ -44,11 +48,14 @@ void with_link_rows(int rows, const Function& f) {
   }
 }
 
-/// The format that was chosen for a gauge field.
+/// Where the kernels get the last row of a gauge field's links from.
 struct LinkStorage {
-  int rows = all_link_rows;
-  /// With two rows: the largest measured distance of a last row from the one that they imply.
+  /// Whether it is rebuilt from the other two, be it in each matvec or once for all.
+  bool rebuilds_last_row = false;
+  /// If so, the largest measured distance of a last row from the one that the others imply.
   double last_row_deviation = 0;
+
+  int fewest_rows() const { return rebuilds_last_row ? 2 : all_link_rows; }
 
   /// A bound on the relative error of a link as the kernel has it, once loaded in precision Real.
   /// It is a part of the stencil's rounding bound in rounding.hpp.
@@ -56,17 +63,17 @@ struct LinkStorage {
   double link_error() const {
     constexpr double u = unit_roundoff<Real>;
     // The counts are in units of u. A rebuilt row inherits the errors of the two stored ones.
-    const double of_conversion_to_single = rows == 2 ? 3.5 : 2;
+    const double of_conversion_to_single = rebuilds_last_row ? 3.5 : 2;
     // A last row is computed twice: in the kernel, and in the measurement of its deviation.
     constexpr double of_last_row = 4.5;
 
     double error = std::is_same_v<Real, float> ? of_conversion_to_single * u : 0;
-    if (rows == 2) error += last_row_deviation + of_last_row * (u + unit_roundoff<double>);
+    if (rebuilds_last_row) error += last_row_deviation + of_last_row * (u + unit_roundoff<double>);
     return error;
   }
 };
 
-/// Two rows if they give every last row to within a few roundings, and otherwise three.
+/// The last row is rebuilt if that gives every one to within a few roundings.
 LinkStorage choose_link_storage(const LinkProperties& measured);
 
 /// Writes the links of `field` to `out`, which has link_reals_per_site(rows) reals for each slot of

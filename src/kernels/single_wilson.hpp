@@ -22,9 +22,7 @@ class SingleWilson : public SinglePrecisionOperator {
       : stencil_(in_double.to_single_precision()),
         double_sites_(in_double.sites()),
         norm_(comm, 1),
-        rounding_error_(rounding_error) {
-    stencil_->prepare(1);
-  }
+        rounding_error_(rounding_error) {}
 
   Stencil<float>& stencil() const { return *stencil_; }
 

@@ -12,6 +12,7 @@
 #include <memory>
 
 #include "kernels/field_layout.hpp"
+#include "kernels/link_storage.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 #include "minioverlap/lattice/gauge_field.hpp"
@@ -41,8 +42,8 @@ struct StencilParameters {
 /// The fields from which a stencil makes its own copies.
 struct StencilFields {
   const GaugeField* gauge = nullptr;
-  /// These two are as for pack_links().
-  int link_rows = 0;
+  LinkStorage link_storage;
+  /// As for pack_links().
   int signed_time_slice = -1;
   /// The blocks of a CloverTerm, in natural order. Empty if there is none.
   Kokkos::View<double*> clover;
@@ -69,7 +70,9 @@ class Stencil {
   /// Allocates what a batch of so many right-hand sides needs. Its first matvec would do so
   /// otherwise.
   virtual void prepare(int /*rhs_count*/) {}
+  /// It may keep what an earlier tuning needed, to go back to it quickly, until end_tuning().
   virtual void set_tuning(const StencilTuning& /*tuning*/) {}
+  virtual void end_tuning() {}
 
  private:
   /// Queues from 1 to max_batch matvecs, whose vectors have been checked.

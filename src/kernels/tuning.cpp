@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <array>
-#include <optional>
+#include <functional>
+#include <limits>
 #include <vector>
 
 #include "core/target.hpp"
 #include "core/views.hpp"
+#include "kernels/field_layout.hpp"
+#include "kernels/link_storage.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/linalg/batch.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
@@ -15,119 +18,199 @@
 namespace minioverlap::detail {
 namespace {
 
-/// These fit a small second-level cache, a large one, and a core's share of the third level.
-constexpr std::array<int, 3> slice_kb_candidates{256, 768, 3072};
-constexpr std::array<int, 4> batch_candidates{1, 2, 4, max_batch};
-/// With shorter vectors, a whole time slice is about as small as the first candidate.
-constexpr double large_vector_bytes = 2e6;
-/// With shorter ones still, everything is in the second-level cache, and prefetching is moot.
-constexpr double small_vector_bytes = 2e5;
+/// A member of StencilTuning, and the values that it may get. They are integers or enumerators, and
+/// zero stands for an open choice.
+struct LaunchSetting {
+  template <class Value, class Values>
+  LaunchSetting(Value StencilTuning::*member, const Values& values, bool measured)
+      : get([member](const StencilTuning& tuning) { return static_cast<int>(tuning.*member); }),
+        set([member](StencilTuning& tuning, int to) { tuning.*member = static_cast<Value>(to); }),
+        is_worth_measuring(measured) {
+    for (const Value value : values) candidates.push_back(static_cast<int>(value));
+  }
+
+  std::function<int(const StencilTuning&)> get;
+  std::function<void(StencilTuning&, int)> set;
+  /// The first is the default.
+  std::vector<int> candidates;
+  bool is_worth_measuring;
+};
+
+/// The settings of a stencil launch on this back end, in the order in which they are measured.
+std::vector<LaunchSetting> launch_settings(double vector_bytes) {
+  // With shorter vectors, a whole time slice is about as small as the smallest candidate.
+  const bool is_large = vector_bytes > 2e6;
+  // With shorter ones still, everything is in the second-level cache, and a whole sign takes too
+  // little time to repay a measurement.
+  const bool exceeds_cache = vector_bytes > 2e5;
+
+  std::vector<LaunchSetting> settings;
+  // These fit a small second-level cache, a large one, and a core's share of the third level.
+  settings.emplace_back(&StencilTuning::slice_kb, std::array{256, 768, 3072},
+                        is_large && !on_device);
+  if (on_device) {
+    settings.emplace_back(&StencilTuning::block, block_sizes, /*measured=*/true);
+  } else {
+    const auto prefetches = is_large ? std::array{Prefetch::all, Prefetch::streams}
+                                     : std::array{Prefetch::streams, Prefetch::all};
+    settings.emplace_back(&StencilTuning::prefetch, prefetches, exceeds_cache);
+  }
+  settings.emplace_back(&StencilTuning::link_rows, std::array{2, all_link_rows}, exceeds_cache);
+  return settings;
+}
 
 /// Times steps of Lanczos on vectors of zeros, which take as long as any others.
+template <class Real>
 class MatvecTimer {
  public:
-  MatvecTimer(Stencil<double>& stencil, const VectorSpace& space, int most_rhs)
+  MatvecTimer(Stencil<Real>& stencil, const VectorSpace& space, int most_rhs)
       : stencil_(stencil), space_(space), workspace_(space), norms_(space.comm, most_rhs) {
     workspace_.reserve(2 * most_rhs);
     for (int slot = 0; slot < 2 * most_rhs; ++slot) {
-      Kokkos::deep_copy(ExecutionSpace(), workspace_.vector(slot), 0.);
+      Kokkos::deep_copy(ExecutionSpace(), vector(slot), Real{0});
     }
   }
 
-  /// On the slowest rank.
+  /// The least of a few timings, since the first also fills the caches, and any may be spoilt by
+  /// another process. Short matvecs get more of them.
   double seconds_per_rhs(int rhs_count) {
-    // As in Lanczos, the two vectors of a right-hand side change roles at each step.
-    parity_ = 1 - parity_;
-    Batch<double> batch;
-    for (int rhs = 0; rhs < rhs_count; ++rhs) {
-      const Vector out = workspace_.vector(2 * rhs + parity_);
-      const Vector in = workspace_.vector(2 * rhs + 1 - parity_);
-      batch.emplace_back(out, 1, in, Terms<double>{{1, out}}, norms_.address(rhs));
-    }
+    constexpr int fewest_timings = 2;
+    constexpr int most_timings = 4;
+    constexpr double enough_seconds = 2e-3;
     stencil_.prepare(rhs_count);
-    const double start = wall_seconds();
-    stencil_.queue(batch, WilsonMatrix::q);
-    return space_.comm.max(wall_seconds() - start) / rhs_count;
+    double least = std::numeric_limits<double>::infinity();
+    for (int timings = 1; timings <= most_timings; ++timings) {
+      least = std::min(least, seconds_of_one_step(rhs_count));
+      // A device always takes the fewest, so that the number of its launches repeats.
+      if (timings >= fewest_timings && (on_device || timings * least >= enough_seconds)) break;
+    }
+    return least / rhs_count;
   }
 
  private:
-  Stencil<double>& stencil_;
+  VectorOf<Real> vector(int slot) {
+    return workspace_.vector<Real>(slot, stencil_.sites().slots * spinor_reals);
+  }
+
+  /// On the slowest rank.
+  double seconds_of_one_step(int rhs_count) {
+    // As in Lanczos, the two vectors of a right-hand side change roles at each step.
+    parity_ = 1 - parity_;
+    Batch<Real> batch;
+    for (int rhs = 0; rhs < rhs_count; ++rhs) {
+      const VectorOf<Real> out = vector(2 * rhs + parity_);
+      const VectorOf<Real> in = vector(2 * rhs + 1 - parity_);
+      batch.emplace_back(out, 1, in, Terms<Real>{{1, out}}, norms_.address(rhs));
+    }
+    const double start = wall_seconds();
+    stencil_.queue(batch, WilsonMatrix::q);
+    return space_.comm.max(wall_seconds() - start);
+  }
+
+  Stencil<Real>& stencil_;
   const VectorSpace& space_;
   Workspace workspace_;
   Scalars norms_;
   int parity_ = 0;
 };
 
-/// A candidate replaces an earlier one only if it is clearly faster in every round, since a single
-/// timing may be spoilt by another process. The first is therefore the default.
-template <class Candidates, class Timer>
-auto fastest(const Candidates& candidates, const Timer& seconds_with) {
-  constexpr int rounds = 2;
-  std::vector<std::array<double, rounds>> times(candidates.size());
-  for (int round = 0; round < rounds; ++round) {
-    for (std::size_t i = 0; i < candidates.size(); ++i) {
-      times[i].at(round) = seconds_with(candidates[i]);
+/// Holds the fastest of the choices that it is shown. A choice wins only if it is clearly faster,
+/// also after the one that is held has been timed again: the machine itself may have sped up.
+template <class Choice>
+class FastestChoice {
+ public:
+  FastestChoice(const Choice& first, const std::function<double(const Choice&)>& seconds_with)
+      : seconds_with_(seconds_with), best_(first), best_seconds_(seconds_with(first)) {}
+
+  void consider(const Choice& choice) {
+    constexpr double clearly_less = 0.97;
+    const double seconds = seconds_with_(choice);
+    if (seconds >= clearly_less * best_seconds_) return;
+    best_seconds_ = std::min(best_seconds_, seconds_with_(best_));
+    if (seconds >= clearly_less * best_seconds_) return;
+    best_ = choice;
+    best_seconds_ = seconds;
+  }
+
+  const Choice& best() const { return best_; }
+
+ private:
+  std::function<double(const Choice&)> seconds_with_;
+  Choice best_;
+  double best_seconds_;
+};
+
+/// Varies one setting after the other, from `start` on.
+template <class Real>
+StencilTuning fastest_tuning(Stencil<Real>& stencil, const VectorSpace& space,
+                             const StencilTuning& start,
+                             const std::vector<LaunchSetting>& settings) {
+  MatvecTimer<Real> timer(stencil, space, 1);
+  FastestChoice<StencilTuning> fastest(start, [&](const StencilTuning& tuning) {
+    stencil.set_tuning(tuning);
+    return timer.seconds_per_rhs(1);
+  });
+  for (const LaunchSetting& setting : settings) {
+    for (const int candidate : setting.candidates) {
+      if (candidate == setting.get(start)) continue;
+      StencilTuning trial = fastest.best();
+      setting.set(trial, candidate);
+      fastest.consider(trial);
     }
   }
-  const auto is_clearly_less = [](double own, double other) { return own < 0.97 * other; };
-  std::size_t best = 0;
-  for (std::size_t i = 1; i < candidates.size(); ++i) {
-    if (std::equal(times[i].begin(), times[i].end(), times[best].begin(), is_clearly_less)) {
-      best = i;
-    }
-  }
-  return candidates[best];
+  return fastest.best();
 }
 
 }  // namespace
 
-bool tune_launch(Stencil<double>& stencil, const VectorSpace& space, StencilTuning& tuning) {
-  const bool is_large = space.bytes_per_vector() > large_vector_bytes;
-  const bool is_small = space.bytes_per_vector() <= small_vector_bytes;
-  const auto prefetch_candidates = is_large ? std::array{Prefetch::all, Prefetch::streams}
-                                            : std::array{Prefetch::streams, Prefetch::all};
-  const bool slice_is_open = tuning.slice_kb == 0;
-  const bool prefetch_is_open = !on_device && tuning.prefetch == Prefetch::measure;
-  const bool block_is_open = on_device && tuning.block == 0;
-
-  if (slice_is_open) tuning.slice_kb = slice_kb_candidates[0];
-  if (prefetch_is_open) tuning.prefetch = prefetch_candidates[0];
-  if (block_is_open) tuning.block = block_sizes[0];
-  stencil.set_tuning(tuning);
-
-  std::optional<MatvecTimer> timer;
-  const auto measure = [&](auto& setting, const auto& candidates) {
-    if (!timer) {
-      if (MemoryPlan(space).vectors(2) < 2) return;
-      timer.emplace(stencil, space, 1);
-    }
-    setting = fastest(candidates, [&](auto candidate) {
-      setting = candidate;
-      stencil.set_tuning(tuning);
-      return timer->seconds_per_rhs(1);
-    });
-    stencil.set_tuning(tuning);
-  };
-  if (block_is_open) measure(tuning.block, block_sizes);
-  // A user who fixes the slice wants no measurement at all.
-  if (!on_device && slice_is_open) {
-    if (is_large) measure(tuning.slice_kb, slice_kb_candidates);
-    if (prefetch_is_open && !is_small) measure(tuning.prefetch, prefetch_candidates);
+StencilTuning filled_in(StencilTuning tuning, const StencilTuning& other) {
+  for (const LaunchSetting& setting : launch_settings(/*vector_bytes=*/0)) {
+    if (setting.get(tuning) == 0) setting.set(tuning, setting.get(other));
   }
-  return timer.has_value();
+  return tuning;
 }
+
+template <class Real>
+bool tune_launch(Stencil<Real>& stencil, const VectorSpace& space, StencilTuning& tuning,
+                 const StencilTuning& first_guess) {
+  const StencilTuning given = tuning;
+  tuning = filled_in(given, first_guess);
+  // A user who fixes a CPU's slice wants no measurement at all.
+  const bool may_measure = on_device || given.slice_kb == 0;
+
+  std::vector<LaunchSetting> to_measure;
+  const double vector_bytes = space.bytes_per_vector() * sizeof(Real) / sizeof(double);
+  for (const LaunchSetting& setting : launch_settings(vector_bytes)) {
+    if (setting.get(tuning) == 0) setting.set(tuning, setting.candidates[0]);
+    const bool is_open = setting.get(given) == 0;
+    if (may_measure && is_open && setting.is_worth_measuring) to_measure.push_back(setting);
+  }
+
+  constexpr int borrowed_vectors = 2 + link_reals_per_site(all_link_rows) / spinor_reals;
+  const bool measures =
+      !to_measure.empty() && MemoryPlan(space).vectors(borrowed_vectors) == borrowed_vectors;
+  if (measures) tuning = fastest_tuning(stencil, space, tuning, to_measure);
+  stencil.set_tuning(tuning);
+  stencil.end_tuning();
+  return measures;
+}
+
+template bool tune_launch(Stencil<double>&, const VectorSpace&, StencilTuning&,
+                          const StencilTuning&);
+template bool tune_launch(Stencil<float>&, const VectorSpace&, StencilTuning&,
+                          const StencilTuning&);
 
 int choose_batch(Stencil<double>& stencil, const VectorSpace& space) {
   // A batch is of use only if each source has room for its shifts and its Lanczos vectors.
   const int most_rhs = MemoryPlan(space).sources(max_batch);
   if (most_rhs == 1) return 1;
-  std::vector<int> candidates;
-  for (const int batch : batch_candidates) {
-    candidates.push_back(std::min(batch, most_rhs));
+  MatvecTimer<double> timer(stencil, space, most_rhs);
+  FastestChoice<int> fastest(1, [&](int rhs_count) { return timer.seconds_per_rhs(rhs_count); });
+  for (const int batch : {2, 4, max_batch}) {
+    fastest.consider(std::min(batch, most_rhs));
     if (batch >= most_rhs) break;
   }
-  MatvecTimer timer(stencil, space, most_rhs);
-  return fastest(candidates, [&](int rhs_count) { return timer.seconds_per_rhs(rhs_count); });
+  return fastest.best();
 }
 
 }  // namespace minioverlap::detail

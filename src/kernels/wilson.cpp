@@ -33,13 +33,7 @@
 namespace minioverlap {
 namespace {
 
-void check_wilson_options(const WilsonOptions& options) {
-  check_kappa(options.kappa);
-  if (!(std::abs(options.csw) < 1e6)) {
-    throw InputError(fmt::format("the modulus of csw must be below 1e6, not {}", options.csw));
-  }
-  if (options.max_lanes < 0) throw InputError("the number of SIMD lanes must not be negative");
-  const StencilTuning& tuning = options.tuning;
+void check_tuning(const StencilTuning& tuning) {
   if (tuning.slice_kb < 0 || tuning.batch < 0 || tuning.batch > max_batch) {
     throw InputError(fmt::format(
         "the slice must not be negative, and the batch must be from 0 to {}", max_batch));
@@ -48,6 +42,31 @@ void check_wilson_options(const WilsonOptions& options) {
   if (tuning.block != 0 && std::count(blocks.begin(), blocks.end(), tuning.block) == 0) {
     throw InputError(fmt::format("a block must have 64, 128 or 256 threads, not {}", tuning.block));
   }
+  if (tuning.link_rows != 0 && tuning.link_rows != 2 && tuning.link_rows != 3) {
+    throw InputError(fmt::format("a link is stored as 2 or 3 rows, not {}", tuning.link_rows));
+  }
+}
+
+/// The settings that the user has fixed, and the rows if the links leave no choice.
+StencilTuning restricted_to_links(StencilTuning given, const detail::LinkStorage& links) {
+  if (links.rebuilds_last_row) return given;
+  if (given.link_rows == 2) {
+    throw InputError(
+        "these links are not in SU(3) to double precision, so two rows do not give the third; "
+        "store 3 link rows, or leave the choice open");
+  }
+  given.link_rows = detail::all_link_rows;
+  return given;
+}
+
+void check_wilson_options(const WilsonOptions& options) {
+  check_kappa(options.kappa);
+  if (!(std::abs(options.csw) < 1e6)) {
+    throw InputError(fmt::format("the modulus of csw must be below 1e6, not {}", options.csw));
+  }
+  if (options.max_lanes < 0) throw InputError("the number of SIMD lanes must not be negative");
+  check_tuning(options.tuning);
+  check_tuning(options.single_tuning);
   if (options.self_halo.find_first_not_of("xyzt") != std::string::npos) {
     throw InputError("the directions of a self-halo must be letters of xyzt");
   }
@@ -88,7 +107,9 @@ struct WilsonOperator::Implementation {
         plaquette(mean_plaquette),
         link_storage(detail::choose_link_storage(measured_links)),
         norm(geometry.comm(), 1),
-        tuning(options.tuning) {
+        tuning(restricted_to_links(options.tuning, link_storage)),
+        given_in_single(
+            detail::filled_in(restricted_to_links(options.single_tuning, link_storage), tuning)) {
     bounds.abs_kappa = std::abs(options.kappa);
     bounds.link_norm = std::sqrt(1 + 3 * measured_links.nonzero_unitarity_deviation);
     make_stencil(field, measured_links);
@@ -101,7 +122,7 @@ struct WilsonOperator::Implementation {
   void make_stencil(const GaugeField& field, const LinkProperties& measured_links) {
     detail::StencilFields fields;
     fields.gauge = &field;
-    fields.link_rows = link_storage.rows;
+    fields.link_storage = link_storage;
     if (measured_links.holds_time_sign) {
       const int last_global_slice = geometry.extents()[time_direction] - 1;
       fields.signed_time_slice = last_global_slice - geometry.origin()[time_direction];
@@ -133,20 +154,33 @@ struct WilsonOperator::Implementation {
       // It has no settings, and takes one right-hand side at a time whatever the batch is.
       tuning = StencilTuning{};
       tuning.batch = std::max(options.tuning.batch, 1);
+      tuning.link_rows = detail::all_link_rows;
       return;
     }
+    tune(*stencil, tuning, StencilTuning{});
+  }
+
+  template <class Real>
+  void tune(detail::Stencil<Real>& tuned, StencilTuning& settings,
+            const StencilTuning& first_guess) {
     const PhaseRegion region(Phase::setup);
     const double start = wall_seconds();
-    const bool has_measured = detail::tune_launch(*stencil, space, tuning);
+    const bool has_measured = detail::tune_launch(tuned, space, settings, first_guess);
     if (has_measured) tuning_seconds += wall_seconds() - start;
   }
 
   /// It is made on first use.
   detail::SingleWilson& in_single_precision() {
-    if (!single) {
-      single = std::make_unique<detail::SingleWilson>(*stencil, space.comm,
-                                                      bounds.rounding_error<float>(link_storage));
+    if (single) return *single;
+    single = std::make_unique<detail::SingleWilson>(*stencil, space.comm,
+                                                    bounds.rounding_error<float>(link_storage));
+    if (options.stencil == StencilKind::reference) {
+      single_tuning.link_rows = detail::all_link_rows;
+    } else {
+      single_tuning = given_in_single;
+      tune(single->stencil(), single_tuning, tuning);
     }
+    single->stencil().prepare(1);
     return *single;
   }
 
@@ -160,6 +194,8 @@ struct WilsonOperator::Implementation {
   /// Where apply() has the stencil leave |out|.
   Scalars norm;
   StencilTuning tuning;
+  /// What is fixed for single precision, and what it uses once it is there.
+  StencilTuning given_in_single, single_tuning;
   double tuning_seconds = 0;
   std::unique_ptr<detail::SingleWilson> single;
 };
@@ -190,9 +226,7 @@ int WilsonOperator::lanes() const { return self_->stencil->lanes(); }
 bool WilsonOperator::has_halo(int mu) const {
   return stencil_parameters(geometry(), options()).partitioned[mu] != 0;
 }
-bool WilsonOperator::has_two_row_links() const {
-  return options().stencil == StencilKind::tuned && self_->link_storage.rows == 2;
-}
+bool WilsonOperator::has_two_row_links() const { return tuning().link_rows == 2; }
 
 double WilsonOperator::bytes(const Geometry& geometry) {
   constexpr double table_and_halo_bytes_per_site = 200;
@@ -223,6 +257,7 @@ Footprint WilsonOperator::footprint(const Geometry& geometry, const WilsonOption
 }
 
 const StencilTuning& WilsonOperator::tuning() const { return self_->tuning; }
+const StencilTuning& WilsonOperator::single_tuning() const { return self_->single_tuning; }
 double WilsonOperator::tuning_seconds() const { return self_->tuning_seconds; }
 
 int WilsonOperator::best_batch() const {

@@ -69,7 +69,7 @@ INEXACT_NUMBERS = [
 # These lines describe the build and the machine, so they need only have the same form.
 MACHINE_LINES = [
     r"lanes \d+",
-    r"tuning slice_kb \d+, batch \d+, prefetch \w+, block \d+, seconds \S+",
+    r"tuning slice_kb \d+, batch \d+, prefetch \w+, block \d+, (\w+ \w+, )+seconds \S+",
     r"minioverlap \S+, commit \S+, Kokkos \S+, back end \w+, SIMD width \d+",
     r".+, ranks \d+, threads \d+, peak memory \S+ GB, arithmetic .+",
     r"phases:( \w+=\S+)+",

@@ -65,6 +65,19 @@ class Sources(ProgramTest):
         self.assertEqual(again["tuning"], {**tuning, "seconds": 0})
         self.assertEqual(Path("x.npy").read_bytes(), Path("y.npy").read_bytes())
 
+    def test_no_bit_of_a_sign_depends_on_the_link_rows(self):
+        words = ("sign", *SMALL, "--source=random", "--csw=1", "--self-halo=xt")
+        two = self.report(*words, "--link-rows=2", "--output=two.npy")
+        self.assertGreater(two["single_matvecs"], 0)
+        for options, rows in ((["--link-rows=3"], (3, 3)),
+                              (["--link-rows=3", "--single-link-rows=2"], (3, 2))):
+            other = self.report(*words, *options, "--output=other.npy")
+            tuning = other["tuning"]
+            self.assertEqual((tuning["link_rows"], tuning["single_link_rows"]), rows)
+            for key in ("matvecs", "single_matvecs", "error_bound"):
+                self.assertEqual(other[key], two[key])
+            self.assertEqual(Path("other.npy").read_bytes(), Path("two.npy").read_bytes())
+
     def test_bench(self):
         report = self.report("bench", "--lattice=4x4x2x2", "--sources=3", "--repeats=1")
         rows = {row["kernel"]: row["median_seconds"] for row in report["kernels"]}

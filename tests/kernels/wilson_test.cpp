@@ -88,6 +88,15 @@ TEST_CASE("Links outside SU(3) keep all three rows", "[kernels]") {
   field.links[17][2][1] += GENERATE(1e-12, 0.5);
   CHECK(!WilsonOperator(field.distributed()).has_two_row_links());
   check_against_plain(field, {});
+
+  WilsonOptions options;
+  options.tuning.link_rows = 3;
+  check_against_plain(field, options);
+  options.single_tuning.link_rows = 2;
+  CHECK(refuses("not in SU(3)", [&] { WilsonOperator(field.distributed(), options); }));
+  options.single_tuning.link_rows = 0;
+  options.tuning.link_rows = 2;
+  CHECK(refuses("not in SU(3)", [&] { WilsonOperator(field.distributed(), options); }));
 }
 
 TEST_CASE("A boundary sign in the links is not applied twice", "[kernels][ranks]") {

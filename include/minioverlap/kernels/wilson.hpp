@@ -11,8 +11,8 @@
 // The operator keeps its own copy of the links, and its vectors have a layout that suits its
 // kernels. from_components() and components() convert from and to the natural order of a rank's
 // components, which is t, z, y, x, spin, colour, with colour fastest. The constructors, the
-// matvecs, best_batch(), point_source() and exchange_halo() are collective over the geometry's
-// communicator. Bad options and vectors of the wrong size throw InputError.
+// matvecs, best_batch(), single_precision(), point_source() and exchange_halo() are collective over
+// the geometry's communicator. Bad options and vectors of the wrong size throw InputError.
 
 #include <cstdint>
 #include <memory>
@@ -51,6 +51,9 @@ struct StencilTuning {
   Prefetch prefetch = Prefetch::measure;
   /// The threads in a block of a device: 64, 128 or 256.
   int block = 0;
+  /// The stored rows of a link: 2, from which the kernel rebuilds the third, or 3. No bit of a
+  /// result depends on it. Links outside SU(3) need all three, and 2 is refused for them.
+  int link_rows = 0;
 };
 
 struct WilsonOptions {
@@ -65,6 +68,9 @@ struct WilsonOptions {
   StencilKind stencil = StencilKind::tuned;
   /// Letters of "xyzt": directions that go through packing and MPI even if one rank spans them.
   std::string self_halo{};
+  /// The settings in single precision, but for the batch. Those left at zero are as in `tuning`,
+  /// and are measured anew if they are zero there too.
+  StencilTuning single_tuning{};
 };
 
 /// Throws InputError unless kappa is a number of modest size.
@@ -88,6 +94,7 @@ class WilsonOperator : public HermitianOperator {
   void queue(const Batch<double>& batch) const override;
   /// Measured at the first call, unless the options fix it.
   int best_batch() const override;
+  /// Made and tuned at the first call.
   const SinglePrecisionOperator* single_precision() const override;
   /// Gaussian noise, which does not depend on ranks, threads or lanes.
   void fill_random(const Vector& x, std::uint64_t seed) const override;
@@ -116,11 +123,14 @@ class WilsonOperator : public HermitianOperator {
   bool has_halo(int mu) const;
   /// SIMD lanes in use in double precision.
   int lanes() const;
-  /// Whether only two rows of each link are stored.
+  /// Whether only two rows of each link are stored in double precision.
   bool has_two_row_links() const;
   /// The settings in use. Unless the options fix it, the batch is zero until best_batch() is
   /// called.
   const StencilTuning& tuning() const;
+  /// The same in single precision, without a batch. All are zero until that precision is first
+  /// used.
+  const StencilTuning& single_tuning() const;
   /// The time that measuring those settings has taken so far.
   double tuning_seconds() const;
   /// An upper estimate of an operator's memory on each rank.

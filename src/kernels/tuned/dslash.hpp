@@ -27,6 +27,7 @@
 #include "kernels/field_layout.hpp"
 #include "kernels/hops.hpp"
 #include "kernels/tuned/arguments.hpp"
+#include "kernels/tuned/fixed_rounding.hpp"
 #include "kernels/tuned/hop_sum.hpp"
 #include "kernels/tuned/link.hpp"
 #include "kernels/tuned/neighbours.hpp"
@@ -150,8 +151,10 @@ class Dslash {
     const Real* psi = Field::spinor_at(matvec.in, outer_site);
     const ColourVector hops = sum.template total<Spin>();
     ColourVector y = Field::each_colour([&](int c) MINIOVERLAP_INLINED {
-      return hops.z[c].scaled(weights.hopping) +
-             Field::load_complex(psi, 3 * Spin + c).scaled(weights.diagonal);
+      const typename Field::Z own = Field::load_complex(psi, 3 * Spin + c);
+      return typename Field::Z{
+          two_products<1>(own.re, weights.diagonal, hops.z[c].re, weights.hopping),
+          two_products<1>(own.im, weights.diagonal, hops.z[c].im, weights.hopping)};
     });
 
     const Index target = Field::offset(outer_site, spinor_reals) +
@@ -165,7 +168,7 @@ class Dslash {
     }
     Field::store_colours(matvec.out + target, y);
 
-    Pack<Real, Lanes> squares = y.z[0].abs2();
+    Pack<Real, Lanes> squares = two_products<1>(y.z[0].re, y.z[0].re, y.z[0].im, y.z[0].im);
     MINIOVERLAP_UNROLL
     for (int c = 1; c < 3; ++c) squares = squares + y.z[c].re * y.z[c].re + y.z[c].im * y.z[c].im;
     if constexpr (Spin < 3) {

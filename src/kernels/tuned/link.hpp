@@ -9,16 +9,17 @@
 #include "core/target.hpp"
 #include "kernels/link_storage.hpp"
 #include "kernels/tuned/cpu/avx2_link.hpp"
+#include "kernels/tuned/fixed_rounding.hpp"
 #include "kernels/tuned/simd_field.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 
 namespace minioverlap::detail {
 
-/// Where U_mu of an outer site starts.
+/// Where U_mu of an outer site starts. Real may be const.
 template <int Lanes, int Rows, class Real>
-KOKKOS_FORCEINLINE_FUNCTION const Real* link_at(const Real* links, Index outer_site, int mu) {
-  using Field = SimdField<Real, Lanes>;
+KOKKOS_FORCEINLINE_FUNCTION Real* link_at(Real* links, Index outer_site, int mu) {
+  using Field = SimdField<std::remove_const_t<Real>, Lanes>;
   constexpr int reals_per_site = link_reals_per_site(Rows);
   constexpr int link_stride = reals_per_link(Rows) * Field::inner_length;
   return links + Field::offset(outer_site, reals_per_site) + mu * link_stride;
@@ -33,7 +34,10 @@ struct RegisterLink {
   KOKKOS_FORCEINLINE_FUNCTION explicit RegisterLink(const Real* stored) {
     MINIOVERLAP_UNROLL
     for (int i = 0; i < 3 * Rows; ++i) u(i / 3, i % 3) = Field::load_complex(stored, i);
-    if constexpr (Rows == 2) u.rebuild_last_row();
+    if constexpr (Rows == 2) {
+      MINIOVERLAP_UNROLL
+      for (int j = 0; j < 3; ++j) u(2, j) = rebuilt_entry(u, j);
+    }
   }
 
   KOKKOS_FORCEINLINE_FUNCTION ColourVector times(const ColourVector& h) const {
@@ -49,7 +53,8 @@ struct RegisterLink {
     return Field::each_colour([&](int i) MINIOVERLAP_INLINED {
       const auto entry = [&](int j)
                              MINIOVERLAP_INLINED { return Adjoint ? u(j, i).conj() : u(i, j); };
-      return (entry(0) * h.z[0]).plus_product(entry(1), h.z[1]).plus_product(entry(2), h.z[2]);
+      const auto first = complex_product<Adjoint>(Adjoint ? u(0, i) : u(i, 0), h.z[0]);
+      return first.plus_product(entry(1), h.z[1]).plus_product(entry(2), h.z[2]);
     });
   }
 

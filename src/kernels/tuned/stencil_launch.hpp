@@ -11,6 +11,7 @@
 #include "kernels/tuned/cpu/site_order.hpp"
 #include "kernels/tuned/site_layout.hpp"
 #include "linalg/tree_sum.hpp"
+#include "minioverlap/core/types.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 
 namespace minioverlap::detail {
@@ -31,11 +32,13 @@ struct StencilLaunch {
   bool packs_results = false;
 };
 
-/// launch_stencil() and pack_faces(), as compiled for one SIMD width and one format of links.
+/// launch_stencil(), pack_faces() and copy_links(), as compiled for one SIMD width and one format
+/// of links.
 template <class Real>
 struct CompiledKernels {
   void (*launch_stencil)(const StencilLaunch<Real>&) = nullptr;
   void (*pack_faces)(const StencilArguments<Real>&, const SiteLayout&, PackFrom) = nullptr;
+  void (*copy_links)(Real* to, const Real* from, int from_rows, Index outer_sites) = nullptr;
 };
 
 template <class Real>

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "core/simd.hpp"
@@ -35,17 +36,23 @@ template <class Real>
 class TunedStencil final : public Stencil<Real> {
  public:
   /// The caller fills the links, and calls set_clover() if there is such a term.
-  TunedStencil(const StencilParameters& parameters, int link_rows)
+  TunedStencil(const StencilParameters& parameters, const LinkStorage& link_storage, int link_rows)
       : parameters_(parameters),
+        link_storage_(link_storage),
         link_rows_(link_rows),
         layout_(parameters.geometry.local(), parameters.partitioned,
                 std::min(parameters.max_lanes, native_lanes<Real>)),
         kernels_(select_kernels<Real>(layout_.lanes, link_rows)),
-        links_(allocate<Real>("minioverlap::wilson::links",
-                              layout_.slots() * link_reals_per_site(link_rows))),
+        links_(allocate_links(link_rows)),
         halo_(parameters.geometry, layout_, sizeof(Real)) {}
 
   const Kokkos::View<Real*>& links() const { return links_; }
+
+  /// Replaces a stored third row by the one that this precision would rebuild, if it is to be.
+  void rebuild_stored_last_row() {
+    if (link_rows_ == link_storage_.fewest_rows()) return;
+    kernels_.copy_links(links_.data(), links_.data(), link_rows_, layout_.outer_sites);
+  }
 
   /// Stores `factor` times the blocks, which are in the layout `from`.
   template <class From>
@@ -68,11 +75,11 @@ class TunedStencil final : public Stencil<Real> {
     StencilParameters parameters = parameters_;
     // A register holds twice as many floats. One lane stands for the GPU's layout, and stays.
     if (parameters.max_lanes > 1) parameters.max_lanes *= 2;
-    auto single = std::make_unique<TunedStencil<float>>(parameters, link_rows_);
+    auto single = std::make_unique<TunedStencil<float>>(parameters, link_storage_, link_rows_);
     convert_field(single->links(), single->sites(), links_, sites(),
                   link_reals_per_site(link_rows_));
+    single->rebuild_stored_last_row();
     if (clover_.size() > 0) single->set_clover(clover_, sites());
-    single->set_tuning(tuning_);
     return single;
   }
 
@@ -93,11 +100,31 @@ class TunedStencil final : public Stencil<Real> {
   }
 
   void set_tuning(const StencilTuning& tuning) override {
-    if (tuning.slice_kb != tuning_.slice_kb) site_orders_ = {};
+    const bool changes_links = tuning.link_rows != 0 && tuning.link_rows != link_rows_;
+    if (changes_links) change_link_rows(tuning.link_rows);
+    if (changes_links || tuning.slice_kb != tuning_.slice_kb) site_orders_ = {};
     tuning_ = tuning;
   }
 
+  void end_tuning() override { other_links_ = {}; }
+
  private:
+  Kokkos::View<Real*> allocate_links(int rows) const {
+    return allocate<Real>("minioverlap::wilson::links",
+                          layout_.slots() * link_reals_per_site(rows));
+  }
+
+  /// Only links whose last row is rebuilt have a second format.
+  void change_link_rows(int rows) {
+    kernels_ = select_kernels<Real>(layout_.lanes, rows);
+    if (other_links_.size() == 0) {
+      other_links_ = allocate_links(rows);
+      kernels_.copy_links(other_links_.data(), links_.data(), link_rows_, layout_.outer_sites);
+    }
+    std::swap(links_, other_links_);
+    link_rows_ = rows;
+  }
+
   void launch(const FusedMatvec<Real>* matvecs, int rhs_count, WilsonMatrix matrix) override {
     prepare(rhs_count);
     const StencilArguments<Real> args = arguments_for(matvecs, rhs_count, matrix);
@@ -180,10 +207,13 @@ class TunedStencil final : public Stencil<Real> {
   }
 
   StencilParameters parameters_;
+  LinkStorage link_storage_;
   int link_rows_;
   SiteLayout layout_;
   CompiledKernels<Real> kernels_;
   Kokkos::View<Real*> links_, clover_;
+  /// While the tuner compares the two formats, the links in the one that is not in use.
+  Kokkos::View<Real*> other_links_;
   Halo halo_;
   /// The vectors whose halo is on its way for the next launch.
   std::vector<const Real*> sent_ahead_;
@@ -199,9 +229,9 @@ class TunedStencil final : public Stencil<Real> {
 
 std::unique_ptr<Stencil<double>> make_tuned_stencil(const StencilParameters& parameters,
                                                     const StencilFields& fields) {
-  auto stencil = std::make_unique<TunedStencil<double>>(parameters, fields.link_rows);
-  pack_links(stencil->links(), stencil->sites(), *fields.gauge, fields.link_rows,
-             fields.signed_time_slice);
+  const int rows = fields.link_storage.fewest_rows();
+  auto stencil = std::make_unique<TunedStencil<double>>(parameters, fields.link_storage, rows);
+  pack_links(stencil->links(), stencil->sites(), *fields.gauge, rows, fields.signed_time_slice);
   if (fields.clover.size() > 0) {
     const SiteMap natural = SiteMap::natural_order(parameters.geometry.local().volume());
     stencil->set_clover(fields.clover, natural, stored_clover_factor);

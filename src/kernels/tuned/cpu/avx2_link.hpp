@@ -7,6 +7,7 @@
 
 #include "core/simd.hpp"
 #include "core/target.hpp"
+#include "kernels/tuned/fixed_rounding.hpp"
 #include "kernels/tuned/simd_field.hpp"
 #include "minioverlap/lattice/colour_matrix.hpp"
 
@@ -34,7 +35,7 @@ class Avx2Link {
         u(i / 3, i % 3) = i < 5 ? Z{in_register(z.re), in_register(z.im)} : z;
       }
       MINIOVERLAP_UNROLL
-      for (int j = 0; j < 3; ++j) last_row_.z[j] = u.implied_last_row(j);
+      for (int j = 0; j < 3; ++j) last_row_.z[j] = rebuilt_entry(u, j);
     }
   }
 
@@ -62,7 +63,9 @@ class Avx2Link {
         Z& y = result.z[i];
         if (row >= Rows) {
           const Z& entry = last_row_.z[column];
-          y = j == 0 ? x.scaled(entry.re) : y + x.scaled(entry.re);
+          // As with a stored row, the first product is rounded and all others are fused.
+          y = j == 0 ? Z{in_register(x.re * entry.re), in_register(x.im * entry.re)}
+                     : y + x.scaled(entry.re);
           y = plus_rotated<(Adjoint ? 3 : 1)>(y, x.scaled(entry.im));
           continue;
         }

@@ -8,6 +8,7 @@
 #include "core/target.hpp"
 #include "kernels/halo/pack.hpp"
 #include "kernels/link_storage.hpp"
+#include "kernels/tuned/copy_links.hpp"
 #include "kernels/tuned/stencil_launch.hpp"
 
 #if MINIOVERLAP_ON_DEVICE
@@ -24,6 +25,7 @@ CompiledKernels<Real> select_kernels_of_width(int link_rows) {
   with_link_rows(link_rows, [&](auto rows) {
     kernels.launch_stencil = &launch_stencil<Real, Lanes, decltype(rows)::value>;
     kernels.pack_faces = &pack_faces<Real, Lanes, decltype(rows)::value>;
+    kernels.copy_links = &copy_links<Real, Lanes, decltype(rows)::value>;
   });
   return kernels;
 }

@@ -159,7 +159,7 @@ TEST_CASE("Both kinds of kernel give the same certified sign", "[kernels][ranks]
 }
 
 TEST_CASE("The tuned shift update equals the reference", "[kernels][device]") {
-  const int shifts = GENERATE(0, 3, 15);
+  const int shifts = GENERATE(0, 2, 3, 4, 5, 6, 7, 15, 26);
   const auto results = [&](StencilKind kind) {
     VectorSpace space;
     space.dimension = 125;

@@ -45,25 +45,37 @@ KOKKOS_FORCEINLINE_FUNCTION void add_directions_to_solution(const ShiftOperands<
   sum.store_at(x);
 }
 
-/// out_k = decay_k out_k + sum_j weights(j, k) u_j, for the vectors from `first` on. It takes them
-/// in groups of Group, and what is left in ever smaller groups. It calls the hook before each.
+/// out_k = decay_k out_k + sum_j weights(j, k) u_j, for Group vectors from `first` on. It calls the
+/// hook before each u_j.
+template <class Tile, int Group, class Real, class Hook>
+KOKKOS_FORCEINLINE_FUNCTION void add_window_to_group(const ShiftOperands<Real>& v, Index at,
+                                                     int first, const Hook& prefetch_hook) {
+  Tile sums[Group];
+  const Index outputs = v.count - v.first_output;
+  for (int j = 0; j < v.window; ++j) {
+    prefetch_hook();
+    const Real* weights = v.weights.data() + j * outputs + (first - v.first_output);
+    // Without the optimisation barrier, compilers keep an offset in a register for each pack.
+    const Real* u = address_barrier(v.vectors(j).data + at);
+    MINIOVERLAP_UNROLL
+    for (int k = 0; k < Group; ++k) sums[k].add(weights[k], u);
+  }
+  MINIOVERLAP_UNROLL
+  for (int k = 0; k < Group; ++k) {
+    const Real decay = v.vectors(first + k).decay;
+    Real* out = address_barrier(v.vectors(first + k).data + at);
+    if (decay != 0) sums[k].add(decay, out);
+    sums[k].store_at(out);
+  }
+}
+
+/// The same for all vectors from `first` on: in groups of Group, and what is left in ever smaller
+/// groups.
 template <class Tile, int Group, class Real, class Hook>
 KOKKOS_FORCEINLINE_FUNCTION void add_window_to_outputs(const ShiftOperands<Real>& v, Index at,
                                                        int first, const Hook& prefetch_hook) {
   for (; first + Group <= v.count; first += Group) {
-    prefetch_hook();
-    Tile sums[Group];
-    for (int j = 0; j < v.window; ++j) {
-      const Real* weights = &v.weights(j, first - v.first_output);
-      MINIOVERLAP_UNROLL
-      for (int k = 0; k < Group; ++k) sums[k].add(weights[k], v.vectors(j).data + at);
-    }
-    MINIOVERLAP_UNROLL
-    for (int k = 0; k < Group; ++k) {
-      const ShiftVector<Real> out = v.vectors(first + k);
-      if (out.decay != 0) sums[k].add(out.decay, out.data + at);
-      sums[k].store_at(out.data + at);
-    }
+    add_window_to_group<Tile, Group>(v, at, first, prefetch_hook);
   }
   if constexpr (Group > 1) add_window_to_outputs<Tile, Group / 2>(v, at, first, prefetch_hook);
 }

@@ -43,9 +43,33 @@ void time_stencils(const HermitianOperator& q, const Settings& settings,
   }
 }
 
+Result run_triad_alone(const Communicator& comm) {
+  const TriadTiming triad = time_triad(comm);
+  Result result;
+  result.timings.push_back(triad.timing);
+  result.triad_shrunk = triad.shrunk;
+  return result;
+}
+
+/// The stencil's speed does not depend on the links, and the free field is the quickest to make.
+Result run_stencil_alone(const Geometry& geometry, const Settings& settings) {
+  const std::unique_ptr<HermitianOperator> q = make_operator(free_field(geometry), settings);
+  Verification verification(settings);
+  verification.check_free_field(*q, geometry);
+  Result result;
+  if (verification.passed()) time_stencils(*q, settings, result.timings);
+  if (const WilsonOperator* shipped = as_shipped(*q, settings)) settings.report_tuning(*shipped);
+  result.checks = verification.checks();
+  result.failure = verification.failure();
+  return result;
+}
+
 }  // namespace
 
 Result run(const Geometry& geometry, const Settings& settings) {
+  if (settings.scope == Scope::triad_alone) return run_triad_alone(geometry.comm());
+  if (settings.scope == Scope::stencil_alone) return run_stencil_alone(geometry, settings);
+
   const Communicator& comm = geometry.comm();
   Verification verification(settings);
   Result result;

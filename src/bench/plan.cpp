@@ -58,7 +58,7 @@ Coordinates extents_of_size(const std::string& name) {
 
 Footprint footprint(const Geometry& geometry, const Settings& settings) {
   // Beside the work space of the sign function, each source has an input and an output.
-  constexpr int work_vectors = 38;
+  const int work_vectors = settings.scope == Scope::whole ? 38 : 1;
   return WilsonOperator::footprint(geometry, settings.wilson, work_vectors + 2 * settings.sources,
                                    /*with_field=*/true);
 }

@@ -19,7 +19,15 @@ enum class ProblemKind {
   tiled      ///< tile.hpp; its operator must be periodic in time.
 };
 
+/// How much of the benchmark runs. A kernel alone is quick, and gives no figure of merit.
+enum class Scope {
+  whole,
+  triad_alone,
+  stencil_alone  ///< on the free field, whose check is then the only one
+};
+
 struct Settings {
+  Scope scope = Scope::whole;
   ProblemKind problem = ProblemKind::quenched;
   /// The timed evaluations number at least `repeats`, and take at least `min_seconds` together.
   int repeats = 3;

@@ -36,6 +36,9 @@ namespace {
 /// Reads the options that define the problem and its operator. A plan needs only these.
 bench::Settings read_problem_settings(Arguments& args, const BenchVariant& variant) {
   bench::Settings settings;
+  if (const auto only = args.if_given<std::string>("only")) {
+    settings.scope = *only == "triad" ? bench::Scope::triad_alone : bench::Scope::stencil_alone;
+  }
   settings.sources = args.count("sources");
   settings.wilson = read_wilson_parameters(args);
   if (args.text("problem") == "tiled") {
@@ -58,6 +61,12 @@ void read_run_settings(Arguments& args, bench::Settings& settings) {
       index_of_name("fault", args.text("break-kernel"), bench::fault_names()));
   if (bench::needs_tiled_problem(settings.fault) && settings.problem != bench::ProblemKind::tiled) {
     throw InputError("only the tiled problem can notice that fault; add --problem tiled");
+  }
+  const bool is_noticed_alone =
+      settings.scope == bench::Scope::stencil_alone && settings.fault == bench::Fault::scale;
+  if (settings.scope != bench::Scope::whole && settings.fault != bench::Fault::none &&
+      !is_noticed_alone) {
+    throw InputError("only a whole run can notice that fault; leave out --only");
   }
 }
 
@@ -96,11 +105,16 @@ Report run_bench(Context& context, const BenchVariant& variant) {
   context.warn_of_unused_options();
   warn_about_timing(context);
 
+  if (args.if_given<bool>("peak-flops").value_or(false)) facts.update(describe_peak_flops(comm));
   const bench::Result result = bench::run(geometry, settings);
 
   if (result.triad_shrunk) {
     context.warn(
         "the triad was shrunk to fit the memory, so caches may hold it: no shares of it are given");
+  }
+  if (settings.scope != bench::Scope::whole) {
+    report_kernel_alone(report, result, args.text("only"));
+    return report;
   }
   report_bench_result(report, result, broken_run_rules(comm, settings, result));
   return report;
@@ -129,15 +143,19 @@ Command bench_command(const BenchVariant& variant) {
   const Options problem{
       {"problem", value::choice("problem", {"quenched", "tiled"}, variant.default_problem),
        "quenched, or tiled: it has a known answer and the same work per site at any size"}};
-  const Options run{{"repeats", value::count(bench::Settings().repeats, 1, 1000),
-                     "timed evaluations of the sign function"},
-                    {"min-seconds", value::number("S", "0", check_seconds),
-                     "add evaluations until they have taken this long"},
-                    {"sources", value::count(1, 1, 1000),
-                     "evaluate this many together, and one alone beside them"},
-                    {"report", value::output_file(), "write the report there too, as JSON"},
-                    {"break-kernel", value::choice("fault", bench::fault_names(), "none"),
-                     fmt::format("see a check fail: {}", fmt::join(bench::fault_names(), ", "))}};
+  const Options run{
+      {"repeats", value::count(bench::Settings().repeats, 1, 1000),
+       "timed evaluations of the sign function"},
+      {"min-seconds", value::number("S", "0", check_seconds),
+       "add evaluations until they have taken this long"},
+      {"sources", value::count(1, 1, 1000),
+       "evaluate this many together, and one alone beside them"},
+      {"peak-flops", value::flag(), "also measure the peak rate of arithmetic, in both precisions"},
+      {"only", value::choice("kernel", {"triad", "stencil"}),
+       "time only the triad or the stencil, and give no figure of merit"},
+      {"report", value::output_file(), "write the report there too, as JSON"},
+      {"break-kernel", value::choice("fault", bench::fault_names(), "none"),
+       fmt::format("see a check fail: {}", fmt::join(bench::fault_names(), ", "))}};
   Command command;
   command.name = "bench";
   command.summary = "measure the figure of merit and its kernels, with verification";

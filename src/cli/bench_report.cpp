@@ -13,10 +13,12 @@
 
 #include "bench/benchmark.hpp"
 #include "bench/figure_of_merit.hpp"
+#include "bench/peak_flops.hpp"
 #include "bench/timing.hpp"
 #include "bench/verification.hpp"
 #include "cli/json.hpp"
 #include "cli/report.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/sign/sign_function.hpp"
@@ -75,18 +77,18 @@ Json table_of_checks(const std::vector<bench::CheckResult>& checks) {
 Json table_of_kernels(const bench::Result& result) {
   const bench::Timing& triad = result.timings.front();
   const double triad_bandwidth = triad.bytes / triad.median();
+  const bool has_shares = triad.kernel == "triad" && !result.triad_shrunk;
   Json table = Json::array();
   for (const bench::Timing& timing : result.timings) {
     const double median = timing.median();
     const double bandwidth = timing.bytes / median;
-    table.push_back(
-        {{"kernel", timing.kernel},
-         {"min_seconds", timing.seconds.front()},
-         {"median_seconds", median},
-         {"max_seconds", timing.seconds.back()},
-         {"gflops", timing.flops / median / 1e9},
-         {"gb_per_second", bandwidth / 1e9},
-         {"share_of_triad", result.triad_shrunk ? Json() : Json(bandwidth / triad_bandwidth)}});
+    table.push_back({{"kernel", timing.kernel},
+                     {"min_seconds", timing.seconds.front()},
+                     {"median_seconds", median},
+                     {"max_seconds", timing.seconds.back()},
+                     {"gflops", timing.flops / median / 1e9},
+                     {"gb_per_second", bandwidth / 1e9},
+                     {"share_of_triad", has_shares ? Json(bandwidth / triad_bandwidth) : Json()}});
   }
   return table;
 }
@@ -133,6 +135,22 @@ void report_bench_result(Report& report, const bench::Result& result,
   report.failure = result.failure;
   report.phases = figure.phases;
   report.closing_lines = verdict_lines(result, broken_rules);
+}
+
+void report_kernel_alone(Report& report, const bench::Result& result, const std::string& kernel) {
+  Json& facts = report.results;
+  facts["only"] = kernel;
+  facts["valid"] = result.is_valid();
+  if (!result.checks.empty()) facts["checks"] = table_of_checks(result.checks);
+  if (kernel == "triad") facts["triad_shrunk"] = result.triad_shrunk;
+  if (result.is_valid()) facts["kernels"] = table_of_kernels(result);
+  report.failure = result.failure;
+}
+
+Json describe_peak_flops(const Communicator& comm) {
+  const bench::PeakFlops peak = bench::measure_peak_flops(comm);
+  return {{"peak_gflops", or_null(peak.in_double)},
+          {"peak_single_gflops", or_null(peak.in_single)}};
 }
 
 }  // namespace minioverlap::cli

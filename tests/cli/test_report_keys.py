@@ -53,6 +53,7 @@ VARIANTS = [
     ("reproduce all --quick --output-dir results", 0),
     ("bench --lattice 4 --sources 2 --smear stout", 0),
     ("bench --lattice 4 --break-kernel scale", 1),
+    ("bench --lattice 4 --only stencil --peak-flops", 0),
     ("bench --problem tiled --plan --ranks 8 --ranks-per-node 4 --device-memory 1", 0),
 ]
 

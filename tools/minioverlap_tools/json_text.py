@@ -29,7 +29,8 @@ def object_without_repeats(pairs: List[Tuple[str, Any]]) -> Document:
 
 
 def is_run(document: Document) -> bool:
-    return document.get("command") == "bench" and not document.get("plan")
+    """Whether it is the report of a whole run, and not of a plan or of one kernel."""
+    return document.get("command") == "bench" and not (document.get("plan") or document.get("only"))
 
 
 def objects_in(text: str) -> List[Document]:
@@ -68,5 +69,7 @@ def find_report(text: str) -> Document:
         return runs[0]
     if objects:
         kind = "it is a plan" if objects[0].get("plan") else "its command is not 'bench'"
+        if objects[0].get("only"):
+            kind = "it timed only one kernel"
         raise OtherDocument(f"it is not the report of a benchmark's run: {kind}")
     raise Unreadable("it holds no JSON report: write one with 'bench --json' or '--report FILE'")

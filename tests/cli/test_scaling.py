@@ -1,4 +1,5 @@
-"""The rank grid, the placement of ranks by node, two network hosts, and the projection."""
+"""The rank grid, the placement of ranks by node, two network hosts, and the tools that measure and
+project scaling and draw the roofline."""
 import json
 import os
 import re
@@ -6,12 +7,25 @@ import shutil
 import subprocess
 import unittest
 from pathlib import Path
+from unittest import mock
 
+from assessing import OPEN_MPI, PretendedNode, lines_of
 from program import MPIEXEC, PROGRAM, ROOT, ProgramTest, main
 
 PRETEND = os.environ.get("MINIOVERLAP_PRETEND_NODES")
 TWO_HOSTS = shutil.which(os.environ.get("MINIOVERLAP_TWO_HOSTS", ""))
 RUNS = ROOT / "inputs/scaling"
+
+
+def tables_in(output):
+    """Each as a list of rows, by their headings."""
+    found = re.findall(r"(?:^\|.*\n)+", output, re.M)
+    lines = [[line.strip("| ").split(" | ") for line in text.splitlines()] for text in found]
+    return [[dict(zip(table[0], row)) for row in table[2:]] for table in lines]
+
+
+def sign_seconds(report):
+    return next(row["median_seconds"] for row in report["kernels"] if row["kernel"] == "sign")
 
 
 class Plans(ProgramTest):
@@ -82,10 +96,7 @@ class Placement(ProgramTest):
 
 class Projection(ProgramTest):
     def tables(self, *words):
-        """Each as a list of rows, by their headings."""
-        found = re.findall(r"(?:^\|.*\n)+", self.tool("project.py", *words), re.M)
-        lines = [[line.strip("| ").split(" | ") for line in text.splitlines()] for text in found]
-        return [[dict(zip(table[0], row)) for row in table[2:]] for table in lines]
+        return tables_in(self.tool("project.py", *words))
 
     def test_it_is_within_a_fifth(self):
         for kind, folder, *words in (("simulated", "simulated"),
@@ -121,6 +132,104 @@ class Projection(ProgramTest):
         for change in ({"phases": {"halo": 1}}, {"rank_grid": [1, 1, 1, 3]}):
             Path("bad.json").write_text(json.dumps({**report, **change}))
             self.tool("project.py", "bad.json", code=2)
+
+
+class Measuring(PretendedNode):
+    def scaling(self, *words, code=0, **node):
+        return self.run_tools("scaling", *words, "--problem=tiled", "--program=bin/minioverlap",
+                              code=code, plots=True, node=node)
+
+    def test_scaling_and_project_give_one_efficiency(self):
+        two = json.loads((RUNS / "two_hosts_base.json").read_text())
+        # One rank has half of the lattice and needs fewer matvecs, which must not count.
+        one = {**two, "dims": [n // parts for n, parts in zip(two["dims"], two["rank_grid"])],
+               "rank_grid": [1, 1, 1, 1], "machine": {**two["machine"], "ranks": 1},
+               "matvecs": two["matvecs"] // 2,
+               "kernels": [{**row, "median_seconds": 0.3 * row["median_seconds"]}
+                           for row in two["kernels"]]}
+        for ranks, report in ((1, one), (2, two)):
+            Path(f"{ranks}.json").write_text(json.dumps(report))
+        launcher = "--launcher=sh -c '/bin/cat {ranks}.json'"
+        (table,) = tables_in(self.scaling("weak", "--ranks", 1, 2, launcher).stdout)
+        wanted = (sign_seconds(one) / one["matvecs"]) / (sign_seconds(two) / two["matvecs"])
+        self.assertEqual([row["efficiency"] for row in table], ["1", f"{wanted:.3g}"])
+        for words in (["results/weak-2.json"], ["2.json", "--baseline=1.json"]):
+            weak, strong = tables_in(self.tool("project.py", *words))
+            self.assertEqual({weak[0]["efficiency"], strong[0]["efficiency"]}, {f"{wanted:.3g}"})
+
+        (alone,) = tables_in(self.scaling("weak", "--ranks", 2, launcher).stdout)
+        weak, _ = tables_in(self.tool("project.py", "results/weak-2.json"))
+        self.assertEqual(alone[0]["efficiency"], weak[0]["efficiency"])
+
+    def test_threads_sizes_and_the_benchmarks_options(self):
+        self.put_launcher("mpirun", OPEN_MPI)
+        done = self.scaling("strong", "--ranks", 1, 2, "--threads", 1, 4, "--lattice", 8, 16,
+                            "--repeats", 5, "--stencil=reference", backend="OpenMP", mpi="Open MPI")
+        (table,) = tables_in(done.stdout)
+        self.assertEqual([(row["lattice"][:2], row["ranks"], row["threads"]) for row in table],
+                         [(size, ranks, threads) for size in ("8x", "16") for ranks in "12"
+                          for threads in "14"])
+        self.assertAlmostEqual(float(table[1]["efficiency"]), 4**0.7 / 4, delta=1e-3)
+        self.assertEqual(table[0]["spread"], "-16.7% to +11.1%")
+        self.assertEqual(len(list(Path("results").glob("*.json"))), 8)
+        self.assertIn("--repeats 5 --stencil=reference", lines_of("calls.txt")[-1])
+        self.assertIn("slot:PE=4", lines_of("launches.txt")[-1])
+        self.assert_plot("results/strong.png")
+
+    def test_what_cannot_be_swept_is_refused(self):
+        self.assertIn("Serial", self.scaling("strong", "--threads", 1, 2, code=2).stderr)
+        self.assertIn("--plan cannot", self.scaling("strong", "--plan", code=2).stderr)
+
+    def test_plots_name_the_machine_and_show_the_spread(self):
+        from minioverlap_tools import cli
+        from minioverlap_tools.subcommands import compare, project, roofline, scaling
+        report = str(RUNS / "two_hosts_base.json")
+        cpu = json.loads(Path(report).read_text())["machine"]["cpu"]
+        for module, *words in ((compare, report), (roofline, report), (project, report),
+                               (scaling, "weak", "--problem=tiled", "--ranks=2",
+                                f"--launcher=sh -c 'cat \"$0\"' '{report}'")):
+            with mock.patch.object(module, "save_figure") as saved:
+                cli.run_subcommand(module.__name__.rpartition(".")[2], words)
+            figure = saved.call_args[0][0]
+            titles = [text.get_text() for text in (*figure.texts, figure.axes[0].title)]
+            self.assertIn(cpu, " ".join(titles), module)
+            if module is not project:  # A model has no spread.
+                self.assertTrue(any(getattr(drawn, "has_yerr", False)
+                                    for drawn in figure.axes[0].containers), module)
+
+
+class Roofline(ProgramTest):
+    def roofline(self, *words, **changes):
+        """The triad has 10 GB/s, and a third of the sign's matvecs are in single precision."""
+        report = json.loads((RUNS / "two_hosts_base.json").read_text())
+        rates = {"triad": (1, 10), "stencil": (30, 15), "stencil_single": (20, 5), "sign": (6, 2)}
+        report.update(changes, matvecs=900, single_matvecs=300, kernels=[
+            {**row, **dict(zip(("gflops", "gb_per_second"), rates[row["kernel"]]))}
+            for row in report["kernels"] if row["kernel"] in rates])
+        Path("report.json").write_text(json.dumps(report))
+        self.output = self.tool("roofline.py", "report.json", *words)
+        return {row["kernel"]: (float(row["roof"]), row["set by"])
+                for row in tables_in(self.output)[0]}
+
+    def test_each_precision_has_its_own_peak(self):
+        self.assertEqual(self.roofline("--peak-gflops=10"),
+                         {"triad": (1, "bandwidth"), "stencil": (10, "double peak"),
+                          "stencil_single": (20, "single peak"), "sign": (12, "both peaks")})
+        self.assertIn("Above the peak: stencil.", self.output)
+        measured = {"peak_gflops": 10, "peak_single_gflops": 25}
+        self.assertEqual(self.roofline(**measured)["stencil_single"][0], 25)
+        given = self.roofline("--peak-single-gflops=30", **measured)
+        self.assertEqual(given["stencil_single"][0], 30)
+
+    def test_a_high_peak_is_drawn_and_a_point_above_the_roof_is_explained(self):
+        self.roofline("--peak-gflops=128000", "--output=roof.svg")
+        self.assertIn("128,000 GFlop/s in double precision (given)", self.output)
+        self.assertRegex(self.output, "Above the triad's bandwidth: stencil\\. .*caches")
+        picture = Path("roof.svg").read_text()
+        for text in ("double peak, 128,000", "stencil (above the roof)", "caches serve"):
+            self.assertIn(text, picture)
+        for bad in ("--peak-gflops=0", "--peak-gflops=nan", "--peak-single-gflops=5"):
+            self.tool("roofline.py", "report.json", bad, code=2)
 
 
 class TwoHosts(ProgramTest):

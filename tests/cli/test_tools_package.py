@@ -31,6 +31,12 @@ class Package(ProgramTest):
         done = run(*command, "validate", REPORT)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         self.assertIn("conforms: ", done.stdout)
+        # The page needs its style sheet, and the assessment that is shipped.
+        Path("assessment.json").write_text(
+            '{"schema_version": 1, "name": "none", "date": "", "fingerprint": "", "steps": []}')
+        done = run(*command, "page", "assessment.json", "--output=page.html")
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertIn("For comparison: AMD EPYC", Path("page.html").read_text())
 
     def test_a_released_script_is_its_subcommand(self):
         for name in RELEASED_SCRIPTS:

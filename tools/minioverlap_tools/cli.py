@@ -9,11 +9,13 @@ from . import __version__, console
 
 # Each is the module of that name in subcommands/.
 SUBCOMMANDS = {
+    "assess": "give the verdict on this node, within so many minutes",
+    "page": "write the page of one assessment, or of several side by side",
     "validate": "check reports against the run rules, and score and rank bids",
     "commands": "print the command of each run that a tender requires",
     "compare": "compare the reports of several machines",
-    "roofline": "plot a report's kernels under the roof of its bandwidth",
-    "scaling": "run the benchmark on several numbers of ranks",
+    "roofline": "plot a report's kernels under the roof of the hardware",
+    "scaling": "run the benchmark on several numbers of ranks and threads, or several lattices",
     "project": "project weak and strong scaling from one report",
     "plot": "plot a CSV file that minioverlap wrote",
 }
@@ -41,6 +43,15 @@ class Parser(argparse.ArgumentParser):
         super().error(console.printable(message))
 
 
+def parsed_arguments(parser: Parser, words: Optional[Sequence[str]]) -> argparse.Namespace:
+    """A subcommand whose parser has a default for `passed_on` gets the unknown words there."""
+    if parser.get_default("passed_on") is None:
+        return parser.parse_args(words)
+    args, unknown = parser.parse_known_args(words)
+    args.passed_on = [word for word in unknown if word != "--"]
+    return args
+
+
 def run_subcommand(name: str, words: Optional[Sequence[str]] = None,
                    typed_as: Optional[str] = None) -> int:
     """Returns the exit code. By default the words, and the name in messages, are from sys.argv."""
@@ -49,7 +60,7 @@ def run_subcommand(name: str, words: Optional[Sequence[str]] = None,
     parser = Parser(prog=console.command_name, description=module.__doc__)
     module.add_arguments(parser)
     try:
-        code = int(module.run(parser.parse_args(words)))
+        code = int(module.run(parsed_arguments(parser, words)))
     except console.UsageError as error:
         parser.error(str(error))
     except OSError as error:

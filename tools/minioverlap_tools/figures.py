@@ -4,7 +4,7 @@ import io
 import sys
 import textwrap
 from pathlib import Path
-from typing import Any, Iterable, List, Tuple
+from typing import Any, Iterable, List, Sequence, Tuple
 
 from .console import fail, printable
 from .outputs import refuse_to_replace, write_file
@@ -26,6 +26,16 @@ def plot_label(text: str, width: int = 28) -> str:
     return plot_text(textwrap.fill(printable(text)[-3 * width:], width))
 
 
+def can_draw() -> bool:
+    """Whether there is a matplotlib, and one that is new enough."""
+    try:
+        import matplotlib.figure
+        import matplotlib.layout_engine
+    except ImportError:
+        return False
+    return bool(matplotlib)
+
+
 def new_figure(columns: int = 1) -> Tuple[Figure, List[Axes]]:
     """A figure and its panels, side by side."""
     try:
@@ -38,6 +48,25 @@ def new_figure(columns: int = 1) -> Tuple[Figure, List[Axes]]:
         axes.grid(alpha=0.25)
         axes.set_axisbelow(True)
     return figure, list(panels)
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Labels a logarithmic axis with 1, 2, 5, 10 and so on, or more sparsely if it is long. Call it
+    after the data are drawn."""
+    least, most = sorted(axis.get_view_interval())
+    if most < 2.5 * least:
+        from matplotlib.ticker import MaxNLocator
+        axis.set_major_locator(MaxNLocator(6))
+    elif most < 1e4 * least:
+        axis.get_major_locator().set_params(subs=(1, 2, 5))
+    axis.set_major_formatter("{x:,.10g}")
+    axis.set_minor_formatter("")
+
+
+def spread(rates: Sequence[float], ranges: Sequence[Sequence[float]]) -> List[List[float]]:
+    """The lengths of error bars that reach from the least to the greatest value of each range."""
+    return [[rate - least for rate, (least, _) in zip(rates, ranges)],
+            [most - rate for rate, (_, most) in zip(rates, ranges)]]
 
 
 def check_figure_path(path: Path, inputs: Iterable[Path]) -> None:
@@ -59,3 +88,12 @@ def save_figure(figure: Figure, path: Path) -> None:
         fail(f"{path}: cannot write it: {error}")
     write_file(path, picture.getvalue())
     print(f"wrote {printable(path)}", file=sys.stderr)
+
+
+def as_svg(figure: Figure) -> bytes:
+    """The same figure always gives the same bytes."""
+    import matplotlib
+    picture = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "minioverlap"}):
+        figure.savefig(picture, format="svg", metadata={"Date": None})
+    return picture.getvalue()

@@ -7,7 +7,7 @@ PROJECT = PACKAGE.parent.parent
 
 
 def inputs_folder() -> Path:
-    """It holds tender.rules and expected/. pip installs a copy of these inside the package."""
+    """It holds tender.rules, expected/ and assessments/. pip copies these into the package."""
     packaged = PACKAGE / "inputs"
     return packaged if packaged.is_dir() else PROJECT / "inputs"
 

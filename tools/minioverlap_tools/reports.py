@@ -4,7 +4,7 @@ A report that is returned has the keys of SHAPE with values of their kinds, and 
 can break a line. The reports of every release are read."""
 import math
 from pathlib import Path
-from typing import Any, Dict, Iterable, List
+from typing import Any, Dict, Iterable, List, Tuple
 
 from .console import fail
 from .files import Unreadable, read_text
@@ -25,6 +25,7 @@ SHAPE = {
     "memory_per_rank?": float, "memory_share?": float, "ranks_per_node?": int,
     "physical_memory_bytes?": float, "physical_memory_share?": float, "memory_cap_bytes?": float,
     "evaluation_seconds?": [float], "local_dims?": [int],
+    "peak_gflops?": float, "peak_single_gflops?": float, "baseline_ideal_cost?": float,
     "inputs": {"repeats": int, "problem?": str, "kappa?": float, "rho?": float, "csw?": float,
                "smear?": str, "sources?": int, "stencil?": str, "self_halo?": str, "size?": str,
                "lattice?": str, "local_lattice?": str, "break_kernel?": str, "min_seconds?": float},
@@ -88,6 +89,14 @@ def kernels(report: Report) -> Dict[str, Dict[str, float]]:
     return {timing["kernel"]: timing for timing in report["kernels"]}
 
 
+def rate_range(timing: Dict[str, float], rate: float) -> Tuple[float, float]:
+    """The rates of a kernel's slowest and fastest call, given that of its median call."""
+    least, median, most = (timing[f"{key}_seconds"] for key in ("min", "median", "max"))
+    if not 0 < least <= median <= most < math.inf:
+        return rate, rate
+    return min(rate * median / most, rate), max(rate * median / least, rate)
+
+
 def extents_text(extents: Iterable[int]) -> str:
     return "x".join(map(str, extents))
 
@@ -107,3 +116,9 @@ def local_lattice(report: Report) -> str:
 
 def hardware(report: Report) -> str:
     return str(report["machine"]["device"] or report["machine"]["cpu"])
+
+
+def machine_text(report: Report) -> str:
+    """The hardware, and how the run used it."""
+    return hardware(report) + ", nodes {nodes}, ranks {ranks}, threads {threads}".format(
+        **report["machine"])

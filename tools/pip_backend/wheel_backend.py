@@ -15,7 +15,7 @@ from typing import Dict
 TOOLS = Path(__file__).resolve().parent.parent
 NAME = "minioverlap_tools"
 VERSION = runpy.run_path(str(TOOLS / NAME / "__init__.py"))["__version__"]
-INPUT_PATTERNS = ("tender.rules", "expected/*.json")
+INPUT_PATTERNS = ("tender.rules", "expected/*.json", "assessments/*/assessment.json")
 
 METADATA = f"""\
 Metadata-Version: 2.1

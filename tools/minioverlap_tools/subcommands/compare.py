@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Dict, Iterator, List
 
 from ..console import warn
-from ..figures import check_figure_path, new_figure, plot_label, save_figure
-from ..reports import Report, hardware, kernels, lattice, load_report
+from ..figures import check_figure_path, new_figure, plot_label, save_figure, spread
+from ..reports import Report, hardware, kernels, lattice, load_report, rate_range
 from ..tables import print_table
 from ..tender.conformance import MATVECS_SLACK, SINGLE_SHARE_SLACK, faults_of
 
@@ -53,16 +53,26 @@ def table_row(name: str, report: Report, baseline: Report) -> Dict[str, object]:
             "stencil GFlop/s": kernels(report)["stencil"]["gflops"]}
 
 
+def spread_of(reports: List[Report], kernel: str, rates: List[float]) -> List[List[float]]:
+    return spread(rates, [rate_range(kernels(report)[kernel], rate)
+                          for report, rate in zip(reports, rates)])
+
+
 def plot(names: List[str], reports: List[Report], path: Path) -> None:
     figure, (merit, bandwidth) = new_figure(columns=2)
+    machines = "; ".join(dict.fromkeys(map(hardware, reports)))
+    figure.suptitle(f"{plot_label(machines, width=110)}\n"
+                    "Bars reach from the slowest to the fastest call", fontsize="medium")
     places = range(len(reports))
-    merit.bar(places, [report["fom"] for report in reports], width=0.6)
+    figures = [report["fom"] for report in reports]
+    merit.bar(places, figures, yerr=spread_of(reports, "sign", figures), width=0.6, capsize=3)
     caveat = ": NOT the same work" if any(differences(reports)) else ""
     merit.set(ylabel="sites per second", title="figure of merit" + caveat)
 
     for offset, kernel in ((-0.25, "triad"), (0, "stencil"), (0.25, "sign")):
         rates = [kernels(report)[kernel]["gb_per_second"] for report in reports]
-        bandwidth.bar([place + offset for place in places], rates, width=0.23, label=kernel)
+        bandwidth.bar([place + offset for place in places], rates, width=0.23, label=kernel,
+                      yerr=spread_of(reports, kernel, rates), capsize=2)
     bandwidth.set(ylabel="GB/s", title="bandwidth by the byte model")
     bandwidth.margins(y=0.15)
     bandwidth.legend(loc="upper center", ncol=3)

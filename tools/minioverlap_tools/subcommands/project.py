@@ -9,9 +9,10 @@ import math
 from pathlib import Path
 from typing import Callable, Dict, List, NamedTuple, Optional, Tuple
 
+from .. import efficiency
 from ..console import fail, say
-from ..figures import check_figure_path, new_figure, save_figure
-from ..reports import Report, extents_text, lattice, load_report
+from ..figures import check_figure_path, new_figure, plot_label, save_figure
+from ..reports import Report, extents_text, hardware, lattice, load_report, machine_text
 from ..scaling_model import Job, Link, Model, Seconds, has_phases, measured_link, measured_seconds
 from ..shapes import Misstated, shaped
 from ..tables import print_line, print_table
@@ -45,7 +46,7 @@ def load(path: Path) -> Report:
         sound = 0 < measured_seconds(report)[0].computing < math.inf
     except ZeroDivisionError:
         sound = False
-    if not sound:
+    if not (sound and 0 < report.get(efficiency.NOTE, 1) < math.inf):
         fail(f"{path}: its times must be positive")
     return report
 
@@ -84,10 +85,13 @@ def doublings(base: Job, double: Callable[[Job], Optional[Job]], most_nodes: int
 
 def projected_row(job: Job, time: Seconds, report: Report, model: Model) -> Dict[str, object]:
     sources_per_matvec = report["sources"] / report["matvecs"]
-    ideal_per_site = model.measured.computing / math.prod(model.base.local)
+    if job == model.base:  # That row is the report's own run.
+        time = model.measured
+    workers_of_rank = efficiency.workers(report) / report["machine"]["ranks"]
+    cost = workers_of_rank * sum(time) / math.prod(job.local)
     return {"nodes": job.nodes,
             "sites/s": math.prod(job.dims) * sources_per_matvec / sum(time),
-            "efficiency": ideal_per_site * math.prod(job.local) / sum(time),
+            "efficiency": efficiency.ideal_cost(report) / cost,
             "waiting": time.waiting / sum(time),
             "local lattice": extents_text(job.local)}
 
@@ -98,7 +102,13 @@ def project(report: Report, model: Model, within: Link, between: Link,
     describe("Between nodes", between)
     if model.base.nodes == 1 and not (args.latency_us and args.bandwidth_gb):
         say("These were measured inside one node; a network is slower.")
+    if efficiency.NOTE in report:
+        say("The efficiency is against the computing of the baseline run.")
+    else:
+        say("The efficiency is against this run's own computing; --baseline names another run.")
     figure, (weak, strong) = new_figure(columns=2)
+    figure.suptitle(f"From a run on {plot_label(machine_text(report), width=90)}",
+                    fontsize="medium")
     for axes, name, double in ((weak, "Weak", Job.weakly_doubled),
                                (strong, "Strong", Job.strongly_doubled)):
         table = [projected_row(job, model.seconds(job, within, between), report, model)
@@ -112,7 +122,7 @@ def project(report: Report, model: Model, within: Link, between: Link,
                       label=label)
         axes.set_xscale("log", base=2)
         axes.xaxis.set_major_formatter("{x:g}")
-        axes.set(xlabel="nodes", ylim=(0, 1.05),
+        axes.set(xlabel="nodes", ylim=(0, max(1.05, axes.get_ylim()[1])),
                  title=f"{name} scaling: a MODEL, not a measurement")
         axes.legend()
     save_figure(figure, args.output)
@@ -174,6 +184,8 @@ def comparison_label(case: Comparison) -> str:
 def plot_comparisons(cases: List[Comparison], path: Path) -> None:
     figure, (axes,) = new_figure()
     figure.set_size_inches(10, 1.9 + 0.75 * len(cases))
+    machines = sorted({hardware(case.report) for case in cases})
+    figure.suptitle(plot_label("; ".join(machines), width=90), fontsize="medium")
     kinds = " or ".join(sorted({kind_of(case.report) for case in cases}))
     series = {kinds: [case.found for case in cases],
               "model": [case.modelled for case in cases],
@@ -208,6 +220,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--local-latency-us", type=positive,
                         help="within a node; default: measured if the run had one node, or 0.5")
     parser.add_argument("--local-bandwidth-gb", type=positive, help="likewise, or 10")
+    parser.add_argument("--baseline", type=Path, metavar="REPORT",
+                        help="the run against which the efficiency is taken; default: the first "
+                             "of the series if `scaling` made the report, or else the report")
     parser.add_argument("--max-nodes", type=int, default=4096)
     parser.add_argument("--against", type=Path, nargs="+", metavar="REPORT",
                         help="instead, compare the model with these runs")
@@ -215,8 +230,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_figure_path(args.output, [args.report, *(args.against or [])])
+    inputs = [args.report, args.baseline, *(args.against or [])]
+    check_figure_path(args.output, filter(None, inputs))
     report = load(args.report)
+    if args.baseline:
+        report[efficiency.NOTE] = efficiency.own_ideal_cost(load(args.baseline))
     others = [load(path) for path in args.against or []]
     model, within, between = calibrate(report, args)
 

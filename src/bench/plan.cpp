@@ -57,8 +57,12 @@ Coordinates extents_of_size(const std::string& name) {
 }
 
 Footprint footprint(const Geometry& geometry, const Settings& settings) {
+  if (settings.scope != Scope::whole) {
+    // The three vectors of the stencil's check take the place of the field, which has gone by then.
+    return WilsonOperator::footprint(geometry, settings.wilson, 0, /*with_field=*/true);
+  }
   // Beside the work space of the sign function, each source has an input and an output.
-  const int work_vectors = settings.scope == Scope::whole ? 38 : 1;
+  constexpr int work_vectors = 38;
   return WilsonOperator::footprint(geometry, settings.wilson, work_vectors + 2 * settings.sources,
                                    /*with_field=*/true);
 }

@@ -94,6 +94,7 @@ Report run_bench(Context& context, const BenchVariant& variant) {
   }
 
   read_run_settings(args, settings);
+  const bool wants_peak_flops = args.if_given<bool>("peak-flops").value_or(false);
   const Geometry geometry = read_bench_geometry(context, settings);
   const auto ranks_per_node = static_cast<int>(comm.max(comm.ranks_on_node()));
   facts.update(describe_sizes(geometry, settings, ranks_per_node, available_bytes(comm)));
@@ -105,7 +106,7 @@ Report run_bench(Context& context, const BenchVariant& variant) {
   context.warn_of_unused_options();
   warn_about_timing(context);
 
-  if (args.if_given<bool>("peak-flops").value_or(false)) facts.update(describe_peak_flops(comm));
+  if (wants_peak_flops) facts.update(describe_peak_flops(comm));
   const bench::Result result = bench::run(geometry, settings);
 
   if (result.triad_shrunk) {

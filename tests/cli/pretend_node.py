@@ -95,9 +95,9 @@ def main():
         "time_boundary": "periodic", "kernel": "wilson", "csw": 0, "smearing": "none",
         "plaquette": 0.58, "dims": dims, "rank_grid": [1, 1, 1, ranks], "inputs": {"repeats": 3},
         "stencil": option("--stencil", "tuned"), "valid": fault != "wrong", "kernels": [],
-        "bytes_per_rank": (2000 if only else 9700) * sites / ranks, "memory_per_rank": 4e9 / ranks,
-        "checks": [{"check": "free_field" if only else "known_answer", "passed": fault != "wrong",
-                    "measured": 0, "allowed": 1}],
+        "bytes_per_rank": (1800 if only else 9700) * sites / ranks, "memory_per_rank": 4e9 / ranks,
+        "checks": [{"check": name, "passed": fault != "wrong", "measured": 0, "allowed": 1}
+                   for name in (["free_field"] if only else ["known_answer", "sign_squared"])],
         "build": {"version": "1.0.0", "commit": "0123456789ab", "backend": backend, "kokkos": "4",
                   "compiler": "GNU", "simd_lanes": 1, "build_type": "Release",
                   "mpi": NODE.get("mpi")},

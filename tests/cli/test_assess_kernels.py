@@ -12,6 +12,7 @@ class KernelsAlone(ProgramTest):
         # A rate is null unless every chain ended at the right value.
         self.assertGreater(report["peak_gflops"], 0)
         self.assertGreater(report["peak_single_gflops"], 0)
+        self.assertNotIn("no effect", " ".join(report["warnings"]))
 
     def test_the_stencil_alone_is_checked_and_has_no_figure_of_merit(self):
         report = self.report(*STENCIL, "--report=alone.json")

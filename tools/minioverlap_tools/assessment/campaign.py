@@ -20,7 +20,7 @@ DEVICE_SITES = {"stencil": 4096, "check": 4096, "mix": 2**18, "sustained": 2**20
 # The share of the free memory that the largest lattice fills, and the bytes that a site takes.
 MEMORY_SHARE = 0.65
 SIGN_BYTES = 13000
-STENCIL_BYTES = 2000
+STENCIL_BYTES = 1800
 # The shares of the minutes for the mixes, and for the long run.
 MIXES_SHARE = 0.25
 SUSTAINED_SHARE = 0.2
@@ -136,12 +136,16 @@ class Campaign:
         return bool(earlier and earlier["status"] == "skipped")
 
     def check_stencils(self) -> None:
-        for stencil in findings.STENCILS:
-            # The reference is slow, and only its answer matters.
-            options = [] if stencil == "tuned" else ["--stencil", stencil, "--repeats", "1"]
-            trial = self.sign_trial(f"check-{stencil}", "check", f"check the {stencil} stencil",
-                                    self.whole_node, self.tiled_lattice("check"), options)
-            self.runner.run(trial._replace(estimate=0))
+        tuned = self.sign_trial("check-tuned", "check", "check the tuned stencil", self.whole_node,
+                                self.tiled_lattice("check"))
+        self.runner.run(tuned._replace(estimate=0))
+        # The reference is slow, and even one tile would take it a good part of a minute.
+        lattice = lattice_near(self.wanted_sites("stencil"), self.divisor(), unit=4)
+        options = ["--problem", "quenched", "--lattice", extents_text(lattice),
+                   "--stencil", "reference", "--repeats", "1", "--json"]
+        self.runner.run(Trial("check-reference", "check", "check the reference stencil",
+                              self.whole_node, {"": self.node.command(self.whole_node, options)},
+                              estimate=0))
 
     def measure_limits(self) -> None:
         options = [*self.kernel_options("triad", self.tiled_lattice("check")), "--peak-flops"]

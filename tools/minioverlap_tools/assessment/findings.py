@@ -9,7 +9,8 @@ from ..reports import kernels
 from ..roofs import Roof
 from .record import Assessment, Step
 
-STENCILS = ("tuned", "reference")
+# For each stencil, the check that shows its sign function to be right.
+DECISIVE_CHECKS = {"tuned": "known_answer", "reference": "sign_squared"}
 BYTES_PER_SITE = 768
 # A part is slow if it falls so far below the median of the others.
 SLOW_BY = 0.10
@@ -46,10 +47,9 @@ def mix_of(step: Step) -> Mix:
 
 
 def unchecked_stencils(assessment: Assessment) -> List[str]:
-    """Those that have not been seen to give the known answer."""
-    checked = {step["result"]["stencil"] for step in done(assessment, "check")
-               if {"check": "known_answer", "passed": True} in step["result"].get("checks", [])}
-    return [stencil for stencil in STENCILS if stencil not in checked]
+    passed = {(step["result"]["stencil"], check["check"]) for step in done(assessment, "check")
+              for check in step["result"].get("checks", []) if check["passed"]}
+    return [stencil for stencil, check in DECISIVE_CHECKS.items() if (stencil, check) not in passed]
 
 
 def is_correct(assessment: Assessment) -> bool:

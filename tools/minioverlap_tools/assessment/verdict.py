@@ -41,7 +41,7 @@ def on_correctness(assessment: Assessment) -> str:
         return f"This node is NOT shown to be right: {stencils} checked{''.join(causes[:1])}."
     broken = [step["name"] for step in findings.with_status(assessment, "failed", "overdue")]
     caveat = f", although {listed(broken, 3)} did not finish" if broken else ""
-    return ("This node is right: both the tuned and the reference stencil give the known answer "
+    return ("This node is right: both the tuned and the reference stencil pass every check "
             f"{coverage(assessment)}{caveat}.")
 
 

@@ -11,7 +11,7 @@ import unittest
 from pathlib import Path
 
 from assessing import HYDRA, OPEN_MPI, PretendedNode, lines_of, put_script
-from minioverlap_tools.assessment import lattices, node
+from minioverlap_tools.assessment import findings, lattices, load, node
 from minioverlap_tools.launchers import Launcher, Mix
 from program import MPIEXEC, PROGRAM, ROOT, main
 
@@ -93,6 +93,13 @@ class Verdict(PretendedNode):
         self.assertRegex(found["verdict"][2], r"loses 2\d% of its speed")
         self.assertIn(f"on 1 of its {len(CORES)} cores", found["verdict"][0])
         self.assertIn("built without MPI", self.done.stderr)
+
+    def test_one_disturbed_trial_accuses_no_core(self):
+        steps = [{"kind": "parts", "status": "done",
+                  "parts": [{"part": f"core {n}", "gflops": rate} for n, rate in enumerate(rates)]}
+                 for rates in ((95, 47), (79, 78))]
+        self.assertEqual(list(findings.slow_parts({"steps": steps[:1]})), ["core 1"])
+        self.assertEqual(findings.slow_parts({"steps": steps}), {})
 
     def test_devices_are_counted_and_a_slow_one_is_named(self):
         self.put_launcher("mpirun", OPEN_MPI)
@@ -200,6 +207,15 @@ class Finding(PretendedNode):
                                   capture_output=True, text=True, env=self.env)
             self.assertEqual(done.returncode, 0, done.stderr)
             self.assertIn(f"{program}/minioverlap bench", done.stdout)
+
+    def test_the_work_of_another_process_is_noticed(self):
+        before = load.seconds_of_others()
+        burn = "import time\nwhile time.process_time() < 0.5: pass"
+        with subprocess.Popen([sys.executable, "-S", "-c", burn], stdout=subprocess.PIPE) as other:
+            other.stdout.read()
+            # Until it has been waited for, it is like anyone else's.
+            as_another = load.seconds_of_others()
+        self.assertGreater(as_another - before, 0.3)
 
     def test_the_topology_and_the_mixes_of_two_sockets(self):
         for cpu in range(24):  # CPUs n and n + 12 are the two threads of a core.

@@ -88,11 +88,20 @@ class Page(PretendedNode):
         self.run_tools("page", "edited.json", "--alone", "--output=page.html")
         self.assertIn("NOT shown to be right", Path("page.html").read_text())
 
+    def test_a_busy_node_is_called_so(self):
+        shipped = json.loads(SHIPPED.read_text())
+        for share, is_named in ((0.01, False), (0.25, True)):
+            for step in shipped["steps"]:
+                step["seconds_of_other_work"] = share * 2 * step["seconds"]
+            Path("edited.json").write_text(json.dumps(shipped))
+            self.run_tools("page", "edited.json", "--alone", "--output=page.html")
+            self.assertEqual("other work took 25%" in Path("page.html").read_text(), is_named)
+
     def test_bad_input(self):
         text = SHIPPED.read_text()
         for bad, cause in ((text[:500], "as JSON"), ("[]", "not an assessment"),
                            (text.replace('"schema_version": 1', '"schema_version": 2'), "schema"),
-                           (re.sub(r'"gflops": [^,]*', '"gflops": 0', text), "positive"),
+                           (re.sub(r'"gflops": [^,\n]*', '"gflops": 0', text), "positive"),
                            (text.replace('"matvecs"', '"other"'), "lacks result.matvecs")):
             Path("bad.json").write_text(bad)
             self.assertIn(cause, self.run_tools("page", "bad.json", code=2).stderr)

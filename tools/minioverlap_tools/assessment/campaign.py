@@ -42,19 +42,16 @@ class Campaign:
         self.try_mixes()
         mix = findings.best_mix(self.assessment) or self.whole_node
         stencils = self.stencil_lattices()
-        signs = self.sign_lattices()
         for lattice in stencils[:-2]:
             self.time_stencil(mix, lattice, keep_back=2 * SUSTAINED_SHARE * self.runner.total)
         self.sustain(mix)
-        for lattice in signs[:2]:
-            self.time_sign(mix, lattice)
         # The last two take most of the time. The one that fills the memory tells more.
         for lattice in reversed(stencils[-2:]):
             self.time_stencil(mix, lattice)
         for lattice in stencils[:-2]:
             if self.was_skipped(self.stencil_trial(mix, lattice)):
                 self.time_stencil(mix, lattice)
-        for lattice in signs[2:]:
+        for lattice in self.sign_lattices():
             self.time_sign(mix, lattice)
 
     # Sizes.

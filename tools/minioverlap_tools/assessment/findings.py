@@ -102,13 +102,13 @@ def roof_of(assessment: Assessment) -> Optional[Roof]:
 
 
 def size_sweep(steps: List[Step]) -> List[Step]:
-    """Of these steps, one for each size, with the mix that has the most sizes."""
+    """Of these steps, one for each size, with the mix that has the most sizes, or the last such."""
     by_mix: Dict[Mix, Dict[int, Step]] = {}
     for step in steps:
         by_mix.setdefault(mix_of(step), {})[sites(step)] = step
     if not by_mix:
         return []
-    longest = max(by_mix.values(), key=len)
+    longest = max(reversed(by_mix.values()), key=len)
     return [longest[size] for size in sorted(longest)]
 
 
@@ -146,23 +146,35 @@ def drift_of(step: Step) -> Optional[Drift]:
 
 
 def part_rates(assessment: Assessment, key: str) -> Dict[str, float]:
-    """The best rate of each core or device in any trial, so that one disturbance accuses none."""
-    rates: Dict[str, float] = {}
-    for step in done(assessment, "parts"):
-        for part in step.get("parts", []):
-            if key in part:
-                rates[part["part"]] = max(part[key], rates.get(part["part"], 0))
-    return rates
+    """Of each core or device, in the last trial."""
+    return {part["part"]: part[key] for trial in done(assessment, "parts")[-1:]
+            for part in trial.get("parts", []) if key in part}
+
+
+def shortfalls_in(trial: Step) -> Dict[str, float]:
+    """The share by which each core or device falls short, in arithmetic or in bandwidth."""
+    shortfalls: Dict[str, float] = {}
+    for key in ("gflops", "gb_per_second"):
+        rates = {part["part"]: part[key] for part in trial.get("parts", []) if key in part}
+        for name, rate in rates.items():
+            others = [other for other_name, other in rates.items() if other_name != name]
+            shortfalls[name] = max(1 - rate / median(others or [rate]), shortfalls.get(name, 0))
+    return shortfalls
 
 
 def slow_parts(assessment: Assessment) -> Dict[str, float]:
-    """The share by which each slow core or device falls short, in arithmetic or in bandwidth."""
-    shortfalls: Dict[str, float] = {}
-    for key in ("gflops", "gb_per_second"):
-        rates = part_rates(assessment, key)
-        for name, rate in rates.items():
-            others = [other for other_name, other in rates.items() if other_name != name]
-            shortfall = 1 - rate / median(others or [rate])
-            if shortfall > max(SLOW_BY, shortfalls.get(name, 0)):
-                shortfalls[name] = shortfall
-    return shortfalls
+    """Those that are slow in every trial, so that one disturbance accuses none."""
+    trials = [shortfalls_in(trial) for trial in done(assessment, "parts")]
+    least = {name: min(trial.get(name, 0) for trial in trials)
+             for name in part_rates(assessment, "gflops")}
+    return {name: shortfall for name, shortfall in least.items() if shortfall > SLOW_BY}
+
+
+def share_of_other_work(assessment: Assessment) -> float:
+    """Of the cores' time during the steps. It is 0 if those were too short to tell."""
+    steps = [step for step in with_status(assessment, "done") if "seconds_of_other_work" in step]
+    seconds = sum(step["seconds"] for step in steps)
+    if not seconds >= 10:
+        return 0
+    others = sum(step["seconds_of_other_work"] for step in steps)
+    return float(others / seconds / max(assessment["machine"]["cores"], 1))

@@ -92,7 +92,9 @@ class Page:
         return joined(parts) or note(f"{title}: not measured.")
 
     def about(self, node: Assessment, text: str) -> Html:
-        return note(f"{node['name']}: " if len(self.nodes) > 1 else "", text)
+        if len(self.nodes) == 1:
+            return note(text[0].upper() + text[1:])
+        return note(tag("strong", node["name"]), ": ", text[0].lower() + text[1:])
 
     def verdicts(self) -> Iterator[Html]:
         for one in self.assessments:
@@ -152,8 +154,9 @@ class Page:
         yield tag("h2", "Steps")
         for node in self.assessments:
             missing = page_tables.left_out(node)
-            yield self.about(node, "these steps were left out or went wrong. A second call of "
-                             "assess goes on with them." if missing else "every step was done.")
+            summary = ("these steps were left out or went wrong. A second call of assess goes on "
+                       "with those that did not finish.")
+            yield self.about(node, summary if missing else "every step was done.")
             yield table(missing, kind="steps")
             yield tag("details", tag("summary", f"Every step and its command: {node['name']}"),
                       table(page_tables.steps(node), kind="steps"))

@@ -166,7 +166,7 @@ def steadiness(assessments: Sequence[Assessment]) -> Optional[Figure]:
     by_part.xaxis.get_major_locator().set_params(integer=True)
     by_part.margins(x=0.1)
     for axes in (in_time, by_part):
-        axes.set(ylabel="% of the median", ylim=(0, max(120, axes.get_ylim()[1])))
+        axes.set(ylabel="% of the median", ylim=(0, max(120, 1.05 * axes.get_ylim()[1])))
     legend_below(figure, in_time)
     return figure
 

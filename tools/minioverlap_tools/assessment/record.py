@@ -48,7 +48,7 @@ SHAPE = {
                  "compiler": str, "kokkos": str, "mpi?": str},
     "steps": [{"name": str, "kind": str, "status": str, "purpose": str, "seconds": float,
                "command": str, "reason?": str, "reports": [str], "ranks": int, "threads": int,
-               "bound": bool,
+               "bound": bool, "seconds_of_other_work?": float,
                "parts?": [{"part": str, "gflops": float, "gb_per_second?": float}]}]}
 
 

@@ -12,6 +12,7 @@ from ..processes import GRACE_SECONDS, Command, Outcome, run_together
 from ..reports import Report, kernels
 from ..shapes import shaped
 from . import findings, record, verdict
+from .load import seconds_of_others
 from .progress import Progress
 from .record import Assessment, Step
 
@@ -148,11 +149,15 @@ class Runner:
             return
 
         self.progress.begin(trial.purpose)
-        started = time.monotonic()
+        started, others_before = time.monotonic(), seconds_of_others()
         outcomes = run_together(list(trial.commands.values()), self.allowance(trial),
                                 self.progress.refresh)
         seconds = round(time.monotonic() - started, 2)
+        others = round(max(seconds_of_others() - others_before, 0), 2)
         status, facts = self.findings_of(trial, outcomes)
+        # The tasks of another launcher may be children of a daemon, and would count as others.
+        if self.assessment["machine"]["launcher"] not in ("Slurm", "given"):
+            facts["seconds_of_other_work"] = others
         self.add(trial, status, seconds=seconds, reports=self.keep_output(trial, outcomes), **facts)
         if status != "done":
             self.progress.note(f"{trial.name}: {status}: {facts['reason']}")

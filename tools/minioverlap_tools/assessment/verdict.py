@@ -12,6 +12,8 @@ from .record import Assessment, Step
 NEAR_THE_ROOF = 0.65
 # Ranks that wait for this share of the time are held back by that.
 MUCH_WAITING = 0.3
+# Other work with this share of the cores' time is worth a warning.
+MUCH_OTHER_WORK = 0.05
 
 
 def worker_name(assessment: Assessment) -> str:
@@ -79,7 +81,7 @@ def main_obstacle(assessment: Assessment, run: Step, stencil: Point, roof: Roof)
 
 
 def defects(assessment: Assessment) -> List[str]:
-    """Clauses on slow parts and on throttling."""
+    """Clauses on slow parts, on throttling, and on a node that was not idle."""
     clauses = []
     slow = findings.slow_parts(assessment)
     if slow:
@@ -90,6 +92,10 @@ def defects(assessment: Assessment) -> List[str]:
     drift = findings.drift_of(long_run) if long_run else None
     if drift and drift.throttled:
         clauses.append(f"it loses {percent(drift.loss)} of its speed in a long run")
+    busy = findings.share_of_other_work(assessment)
+    if busy > MUCH_OTHER_WORK:
+        clauses.append(f"but other work took {percent(busy)} of the cores' time, which spoils all "
+                       "these timings")
     return clauses
 
 

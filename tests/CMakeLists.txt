@@ -152,7 +152,7 @@ if(NOT python)
   set(python sh -c "exit 77")
 endif()
 set(slow_topics propagator bench procurement harnesses reproduce inputs reference docs
-    tools_tender tools_package report_keys)
+    tools_tender tools_package report_keys assess assess_page scaling)
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 list(FILTER scripts EXCLUDE REGEX "test_device.py$")
 foreach(script IN LISTS scripts)

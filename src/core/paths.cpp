@@ -11,6 +11,7 @@
 #include <cstdint>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <mutex>
 
 namespace minioverlap::detail {
@@ -19,6 +20,17 @@ namespace {
 void require_regular(const struct stat& status) {
   if (S_ISDIR(status.st_mode)) throw InputError("it is a folder, not a file");
   if (!S_ISREG(status.st_mode)) throw InputError("it is not a regular file");
+}
+
+/// A clone that is made without Git LFS has a pointer of three lines in the place of a large file.
+void refuse_lfs_pointer(const std::string& path, Index bytes) {
+  constexpr Index longest_pointer = 1024;
+  if (bytes > longest_pointer) return;
+  std::ifstream file(path);
+  std::string first_line;
+  std::getline(file, first_line);
+  if (first_line.rfind("version https://git-lfs.", 0) != 0) return;
+  throw InputError("it is a Git LFS pointer, not the data; fetch that with 'git lfs pull'");
 }
 
 /// The nanoseconds since 1970, raised if need be so that no number comes twice. A plain count would
@@ -85,6 +97,7 @@ Index readable_size(const std::string& path) {
   }
   require_regular(status);
   if (status.st_size == 0) throw InputError("the file is empty");
+  refuse_lfs_pointer(path, status.st_size);
   return status.st_size;
 }
 

@@ -25,7 +25,8 @@ std::string behind_links(const std::string& path);
 /// One spelling for all the paths that lead there. Empty if the path cannot be followed.
 std::string canonical_name(const std::string& path);
 
-/// The size of a file in bytes. Throws unless it is a regular file, readable and not empty.
+/// The size of a file in bytes. Throws unless it is a regular file, readable, not empty, and not a
+/// pointer of Git LFS. Every reader begins with this.
 Index readable_size(const std::string& path);
 
 /// How the names of the temporary files for `target` begin. "PID-N.partial" follows, where PID is

@@ -18,7 +18,9 @@ constexpr Index text_start_bytes = 4096;
 
 /// What rank 0 finds out about the file, and tells the others.
 struct TextLayout {
-  /// After unpacking.
+  /// The size of the file after unpacking, and the part of it that is the text.
+  Index file_bytes = 0;
+  Index first_byte = 0;
   Index bytes = 0;
   /// A code unit of UTF-8, UTF-16 or UTF-32.
   Encoding unit = little_endian(1);
@@ -54,18 +56,19 @@ std::string byte_order_mark(const Encoding& unit) {
   return mark + mark;
 }
 
-/// Reads whole lines, and never steps back in the file.
+/// Reads whole lines, and never steps back in the file. Offsets count from the start of the text.
 class LineReader {
  public:
-  LineReader(const InputFile& file, const Encoding& unit, Index start)
-      : file_(file), unit_(unit), position_(start) {}
+  LineReader(const InputFile& file, const TextLayout& layout, Index start)
+      : file_(file), layout_(layout), position_(start) {}
 
   /// Returns the bytes up to the first line that starts at `offset` or later, and moves past them.
   std::string take_until(Index offset) {
     if (offset <= position_) return "";
     Index count = offset - position_;
-    while (has_buffered(count + unit_.bytes) && !starts_line(count)) count += unit_.bytes;
-    if (!has_buffered(count + unit_.bytes)) count = static_cast<Index>(buffer_.size());
+    const Index unit = layout_.unit.bytes;
+    while (has_buffered(count + unit) && !starts_line(count)) count += unit;
+    if (!has_buffered(count + unit)) count = static_cast<Index>(buffer_.size());
 
     std::string taken = std::exchange(buffer_, buffer_.substr(count));
     taken.resize(count);
@@ -74,26 +77,28 @@ class LineReader {
   }
 
  private:
-  /// Reads on until the buffer holds `count` bytes. Returns false if the file ends before that.
+  /// Reads on until the buffer holds `count` bytes. Returns false if the text ends before that.
   bool has_buffered(Index count) {
     constexpr Index read_ahead = 1024;
     const auto held = static_cast<Index>(buffer_.size());
-    const Index available = file_.size() - position_;
+    const Index available = layout_.bytes - position_;
     if (held < std::min(count, available)) {
-      buffer_ += file_.read(position_ + held, std::min(count + read_ahead, available) - held);
+      buffer_ += file_.read(layout_.first_byte + position_ + held,
+                            std::min(count + read_ahead, available) - held);
     }
     return count <= available;
   }
 
   /// A line ends with LF, with CR LF, or with CR alone.
   bool starts_line(Index at) const {
-    const auto previous = unit_.bits(&buffer_[at - unit_.bytes]);
-    return previous == '\n' || (previous == '\r' && unit_.bits(&buffer_[at]) != '\n');
+    const Encoding& unit = layout_.unit;
+    const auto previous = unit.bits(&buffer_[at - unit.bytes]);
+    return previous == '\n' || (previous == '\r' && unit.bits(&buffer_[at]) != '\n');
   }
 
   const InputFile& file_;
-  Encoding unit_;
-  /// Where the buffer begins in the file.
+  TextLayout layout_;
+  /// Where the buffer begins in the text.
   Index position_;
   std::string buffer_;
 };
@@ -103,12 +108,12 @@ std::string read_own_share(const Communicator& comm, const std::string& path,
   std::string share;
   comm.share_errors([&] {
     const InputFile file(Communicator(), path);
-    if (file.size() != layout.bytes) throw InputError("the ranks see different files there");
+    if (file.size() != layout.file_bytes) throw InputError("the ranks see different files there");
     const Index start = layout.share_start(comm.rank(), comm.size());
     if (start == layout.bytes) return;
     // The unit before `start` tells whether a line begins there. If none does, the end of the line
     // belongs to an earlier rank.
-    LineReader reader(file, layout.unit, std::max<Index>(start - layout.unit.bytes, 0));
+    LineReader reader(file, layout, std::max<Index>(start - layout.unit.bytes, 0));
     reader.take_until(start);
     share = reader.take_until(layout.share_start(comm.rank() + 1, comm.size()));
   });
@@ -143,7 +148,7 @@ std::string deal_out_shares(const Communicator& comm, const std::optional<InputF
   std::string own;
   std::optional<std::string> error;
   if (file) {
-    LineReader reader(*file, layout.unit, 0);
+    LineReader reader(*file, layout, 0);
     for (int rank = 0; rank < comm.size(); ++rank) {
       // After an error the remaining ranks get empty shares, so that none is left waiting.
       std::string share;
@@ -171,13 +176,21 @@ std::string deal_out_shares(const Communicator& comm, const std::optional<InputF
 
 std::string read_share_of_lines(const Communicator& comm, const std::string& path,
                                 double most_bytes,
+                                const std::function<ByteRange(const InputFile&)>& find_text,
                                 const std::function<void(const std::string&)>& check_start) {
   std::optional<InputFile> file;
   const TextLayout layout = from_rank_zero(comm, [&] {
     file.emplace(Communicator(), path);
-    const std::string start = file->head(text_start_bytes);
+    const ByteRange text = find_text(*file);
+    const std::string start = file->read(text.offset, std::min(text.count, text_start_bytes));
     check_start(decode_text(start));
-    return TextLayout{file->size(), code_unit_of(start), file->is_gzipped()};
+    TextLayout found;
+    found.file_bytes = file->size();
+    found.first_byte = text.offset;
+    found.bytes = text.count;
+    found.unit = code_unit_of(start);
+    found.is_gzipped = file->is_gzipped();
+    return found;
   });
   if (comm.any(static_cast<double>(layout.bytes) / comm.size() > most_bytes)) {
     throw InputError("it is too large for the memory that is free" + memory_limits());

@@ -7,16 +7,20 @@
 #include <functional>
 #include <string>
 
+#include "io/mpi_io.hpp"
+#include "io/shared_file.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/types.hpp"
 
 namespace minioverlap::detail {
 
-/// Returns this rank's lines, as decode_text() gives them. Rank 0 has all that begin in the first
-/// 4096 bytes. Before the rest is read, it passes the text of those bytes to check_start(), which
-/// may refuse the file. Throws InputError if a share would exceed `most_bytes`. Collective.
+/// Returns this rank's lines, as decode_text() gives them. First, rank 0 alone calls find_text(),
+/// which says where in the file the text lies, and then check_start() with its first 4096 bytes.
+/// Either may refuse the file. Rank 0 gets all lines that begin in those bytes. Throws InputError
+/// if a share would exceed `most_bytes`. Collective.
 std::string read_share_of_lines(const Communicator& comm, const std::string& path,
                                 double most_bytes,
+                                const std::function<ByteRange(const InputFile&)>& find_text,
                                 const std::function<void(const std::string&)>& check_start);
 
 }  // namespace minioverlap::detail

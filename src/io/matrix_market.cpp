@@ -11,6 +11,9 @@
 #include "core/agreement.hpp"
 #include "io/line_shares.hpp"
 #include "io/matrix_market_lines.hpp"
+#include "io/mpi_io.hpp"
+#include "io/shared_file.hpp"
+#include "io/tar_archive.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
@@ -181,17 +184,51 @@ SparseMatrix completed_rows(const DistributedMatrix& listed, MatrixSymmetry symm
   return completed;
 }
 
+/// A rank's lines of a Matrix Market file, which may be a member of a tar archive.
+struct MatrixText {
+  std::string share;
+  /// The name of that member; empty if the file is no archive.
+  std::string member;
+
+  /// An error of work() names the member, since the numbers of lines are within that.
+  template <class Work>
+  void naming_member(const Work& work) const {
+    if (member.empty()) {
+      work();
+    } else {
+      about(member, work);
+    }
+  }
+};
+
+MatrixText read_matrix_text(const Communicator& comm, const std::string& path, double most_bytes) {
+  MatrixText text;
+  const auto find_text = [&](const InputFile& file) {
+    if (!is_tar_archive(file)) return ByteRange{0, file.size()};
+    const TarMember matrix = matrix_in_archive(file);
+    text.member = printable(matrix.name);
+    return ByteRange{matrix.offset, matrix.bytes};
+  };
+  const auto check_start = [&](const std::string& start) {
+    text.naming_member([&] { require_matrix_market(start); });
+  };
+  text.share = read_share_of_lines(comm, path, most_bytes, find_text, check_start);
+  comm.broadcast(text.member);
+  return text;
+}
+
 DistributedMatrix read_matrix_in_shares(const Communicator& comm, const std::string& path,
                                         double free_bytes) {
   SparseMatrix entries;
   MatrixSymmetry symmetry = MatrixSymmetry::general;
   {
     // The text is freed before the entries travel.
-    const std::string share =
-        read_share_of_lines(comm, path, free_bytes / 4, require_matrix_market);
-    MatrixShareParser parser(comm, share);
-    entries = parser.parse(free_bytes);
-    symmetry = parser.symmetry();
+    const MatrixText text = read_matrix_text(comm, path, free_bytes / 4);
+    text.naming_member([&] {
+      MatrixShareParser parser(comm, text.share);
+      entries = parser.parse(free_bytes);
+      symmetry = parser.symmetry();
+    });
   }
   DistributedMatrix listed(comm, std::move(entries));
   if (symmetry == MatrixSymmetry::general) return listed;

@@ -1,8 +1,9 @@
 #pragma once
 
 // Reads a square matrix in Matrix Market format: coordinate or array, of any field and symmetry,
-// gzipped or not. A matrix that is declared symmetric, Hermitian or skew-symmetric is completed.
-// Both readers are collective, and throw an InputError that names the file and the faulty line.
+// gzipped or not, or from a tar archive as the SuiteSparse Matrix Collection ships it. A matrix
+// that is declared symmetric, Hermitian or skew-symmetric is completed. Both readers are
+// collective, and throw an InputError that names the file and the faulty line.
 
 #include <string>
 

@@ -8,3 +8,6 @@ endif()
 find_package(minioverlap 1 REQUIRED)
 add_executable(own_strategy own_strategy.cpp)
 target_link_libraries(own_strategy PRIVATE minioverlap::minioverlap)
+
+add_executable(own_program own_program.cpp)
+target_link_libraries(own_program PRIVATE minioverlap::program)

@@ -48,6 +48,7 @@ std::string program_help(const Program& program) {
   text += help_entry("COMMAND --help", "the options of a command");
   text += help_entry("--version", "commit, Kokkos version, back end and SIMD width");
   text += help_entry("--kokkos-...", "go to Kokkos, as in --kokkos-num-threads=4");
+  text += program.more_help;
   text += "\nExit code: 0 done and verified, 1 not certified or not valid, 2 bad input.\n";
   return text + "Example: minioverlap " + program.commands[0].example + "\n";
 }

@@ -15,6 +15,8 @@ struct Program {
   /// The name that the help calls it by.
   std::string name;
   std::vector<Command> commands;
+  /// Lines that --help prints after the list of commands.
+  std::string more_help{};
 
   /// A program with only one command runs it without its being named.
   bool has_several_commands() const { return commands.size() > 1; }

@@ -9,6 +9,7 @@
 
 #include "cli/json.hpp"
 #include "cli/value_text.hpp"
+#include "core/csv.hpp"
 
 namespace minioverlap::cli {
 namespace {
@@ -30,9 +31,7 @@ std::vector<TextRow> text_rows(const Json& table, ValueFormat format) {
 
 std::string csv_field(const std::string& /*key*/, const Json& value) {
   if (value.is_null()) return "";
-  const bool needs_no_quotes =
-      value.is_string() && value.get<std::string>().find(',') == std::string::npos;
-  return needs_no_quotes ? value.get<std::string>() : value.dump();
+  return value.is_string() ? detail::csv_text_cell(value.get<std::string>()) : value.dump();
 }
 
 }  // namespace

@@ -1,10 +1,9 @@
 #include "commands/compare.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
+#include <algorithm>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "cli/arguments.hpp"
@@ -15,16 +14,16 @@
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
 #include "commands/method_options.hpp"
+#include "commands/modes.hpp"
 #include "commands/problem.hpp"
 #include "commands/source.hpp"
+#include "commands/working_clock.hpp"
 #include "minioverlap/core/files.hpp"
-#include "minioverlap/core/names.hpp"
-#include "minioverlap/core/text.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 #include "minioverlap/paper/comparison.hpp"
 #include "minioverlap/paper/reference_answer.hpp"
-#include "minioverlap/sign/registry.hpp"
+#include "minioverlap/sign/failures.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::cli {
@@ -32,17 +31,6 @@ namespace {
 
 /// The source twice, the reference answer and one method's answer, beside what a sign needs.
 constexpr int least_comparison_vectors = 12;
-
-/// The text is "all", or names between commas.
-std::vector<std::string> parse_methods(const std::string& text) {
-  std::vector<std::string> known = strategy_names();
-  if (lower_case(text) == "all") return known;
-  std::vector<std::string> methods;
-  for (const std::string_view name : split(text, ",")) {
-    methods.push_back(known[index_of_name("method", std::string(name), known)]);
-  }
-  return methods;
-}
 
 std::string operator_in_words(Arguments& args) {
   if (args.given("matrix")) return args.text("matrix");
@@ -62,20 +50,49 @@ Json describe_method_run(const MethodRun& run) {
           {"error_estimate", or_null(result.error_estimate)},
           {"setup_matvecs", result.setup_matvecs},
           {"check_matvecs", result.check_matvecs},
-          {"verified", result.certified() ? Json(!run.exceeds_claim) : Json()}};
+          {"verified", result.certified() ? Json(!run.exceeds_claim) : Json()},
+          {"sign_matvecs", run.sign_matvecs()},
+          {"deflated_modes", result.deflated_modes},
+          {"failure", result.converged() ? Json() : Json(to_string(result.failure))}};
+}
+
+/// The same row in 100 columns. An estimate stands in the place of the bound, after a tilde.
+Json describe_run_briefly(const MethodRun& run) {
+  const Json full = describe_method_run(run);
+  Json claim = full["error_bound"];
+  if (run.error && run.result.error_estimate) {
+    claim = fmt::format("~{:.3g}", *run.result.error_estimate);
+  }
+  return {{"method", run.method},
+          {"matvecs", full["matvecs"]},
+          {"setup", full["setup_matvecs"]},
+          {"sign", full["sign_matvecs"]},
+          {"check", full["check_matvecs"]},
+          {"deflated", full["deflated_modes"]},
+          {"seconds", run.seconds},
+          {"error_bound", claim},
+          {"error", full["error"]},
+          {"verified", run.error ? full["verified"] : Json("failed")}};
 }
 
 Report run_compare(Context& context) {
   Arguments& args = context.args;
   ComparisonOptions options;
-  options.methods = args.get<std::vector<std::string>>("methods");
-  args.record("methods", fmt::format("{}", fmt::join(options.methods, ",")));
+  options.methods = read_methods(args);
   const auto output_path = args.if_given<std::string>("output");
   options.sign = read_sign_options(context, options.methods, 1);
   options.curves = output_path.has_value();
-  Problem problem(context, least_comparison_vectors);
+  const bool with_costs = output_path && args.flag("output-costs");
+  Modes modes(context, "deflate");
+  Problem problem(context, least_comparison_vectors + modes.vectors_needed());
   const Source source(args, problem.part());
   problem.build();
+
+  const double before_modes = working_seconds();
+  modes.prepare_for_deflation(problem);
+  options.modes = modes.measured();
+  options.mode_matvecs = modes.matvecs();
+  if (options.modes) options.mode_seconds = working_seconds() - before_modes;
 
   // The comparison announces each stage, and a long stage repeats that as it iterates.
   Progress progress(context, "compare");
@@ -91,10 +108,12 @@ Report run_compare(Context& context) {
   const Comparison comparison = compare_methods(problem.q(), source.vector(problem.q()), options);
   for (const std::string& warning : comparison.warnings) context.warn(warning);
 
-  const std::string title = operator_in_words(args) + ", source " + args.text("source");
+  std::string title = operator_in_words(args) + ", source " + args.text("source");
+  if (options.modes) title += fmt::format(", --deflate {}", modes.count());
   // The curves show where a bound is false, so they are written even if the comparison fails.
   if (output_path && !comparison.runs.empty()) {
-    write_text(context.comm, *output_path, comparison.csv(title));
+    const auto columns = with_costs ? Comparison::Columns::with_costs : Comparison::Columns::plain;
+    write_text(context.comm, *output_path, comparison.csv(title, columns));
   }
 
   Report report;
@@ -102,7 +121,10 @@ Report run_compare(Context& context) {
   report.results = problem.description();
   Json& facts = report.results;
   facts["methods"] = Json::array();
-  for (const MethodRun& run : comparison.runs) facts["methods"].push_back(describe_method_run(run));
+  for (const MethodRun& run : comparison.runs) {
+    facts["methods"].push_back(describe_run_briefly(run));
+    report.json_only["methods"].push_back(describe_method_run(run));
+  }
   facts["methods_title"] = fmt::format("The methods to {:g} on {}", options.sign.tolerance, title);
   facts["reference_bound"] = or_null(comparison.reference.error_bound());
   return report;
@@ -112,18 +134,20 @@ Report run_compare(Context& context) {
 
 Command compare_command() {
   const Options own{source_option(),
-                    {"methods", new Value("a,b,c", "all", parse_methods),
-                     fmt::format("any of {}", fmt::join(strategy_names(), ", "))},
+                    methods_option("all", "the methods to run"),
                     {"output", value::output_file("FILE.csv"),
                      "write the error against the products, for 'plot.py compare'; it takes "
                      "several times as long"},
+                    {"output-costs", value::flag(),
+                     "add columns for set-up, check, deflated modes and seconds to that file"},
                     {"max-matvecs", value::count(static_cast<int>(SignOptions().max_matvecs), 1),
                      "each method gives up after this many applications of Q"}};
   Command command;
   command.name = "compare";
   command.summary = "compare the methods' products, times and true errors on one problem";
   command.example = "compare --lattice 6 --methods zolotarev,lanczos,chebyshev --output curves.csv";
-  command.options = wilson_options() + matrix_options() + own + sign_options();
+  command.options = wilson_options() + matrix_options() + own +
+                    sign_options(SingularityCheck::by_reference) + deflation_options();
   command.run = run_compare;
   return command;
 }

@@ -10,6 +10,7 @@
 #include "cli/options.hpp"
 #include "commands/method_options.hpp"
 #include "commands/modes.hpp"
+#include "commands/own_options.hpp"
 #include "commands/problem.hpp"
 #include "commands/solves.hpp"
 #include "commands/working_clock.hpp"
@@ -38,7 +39,7 @@ std::string read_method_with_bound(Arguments& args) {
 
 Options overlap_options(ModeCount unless_given) {
   return wilson_options() + deflation_options(unless_given) +
-         Options{method_option("any sign method that has a bound")};
+         Options{method_option("any sign method that has a bound")} + own_options();
 }
 
 OverlapProblem::OverlapProblem(Context& context, const Solves* solves)
@@ -48,6 +49,7 @@ OverlapProblem::OverlapProblem(Context& context, const Solves* solves)
       modes_(context, "deflate",
              solves != nullptr ? ModeCount::chosen_later : ModeCount::by_default),
       kernel_(context, least_overlap_vectors + modes_.vectors_needed()) {
+  read_own_options(context, {method_});
   const double kappa = *kernel_.kappa();
   if (kappa > 1. / 8 && kappa < 1. / 4) return;
   context.warn(fmt::format(

@@ -21,7 +21,7 @@
 
 namespace minioverlap::cli {
 
-/// The options of the Wilson operator and of its low modes, and --method.
+/// The options of the Wilson operator and of its low modes, --method, and the methods' own.
 Options overlap_options(ModeCount unless_given = ModeCount::by_default);
 
 class OverlapProblem {

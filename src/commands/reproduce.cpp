@@ -17,6 +17,8 @@
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
 #include "cli/tables.hpp"
+#include "commands/method_options.hpp"
+#include "commands/own_options.hpp"
 #include "commands/plot_script.hpp"
 #include "minioverlap/core/files.hpp"
 #include "minioverlap/core/memory.hpp"
@@ -56,6 +58,29 @@ paper::Study read_study(Context& context, const std::string& folder) {
   return study;
 }
 
+/// The methods of table 3 and of figure 2. An exhibit that is not wanted has none.
+struct ChosenMethods {
+  std::vector<std::string> rows;
+  std::vector<std::string> curves;
+};
+
+ChosenMethods read_chosen_methods(Context& context,
+                                  const std::function<bool(const std::string&)>& is_wanted) {
+  Arguments& args = context.args;
+  const bool is_given = args.given("methods");
+  ChosenMethods chosen;
+  if (is_wanted("table3")) {
+    chosen.rows = is_given ? read_methods(args) : paper::default_table3_methods();
+  }
+  if (is_wanted("figure2")) {
+    chosen.curves = is_given ? read_methods(args) : paper::default_figure2_methods();
+  }
+  std::vector<std::string> all = chosen.rows;
+  all.insert(all.end(), chosen.curves.begin(), chosen.curves.end());
+  if (!all.empty()) read_own_options(context, all);
+  return chosen;
+}
+
 /// All files that an exhibit may write.
 std::vector<std::string> exhibit_files(const std::string& folder, const std::string& name) {
   const std::string stem = folder + "/" + name;
@@ -91,15 +116,18 @@ Report run_reproduce(Context& context) {
   std::optional<paper::Study> study;
   if (is_wanted("table3") || is_wanted("figure2")) study.emplace(read_study(context, folder));
   const int field = is_wanted("figure2") ? context.args.count("field") : 0;
+  const ChosenMethods methods = read_chosen_methods(context, is_wanted);
   if (is_wanted("table3")) warn_about_timing(context);
   context.warn_of_unused_options();
 
   const std::vector<NamedExhibit> exhibits{
       {"table1", paper::table1},
       {"table2", paper::table2},
-      {"table3", [&] { return paper::table3(*study, Progress(context, "table3")); }},
+      {"table3", [&] { return paper::table3(*study, methods.rows, Progress(context, "table3")); }},
       {"figure1", paper::figure1},
-      {"figure2", [&] { return paper::figure2(*study, field, Progress(context, "figure2")); }}};
+      {"figure2", [&] {
+         return paper::figure2(*study, methods.curves, field, Progress(context, "figure2"));
+       }}};
   for (const auto& [name, compute] : exhibits) {
     if (!is_wanted(name)) continue;
     context.args.claim_outputs(context.comm, "output-dir", exhibit_files(folder, name));
@@ -112,7 +140,8 @@ Report run_reproduce(Context& context) {
     const paper::Exhibit exhibit = compute();
     for (const std::string& warning : exhibit.warnings) context.warn(warning);
     write_exhibit(context, folder, name, exhibit);
-    report.results[name] = exhibit.rows;
+    report.results[name] = exhibit.for_terminal.empty() ? exhibit.rows : exhibit.for_terminal;
+    report.json_only[name] = exhibit.rows;
     report.results[name + "_title"] = exhibit.title;
     if (!exhibit.failure.empty()) report.failure = exhibit.failure;
   }
@@ -135,7 +164,9 @@ Command reproduce_command() {
       {"lattice", value::extents(), "table3 and figure2 on this lattice (default: 16^4)"},
       {"field", value::count(1, 1, paper::hard_field),
        "the field of table3 that figure2 is drawn for; 6 is the hard one"},
+      methods_option("", "the rows of table3 and the curves of figure2, in place of the paper's"),
       rank_grid_option()};
+  command.options = command.options + own_options();
   command.positional = "what";
   command.run = run_reproduce;
   return command;

@@ -14,6 +14,8 @@
 #include "commands/gauge_generate.hpp"
 #include "commands/gauge_info.hpp"
 #include "commands/index.hpp"
+#include "commands/method_options.hpp"
+#include "commands/own_options.hpp"
 #include "commands/propagator.hpp"
 #include "commands/reproduce.hpp"
 #include "commands/sign.hpp"
@@ -61,6 +63,8 @@ Program whole_program() {
                       gauge_convert_command(),
                       reproduce_command(),
                       bench_command(bench_with_smearing())};
+  refuse_clashing_options(program.commands);
+  program.more_help = methods_help();
   return program;
 }
 

@@ -1,35 +1,34 @@
 #include "minioverlap/paper/comparison.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <boost/algorithm/string/replace.hpp>
-#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "core/csv.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/sign/registry.hpp"
 
 namespace minioverlap {
 namespace {
 
-/// The runs of one method. For curves they go through the tolerances 1e-1, 1e-2 and so on until one
-/// fails. The last is always at the tolerance that was asked for.
+/// The last run is always at the tolerance that was asked for.
 std::vector<MethodRun> runs_of_method(const ReferenceAnswer& reference, const std::string& method,
                                       const ComparisonOptions& options) {
   std::vector<MethodRun> runs;
   if (options.curves) {
-    SignOptions looser = options.sign;
-    for (int digits = 1;; ++digits) {
-      looser.tolerance = std::pow(10., -digits);
-      if (looser.tolerance < 2 * options.sign.tolerance) break;
-      runs.push_back(reference.measure(method, looser));
-      if (!runs.back().error) break;
-    }
+    runs = reference.measure_by_decades(method, options.sign);
+  } else {
+    runs.push_back(reference.measure(method, options.sign));
   }
-  runs.push_back(reference.measure(method, options.sign));
+  for (MethodRun& run : runs) {
+    run.result.matvecs += options.mode_matvecs;
+    run.result.setup_matvecs += options.mode_matvecs;
+    run.seconds += options.mode_seconds;
+  }
   return runs;
 }
 
@@ -57,9 +56,17 @@ void add_runs(Comparison& comparison, const std::vector<MethodRun>& runs) {
       *wrong->result.error_bound(), *wrong->error);
 }
 
-std::string csv_field(const std::string& text) {
-  if (text.find_first_of(",\"\n") == std::string::npos) return text;
-  return '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
+/// Modes that are found on the way take the hardest part of the problem away from a method.
+void warn_of_automatic_modes(Comparison& comparison, int modes_given) {
+  std::vector<std::string> methods;
+  for (const MethodRun& run : comparison.runs) {
+    if (run.result.deflated_modes > modes_given) methods.push_back(run.method);
+  }
+  if (methods.empty()) return;
+  comparison.warnings.push_back(
+      fmt::format("low modes were found and deflated for {}, since rounding would have ruled out "
+                  "the tolerance; --deflate N gives every method the same number",
+                  fmt::join(methods, ", ")));
 }
 
 }  // namespace
@@ -73,7 +80,7 @@ Comparison compare_methods(const HermitianOperator& q, const Vector& source,
   const double parts = static_cast<double>(methods.size()) + (options.curves ? 2 : 1);
 
   options.observer(0, "the reference answer");
-  const ReferenceAnswer reference(q, source, options.sign);
+  const ReferenceAnswer reference(q, source, options.sign, options.modes);
   Comparison comparison{reference.result()};
   if (!reference.result().certified()) {
     comparison.failure = reference.result().message;
@@ -86,6 +93,7 @@ Comparison compare_methods(const HermitianOperator& q, const Vector& source,
     options.observer(static_cast<double>(comparison.runs.size() + 1) / parts, method);
     add_runs(comparison, runs_of_method(reference, method, each));
   }
+  warn_of_automatic_modes(comparison, options.modes ? options.modes->modes().count() : 0);
   const bool any_answer = std::any_of(comparison.runs.begin(), comparison.runs.end(),
                                       [](const MethodRun& run) { return run.error.has_value(); });
   if (comparison.failure.empty() && !any_answer) {
@@ -99,20 +107,35 @@ Comparison compare_methods(const HermitianOperator& q, const Vector& source,
   return comparison;
 }
 
-std::string Comparison::csv(const std::string& problem) const {
-  const std::string title = csv_field(problem);
-  std::string text = "method,matvecs,error,error_bound,tolerance,problem\n";
+std::string Comparison::csv(const std::string& problem, Columns columns) const {
+  const std::string title = detail::csv_text_cell(problem);
+  const bool with_costs = columns == Columns::with_costs;
+  std::string text = "method,matvecs,error,error_bound,tolerance,problem";
+  text += with_costs ? ",setup_matvecs,check_matvecs,deflated_modes,seconds\n" : "\n";
   for (const MethodRun& run : all_runs) {
     if (!run.error) continue;
-    const std::optional<double> bound = run.result.error_bound();
-    text += fmt::format("{},{},{},{},{},{}\n", csv_field(run.method), run.result.matvecs,
+    const SignResult& result = run.result;
+    const std::optional<double> bound = result.error_bound();
+    text += fmt::format("{},{},{},{},{},{}", detail::csv_text_cell(run.method), result.matvecs,
                         *run.error, bound ? fmt::format("{}", *bound) : "", run.tolerance, title);
+    if (with_costs) {
+      text += fmt::format(",{},{},{},{}", result.setup_matvecs, result.check_matvecs,
+                          result.deflated_modes, run.seconds);
+    }
+    text += "\n";
   }
+
+  const auto add_point = [&](const std::string& curve, Index matvecs, double error) {
+    text += fmt::format("{},{},{},,,{}{}\n", detail::csv_text_cell(curve), matvecs, error, title,
+                        with_costs ? ",,,," : "");
+  };
   for (const ErrorCurve& curve : polynomials) {
     for (const ErrorCurve::Point& point : curve.points) {
-      text +=
-          fmt::format("{} polynomial,{},{},,,{}\n", curve.name, point.matvecs, point.error, title);
+      add_point(curve.name + " polynomial", point.matvecs, point.error);
     }
+  }
+  for (const MethodRun& run : all_runs) {
+    if (run.error) add_point(run.method + " without set-up", run.sign_matvecs(), *run.error);
   }
   return text;
 }

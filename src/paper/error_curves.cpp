@@ -16,6 +16,7 @@
 #include "minioverlap/linalg/vector.hpp"
 #include "minioverlap/linalg/workspace.hpp"
 #include "minioverlap/sign/registry.hpp"
+#include "minioverlap/sign/strategy.hpp"
 #include "sign/lanczos_on_q.hpp"
 
 namespace minioverlap {
@@ -205,6 +206,23 @@ ErrorCurve chebyshev_curve(const HermitianOperator& q, const Vector& source, con
                              {{twice * series.offset(), current}, {-1, previous}})});
     std::swap(previous, current);
   }
+  return curve;
+}
+
+ErrorCurve own_curve(const HermitianOperator& q, const Vector& source, const Vector& exact,
+                     const SignMethod& method, int degree) {
+  const VectorSpace& space = q.space();
+  ScaledOperator scaled(q);
+  Workspace workspace(space);
+  const SignProblem problem{scaled, workspace, source, space.zeros(), SignOptions()};
+  const Vector difference = space.zeros();
+  ErrorCurve curve{method.name, {}};
+  method.polynomial_steps(problem, [&](int reached) {
+    Kokkos::deep_copy(difference, exact);
+    axpby(-1, problem.out, 1, difference);
+    curve.points.push_back({static_cast<int>(scaled.matvecs()), reached, space.norm(difference)});
+    return reached < degree && scaled.matvecs() < problem.options.max_matvecs;
+  });
   return curve;
 }
 

@@ -16,9 +16,13 @@ void compare_with_expected(const Study& study, Exhibit& table) {
         known["sweeps"] != study.sweeps) {
       continue;
     }
+    int compared = 0;
     int agreeing = 0;
     for (Json& run : table.rows) {
       const std::string method = run["method"];
+      run["expected_matvecs"] = nullptr;
+      if (!known["matvecs"].contains(method)) continue;
+      ++compared;
       const int expected = known["matvecs"].at(method).at(run["field"].get<int>() - 1);
       run["expected_matvecs"] = expected;
       if (!run["matvecs"].is_number()) continue;
@@ -30,8 +34,11 @@ void compare_with_expected(const Study& study, Exhibit& table) {
                         run["field"].dump(), run["matvecs"].dump(), expected));
       }
     }
-    table.note = fmt::format("Of {} counts, {} agree with the expected ones. {}", table.rows.size(),
-                             agreeing, table.note);
+    if (compared == 0) return;
+    const std::string agreement =
+        fmt::format("Of {} counts, {} agree with the expected ones.", compared, agreeing);
+    table.note = agreement + " " + table.note;
+    table.summary += " " + agreement;
   }
 }
 

@@ -8,8 +8,8 @@
 
 namespace minioverlap::paper {
 
-/// If there are counts for the study's lattice, adds them to the table's rows and its note, and
-/// warns of each that does not agree.
+/// If there are counts for the study's lattice, adds them to the table's rows, its note and its
+/// summary, and warns of each that does not agree. Only the default rows have such counts.
 void compare_with_expected(const Study& study, Exhibit& table);
 
 }  // namespace minioverlap::paper

@@ -19,6 +19,9 @@
 #include "minioverlap/paper/comparison.hpp"
 #include "minioverlap/paper/error_curves.hpp"
 #include "minioverlap/paper/reference_answer.hpp"
+#include "minioverlap/sign/method.hpp"
+#include "minioverlap/sign/registry.hpp"
+#include "minioverlap/sign/strategy.hpp"
 #include "paper/paper.hpp"
 
 namespace minioverlap::paper {
@@ -57,6 +60,43 @@ Exhibit figure_of(const Curves& curves, const char* axis, int Point::*against,
   return figure;
 }
 
+/// The curve of a method that names no polynomials: one point for each tolerance. Its matvecs stand
+/// for the degree, which they bound from above.
+ErrorCurve curve_of_whole_runs(const ReferenceAnswer& reference, const std::string& method,
+                               std::vector<std::string>& warnings) {
+  SignOptions options;
+  options.tolerance = paper_tolerance;
+  const std::vector<MethodRun> runs = reference.measure_by_decades(method, options);
+  ErrorCurve curve{method + " (whole runs)", {}};
+  for (const MethodRun& run : runs) {
+    const int matvecs = static_cast<int>(run.sign_matvecs());
+    if (run.error) curve.points.push_back({matvecs, matvecs, *run.error});
+  }
+  if (!runs.back().error) {
+    warnings.push_back("the curve of " + method + " ends early: " + runs.back().result.message);
+  }
+  return curve;
+}
+
+/// Names the method that first reaches 1e-6. The first of the figure's rows is the optimal curve.
+std::string leading_method(const Exhibit& figure, int number, const char* axis,
+                           const std::vector<std::string>& methods) {
+  constexpr const char* column = "to 1e-6";
+  const Json* best = nullptr;
+  for (const Json& row : figure.rows) {
+    const std::string curve = row["curve"];
+    const std::string name = curve.substr(0, curve.find(" ("));
+    const bool is_method = std::find(methods.begin(), methods.end(), name) != methods.end();
+    const bool is_in_first_panel = row["panel"] == figure.rows[0]["panel"];
+    if (!is_method || !is_in_first_panel || row[column].is_null()) continue;
+    if (best == nullptr || row[column] < (*best)[column]) best = &row;
+  }
+  if (best == nullptr) return fmt::format("Figure {}: no method's curve reaches 1e-6.", number);
+  return fmt::format("Figure {}: {} reaches 1e-6 first ({} {}; the optimum is {}).", number,
+                     (*best)["curve"].get<std::string>(), axis, (*best)[column].dump(),
+                     figure.rows[0][column].dump());
+}
+
 }  // namespace
 
 Exhibit figure1() {
@@ -84,13 +124,23 @@ Exhibit figure1() {
     }
     curves.emplace_back(panel, gmres_lower_bound(q, source, exact, size, floor));
   }
-  return figure_of(curves, "matvecs", &Point::matvecs, "figure1",
-                   "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)",
-                   "`gmres-bound` is the paper's lemma 1: no polynomial that vanishes at zero "
-                   "has a smaller error.");
+  Exhibit exhibit =
+      figure_of(curves, "matvecs", &Point::matvecs, "figure1",
+                "Figure 1: Lanczos on Q = diag(-30..-10, 1..100)",
+                "`gmres-bound` is the paper's lemma 1: no polynomial that vanishes at zero "
+                "has a smaller error.");
+  exhibit.summary = leading_method(exhibit, 1, "matvecs", strategy_names());
+  return exhibit;
 }
 
-Exhibit figure2(const Study& study, int field, const Observer& observer) {
+std::vector<std::string> default_figure2_methods() {
+  std::vector<std::string> methods{"van-der-vorst", "lanczos", "chebyshev"};
+  for (const std::string& added : added_method_names()) methods.push_back(added);
+  return methods;
+}
+
+Exhibit figure2(const Study& study, const std::vector<std::string>& methods, int field,
+                const Observer& observer) {
   std::vector<std::string> warnings;
   const WilsonOperator q(study.field(field, warnings));
   observer(0, "the reference answer");
@@ -98,14 +148,25 @@ Exhibit figure2(const Study& study, int field, const Observer& observer) {
   observer(0.15, "the polynomials");
   Curves curves;
   const std::string panel = fmt::format("{} field {}", to_string(study.geometry.extents()), field);
-  for (const ErrorCurve& curve : reference.polynomials({"van-der-vorst", "lanczos", "chebyshev"},
-                                                       paper_tolerance / 20, warnings)) {
+  for (const ErrorCurve& curve : reference.polynomials(methods, paper_tolerance / 20, warnings)) {
     curves.emplace_back(panel, curve);
   }
-  Exhibit exhibit =
-      figure_of(curves, "degree", &Point::degree, "figure2",
-                fmt::format("Figure 2: error against degree on field {}, {}", field, study.name()),
-                "`optimal` is the least error that any polynomial of that degree has.");
+  std::string note = "`optimal` is the least error that any polynomial of that degree has.";
+  const std::size_t polynomial_curves = curves.size();
+  for (const std::string& method : methods) {
+    if (sign_method(method).curve != PolynomialCurve::none) continue;
+    observer(0.8, "the runs of " + method);
+    curves.emplace_back(panel, curve_of_whole_runs(reference, method, warnings));
+  }
+  if (curves.size() > polynomial_curves) {
+    note +=
+        " A curve of whole runs has one run for each tolerance. Its degree is the run's matvecs, "
+        "without set-up and check.";
+  }
+  Exhibit exhibit = figure_of(
+      curves, "degree", &Point::degree, "figure2",
+      fmt::format("Figure 2: error against degree on field {}, {}", field, study.name()), note);
+  exhibit.summary = leading_method(exhibit, 2, "degree", methods);
   exhibit.warnings = warnings;
   return exhibit;
 }

@@ -52,6 +52,10 @@ struct Exhibit {
   /// The rows as the paper arranges them, if that differs, and a table that follows the note.
   Json as_printed{};
   Json appendix{};
+  /// The rows in at most 100 columns, if they would otherwise be wider.
+  Json for_terminal{};
+  /// The outcome in a sentence.
+  std::string summary{};
   std::vector<std::string> warnings{};
   /// Why the results are not valid; empty if they are.
   std::string failure{};
@@ -82,10 +86,17 @@ using Observer = std::function<void(double, const std::string&)>;
 
 Exhibit table1();
 Exhibit table2();
-/// Resumes where an earlier run in the study's folder stopped.
-Exhibit table3(Study study, const Observer& observer);
 Exhibit figure1();
-/// For one of table 3's fields, which count from 1.
-Exhibit figure2(const Study& study, int field, const Observer& observer);
+
+/// The methods that the paper shows there, followed by any that the program has registered.
+std::vector<std::string> default_table3_methods();
+std::vector<std::string> default_figure2_methods();
+
+/// `methods` are distinct names in the registry. Each has the rows that the paper gives it, or else
+/// one under its name. It resumes where an earlier run in the study's folder stopped.
+Exhibit table3(Study study, const std::vector<std::string>& methods, const Observer& observer);
+/// A curve for each of the `methods`, on one of table 3's fields, which count from 1.
+Exhibit figure2(const Study& study, const std::vector<std::string>& methods, int field,
+                const Observer& observer);
 
 }  // namespace minioverlap::paper

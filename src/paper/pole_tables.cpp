@@ -1,13 +1,48 @@
 // The paper's tables 1 and 2: how many poles each rational approximation needs. They are scalar
 // computations, and need no lattice.
 
+#include <fmt/format.h>
+
 #include <array>
+#include <string>
 
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
 #include "paper/paper.hpp"
 
 namespace minioverlap::paper {
+
+namespace {
+
+/// Moves each column NAME_paper into the column NAME, in brackets.
+Json with_papers_counts_in_brackets(Json rows) {
+  for (Json& row : rows) {
+    for (const std::string family : {"neuberger", "ehn", "zolotarev"}) {
+      const std::string printed = family + "_paper";
+      if (!row.contains(printed)) continue;
+      row[family] = fmt::format("{} (paper {})", row[family].dump(), row[printed].dump());
+      row.erase(printed);
+    }
+  }
+  return rows;
+}
+
+/// Such as "3 of 6".
+std::string how_many_are_as_printed(const Json& rows, const std::string& family) {
+  int equal = 0;
+  for (const Json& row : rows) equal += row[family] == row[family + "_paper"] ? 1 : 0;
+  return fmt::format("{} of {}", equal, rows.size());
+}
+
+void add_terminal_form(Exhibit& table, int number) {
+  table.for_terminal = with_papers_counts_in_brackets(table.rows);
+  table.summary =
+      fmt::format("Table {}: {} counts for Neuberger are as printed, and {} for Zolotarev.", number,
+                  how_many_are_as_printed(table.rows, "neuberger"),
+                  how_many_are_as_printed(table.rows, "zolotarev"));
+}
+
+}  // namespace
 
 Exhibit table1() {
   // A row of the paper's table: b/a, and the poles of each approximation.
@@ -37,6 +72,7 @@ Exhibit table1() {
       "the absolute error of the inverse square root, and `ehn relative` its relative error. The "
       "paper quotes its EHN column from another paper; both measures need fewer poles than that.";
   table.data.emplace_back("table1", rows);
+  add_terminal_form(table, 1);
   return table;
 }
 
@@ -62,6 +98,7 @@ Exhibit table2() {
       "Each count is the least at which the error is at most 5e-11, half the tolerance. The paper "
       "prints one Zolotarev pole more than that needs.";
   table.data.emplace_back("table2", rows);
+  add_terminal_form(table, 2);
   return table;
 }
 

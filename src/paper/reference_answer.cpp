@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "minioverlap/approx/interval.hpp"
@@ -31,11 +33,23 @@ std::vector<SignMethod> methods_with_curve(const std::vector<std::string>& names
   return methods;
 }
 
+/// Several methods may have the same polynomials. Each gets the curve under its own name.
+void add_shared_curve(ErrorCurve curve, const std::vector<SignMethod>& methods,
+                      std::vector<ErrorCurve>& curves) {
+  for (const SignMethod& method : methods) {
+    curve.name = method.name;
+    curves.push_back(curve);
+  }
+}
+
 }  // namespace
 
 ReferenceAnswer::ReferenceAnswer(const HermitianOperator& q, const Vector& source,
-                                 const SignOptions& options)
-    : q_(q), source_(q.space().copy_of(source)), answer_(q.space().copy_of(source)) {
+                                 const SignOptions& options, std::optional<MeasuredModes> modes)
+    : q_(q),
+      source_(q.space().copy_of(source)),
+      answer_(q.space().copy_of(source)),
+      modes_(std::move(modes)) {
   check_sign_options(options);
   norm_ = q.space().normalise(answer_);
   if (norm_.magnitude == 0) throw InputError("the source is zero, so there is no error to compare");
@@ -45,6 +59,7 @@ ReferenceAnswer::ReferenceAnswer(const HermitianOperator& q, const Vector& sourc
   // It takes two passes, and goes further than the methods do.
   own.max_matvecs = 4 * std::min(options.max_matvecs, Index{1} << 40);
   SignFunction sign(q, "lanczos");
+  if (modes_) sign.deflate(*modes_);
   // It takes the tightest of these tolerances that rounding allows. Once the limit on matvecs is
   // reached, only the loosest is worth trying.
   const double goal = options.tolerance;
@@ -76,9 +91,10 @@ MethodRun ReferenceAnswer::measure(const std::string& method, const SignOptions&
   if (options.single_precision) q_.single_precision();
   const double start = wall_seconds();
   try {
+    if (modes_) sign.deflate(*modes_);
     run.result = sign.apply(x, source_, options);
   } catch (const InputError& error) {
-    run.result = failed(SignFailure::iteration_limit, error.what());
+    run.result = failed(SignFailure::refused, error.what());
   }
   run.seconds = q_.space().comm.max(wall_seconds() - start);
   if (!run.result.converged()) return run;
@@ -89,6 +105,20 @@ MethodRun ReferenceAnswer::measure(const std::string& method, const SignOptions&
   const double claim = run.result.error_bound().value_or(run.result.error_estimate.value_or(0));
   run.exceeds_claim = !(*run.error <= claim + resolution);
   return run;
+}
+
+std::vector<MethodRun> ReferenceAnswer::measure_by_decades(const std::string& method,
+                                                           const SignOptions& options) const {
+  std::vector<MethodRun> runs;
+  SignOptions looser = options;
+  for (int digits = 1;; ++digits) {
+    looser.tolerance = std::pow(10., -digits);
+    if (looser.tolerance < 2 * options.tolerance) break;
+    runs.push_back(measure(method, looser));
+    if (!runs.back().error) break;
+  }
+  runs.push_back(measure(method, options));
+  return runs;
 }
 
 std::vector<ErrorCurve> ReferenceAnswer::polynomials(const std::vector<std::string>& methods,
@@ -113,16 +143,27 @@ std::vector<ErrorCurve> ReferenceAnswer::polynomials(const std::vector<std::stri
     warnings.push_back(fmt::format("memory ends the polynomials' curves at degree {}", reached));
   }
 
-  if (!methods_with_curve(methods, PolynomialCurve::lanczos_on_q_squared).empty()) {
-    curves.push_back(squared_lanczos_curve(q_, unit, exact, reached, 1 + reached / 200));
+  const auto on_q_squared = methods_with_curve(methods, PolynomialCurve::lanczos_on_q_squared);
+  if (!on_q_squared.empty()) {
+    add_shared_curve(squared_lanczos_curve(q_, unit, exact, reached, 1 + reached / 200),
+                     on_q_squared, curves);
   }
-  if (methods_with_curve(methods, PolynomialCurve::chebyshev).empty()) return curves;
-  try {
-    constexpr double relative_accuracy = 1e-4;
-    const Interval interval = find_extremes(q_, {relative_accuracy}).range;
-    curves.push_back(chebyshev_curve(q_, unit, exact, interval, reached));
-  } catch (const InputError& error) {
-    warnings.push_back(std::string("Chebyshev's polynomials are left out: ") + error.what());
+  const auto with_series = methods_with_curve(methods, PolynomialCurve::chebyshev);
+  if (!with_series.empty()) {
+    try {
+      constexpr double relative_accuracy = 1e-4;
+      const Interval interval = find_extremes(q_, {relative_accuracy}).range;
+      add_shared_curve(chebyshev_curve(q_, unit, exact, interval, reached), with_series, curves);
+    } catch (const InputError& error) {
+      warnings.push_back(std::string("Chebyshev's polynomials are left out: ") + error.what());
+    }
+  }
+  for (const SignMethod& method : methods_with_curve(methods, PolynomialCurve::own_steps)) {
+    try {
+      curves.push_back(own_curve(q_, unit, exact, method, reached));
+    } catch (const InputError& error) {
+      warnings.push_back("the polynomials of " + method.name + " are left out: " + error.what());
+    }
   }
   return curves;
 }

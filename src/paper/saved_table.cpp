@@ -33,6 +33,15 @@ SavedTable::SavedTable(const Study& study)
   }
 }
 
+std::optional<Json> SavedTable::run(int field, const std::string& label) const {
+  for (const Json& saved : contents_["runs"]) {
+    if (saved.at("field") == field && saved.at("method") == label) {
+      return std::make_optional<Json>(saved);
+    }
+  }
+  return std::nullopt;
+}
+
 void SavedTable::add_field(const Json& field) {
   contents_["fields"].push_back(field);
   write_text(comm_, file_, contents_.dump(1));

@@ -4,6 +4,7 @@
 // study's folder after every run, so that an interrupted table can be resumed. A file holds only
 // for the same lattice and machine, since times from two machines do not belong in one table.
 
+#include <optional>
 #include <string>
 
 #include "minioverlap/core/communicator.hpp"
@@ -22,7 +23,8 @@ class SavedTable {
   /// generator's.
   bool has_portable_fields() const { return contents_["version"] != 1; }
   const Json& fields() const { return contents_["fields"]; }
-  const Json& runs() const { return contents_["runs"]; }
+  /// The run of the row with this label on a field, if it is saved.
+  std::optional<Json> run(int field, const std::string& label) const;
 
   /// These two write the file, and are collective.
   void add_field(const Json& field);

@@ -12,6 +12,28 @@ constexpr double nearly_singular_ratio = 2000;
 
 }  // namespace
 
+std::string to_string(SignFailure failure) {
+  switch (failure) {
+    case SignFailure::not_finite:
+      return "not_finite";
+    case SignFailure::singular:
+      return "singular";
+    case SignFailure::wrong_interval:
+      return "wrong_interval";
+    case SignFailure::tolerance_too_small:
+      return "tolerance_too_small";
+    case SignFailure::iteration_limit:
+      return "iteration_limit";
+    case SignFailure::unsafe_arithmetic:
+      return "unsafe_arithmetic";
+    case SignFailure::refused:
+      return "refused";
+    case SignFailure::none:
+      break;
+  }
+  return "none";
+}
+
 SignResult failed(SignFailure failure, std::string message, SignResult result) {
   result.failure = failure;
   result.message = std::move(message);

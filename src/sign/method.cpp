@@ -6,7 +6,9 @@
 namespace minioverlap {
 
 bool SignMethod::uses_option(const std::string& option) const {
-  return std::find(options.begin(), options.end(), option) != options.end();
+  const auto has_that_name = [&](const MethodOption& own) { return own.name() == option; };
+  return std::find(options.begin(), options.end(), option) != options.end() ||
+         std::any_of(own_options.begin(), own_options.end(), has_that_name);
 }
 
 }  // namespace minioverlap

@@ -1,9 +1,11 @@
 #include "minioverlap/sign/registry.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/sign/method_option.hpp"
 #include "sign/methods/list.hpp"
 
 namespace minioverlap {
@@ -54,6 +56,29 @@ void require_unused_name(const std::string& name) {
   }
 }
 
+/// A name must be usable in a list such as --methods a,b,c, where "all" stands for every method.
+void require_one_word(const std::string& name) {
+  if (name.find_first_of(", \t\n") == std::string::npos && lower_case(name) != "all") return;
+  throw InputError("'" + printable(name) +
+                   "' is no name for a method: use one word without commas, other than 'all'");
+}
+
+/// Adds those of the method's own options that are not there yet, and refuses a second option of
+/// one name.
+void collect_own_options(const SignMethod& method, std::vector<MethodOption>& options) {
+  for (const MethodOption& option : method.own_options) {
+    const auto namesake = std::find_if(options.begin(), options.end(), [&](const auto& known) {
+      return known.name() == option.name();
+    });
+    if (namesake == options.end()) {
+      options.push_back(option);
+    } else if (!namesake->is_copy_of(option)) {
+      throw InputError("the method '" + method.name + "' declares --" + option.name() +
+                       ", but there already is an option of that name");
+    }
+  }
+}
+
 /// A factory is first called here and not when it is registered, which may be before Kokkos starts.
 SignMethod descriptor_of(const RegistryEntry& entry) {
   SignMethod method = entry.method;
@@ -68,6 +93,7 @@ SignMethod descriptor_of(const RegistryEntry& entry) {
 
 void register_method(SignMethod method) {
   if (method.name.empty()) throw InputError("a method needs a name");
+  require_one_word(method.name);
   require_unused_name(method.name);
   if (!method.evaluate && !method.evaluate_batch) {
     throw InputError("the method '" + method.name + "' has neither evaluate nor evaluate_batch");
@@ -75,6 +101,11 @@ void register_method(SignMethod method) {
   if (method.curve == PolynomialCurve::lanczos_on_q && !method.lanczos_weights) {
     throw InputError("the method '" + method.name + "' has no lanczos_weights for its curve");
   }
+  if (method.curve == PolynomialCurve::own_steps && !method.polynomial_steps) {
+    throw InputError("the method '" + method.name + "' has no polynomial_steps for its curve");
+  }
+  std::vector<MethodOption> options = own_options_of_methods();
+  collect_own_options(method, options);
   registry_entries().push_back({std::move(method)});
 }
 
@@ -85,6 +116,18 @@ std::vector<SignMethod> sign_methods() {
 }
 
 SignMethod sign_method(const std::string& name) { return descriptor_of(entry_named(name)); }
+
+std::vector<std::string> added_method_names() {
+  const std::vector<std::string> names = strategy_names();
+  const auto built_in = static_cast<std::ptrdiff_t>(detail::built_in_methods().size());
+  return {names.begin() + built_in, names.end()};
+}
+
+std::vector<MethodOption> own_options_of_methods() {
+  std::vector<MethodOption> options;
+  for (const RegistryEntry& entry : registry_entries()) collect_own_options(entry.method, options);
+  return options;
+}
 
 std::vector<std::string> methods_using_option(const std::string& option) {
   std::vector<std::string> names;

@@ -34,7 +34,29 @@ class Reproduce(ProgramTest):
         self.assertEqual(resumed[:8], report["table3"][:8])
         self.assertEqual([run["matvecs"] for run in resumed],
                          [run["matvecs"] for run in report["table3"]])
+        lines = self.launch(*words, "all", ranks=2).stdout.splitlines()
+        self.assertLessEqual(max(len(line) for line in lines if "ranks" not in line
+                                 and "Kokkos" not in line and "phases" not in line), 100)
         self.refused(*words, "table3", "--lattice=6", ranks=2, naming="4x4x4x4")
+
+    def test_methods_choose_rows_and_curves(self):
+        words = ("reproduce", "--quick", "--lattice=2", "--output-dir=.")
+        first = self.report(*words, "table3", "--methods=Harmonic,lanczos,harmonic")
+        self.assertEqual([(run["method"], run["verified"]) for run in first["table3"]],
+                         [("harmonic", None), ("Lanczos/PFE", True)] * 5)
+        self.assertTrue(all(run["error"] < 1e-9 for run in first["table3"]))
+        whole = self.report(*words, "table3")["table3"]
+        self.assertEqual((len(whole), whole[1::6]), (30, first["table3"][1::2]))
+
+        report = self.report(*words, "figure2", "--methods=lanczos-stored,zolotarev")
+        self.assertEqual([row["curve"] for row in report["figure2"]],
+                         ["optimal", "lanczos-stored", "zolotarev (whole runs)"])
+        optimal, lanczos, zolotarev = (row["to 1e-6"] for row in report["figure2"])
+        self.assertTrue(optimal <= zolotarev <= 1.3 * lanczos)
+        self.assertIn("whole runs has one run for each tolerance", Path("figure2.md").read_text())
+        self.assert_plot("figure2.png")
+        self.assertEqual(self.report("reproduce", "table2", "--methods=ehn")["warnings"],
+                         ["--methods had no effect"])
 
     def test_a_deck_is_not_overwritten(self):
         Path("table2.md").write_text("what = table2\n")

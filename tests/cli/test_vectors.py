@@ -5,9 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from program import SMALL, SMALL_SHAPE, ProgramTest, dense_sign, main
-
-METHODS = ("zolotarev neuberger ehn chebyshev lanczos lanczos-stored "
-           "borici van-der-vorst harmonic").split()
+from sign_methods import described_methods
 
 
 class Vectors(ProgramTest):
@@ -77,7 +75,7 @@ class Vectors(ProgramTest):
                         gzip.compress(lower.encode())):
             Path("m").write_bytes(content)
             self.assert_close(self.answer("--matrix=m"), exact, 1e-10)
-        for method in METHODS:
+        for method in described_methods():
             self.assert_close(self.answer("--matrix=m", "--method", method, ranks=2), exact, 1e-10)
 
         for content, naming in ((text("symmetric", lambda i, j: i >= j), "not Hermitian"),

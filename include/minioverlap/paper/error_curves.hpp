@@ -4,8 +4,8 @@
 // lower bounds of the paper's section 2. They are the curves of its figures 1 and 2.
 //
 // Each function takes a unit vector `source` and an accurate `exact` = sign(Q) source, and is
-// collective. All but chebyshev_curve() store a vector or two for each step, and throw InputError
-// if those do not fit in memory.
+// collective. All but chebyshev_curve() and own_curve() store a vector or two for each step, and
+// throw InputError if those do not fit in memory.
 
 #include <string>
 #include <vector>
@@ -52,5 +52,9 @@ ErrorCurve squared_lanczos_curve(const HermitianOperator& q, const Vector& sourc
 /// The truncations of the Chebyshev series on an interval.
 ErrorCurve chebyshev_curve(const HermitianOperator& q, const Vector& source, const Vector& exact,
                            const Interval& interval, int degree);
+
+/// The approximations of SignMethod::polynomial_steps, which the method must have, up to `degree`.
+ErrorCurve own_curve(const HermitianOperator& q, const Vector& source, const Vector& exact,
+                     const SignMethod& method, int degree);
 
 }  // namespace minioverlap

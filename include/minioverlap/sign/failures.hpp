@@ -11,6 +11,9 @@
 
 namespace minioverlap {
 
+/// The name of the enumerator, such as "iteration_limit".
+std::string to_string(SignFailure failure);
+
 SignResult failed(SignFailure failure, std::string message, SignResult result = {});
 /// The limit on matvecs is reached with this residual.
 SignResult failed_at_limit(const SignProblem& problem, double residual, SignResult result);

@@ -20,6 +20,7 @@
 
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/linalg/tridiagonal.hpp"
+#include "minioverlap/sign/method_option.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap {
@@ -32,10 +33,11 @@ enum class ErrorClaim {
 
 /// The curve that shows a method's polynomials in the paper's figure 2 and in `compare --output`.
 enum class PolynomialCurve {
-  none,
+  none,          ///< Whole runs to each tolerance take the place of a curve.
   lanczos_on_q,  ///< A curve of its own, from SignMethod::lanczos_weights.
   lanczos_on_q_squared,
-  chebyshev
+  chebyshev,
+  own_steps  ///< A curve of its own, from SignMethod::polynomial_steps.
 };
 
 /// Gives the weights y of an approximation sum_j y_j v_j to sign(Q) v_1, after k steps of Lanczos
@@ -43,8 +45,13 @@ enum class PolynomialCurve {
 /// beta_k.
 using LanczosWeights = std::function<std::vector<double>(const Tridiagonal& t)>;
 
+/// Writes approximations p(Q) source of rising degree to `problem.out`. After each it calls
+/// measure() with the degree of p, and it returns once that gives false. Collective.
+using PolynomialSteps =
+    std::function<void(const SignProblem& problem, const std::function<bool(int degree)>& measure)>;
+
 struct SignMethod {
-  /// What --method and SignFunction call it.
+  /// What --method and SignFunction call it: one word without commas, other than "all".
   std::string name{};
   /// What it does, as a phrase for --help.
   std::string description{};
@@ -55,6 +62,8 @@ struct SignMethod {
   /// without the dashes: "shift-window", "stopping", "no-removal", "double-only", "batch" or
   /// "reorthogonalise".
   std::vector<std::string> options{};
+  /// The options that it adds to the program.
+  std::vector<MethodOption> own_options{};
 
   /// Writes `problem.out`, and returns error terms, an estimate or a failure. Collective.
   /// strategy.hpp says what else a method must do.
@@ -67,8 +76,11 @@ struct SignMethod {
   PolynomialCurve curve = PolynomialCurve::none;
   /// Required if the curve is lanczos_on_q.
   LanczosWeights lanczos_weights{};
+  /// Required if the curve is own_steps.
+  PolynomialSteps polynomial_steps{};
 
   bool has_bound() const { return error_claim == ErrorClaim::bound; }
+  /// Whether the option is among `options` or `own_options`.
   bool uses_option(const std::string& option) const;
 };
 

@@ -13,12 +13,14 @@
 #include <vector>
 
 #include "minioverlap/sign/method.hpp"
+#include "minioverlap/sign/method_option.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap {
 
-/// Makes a method available by its name. Throws InputError if the name is empty or taken, or if the
-/// descriptor lacks a function that it must have.
+/// Makes a method available by its name. Throws InputError if the name is taken or is not one word,
+/// if the descriptor lacks a function that it must have, or if another option has the name of one
+/// of its own.
 void register_method(SignMethod method);
 
 /// The descriptors of all methods.
@@ -26,6 +28,12 @@ std::vector<SignMethod> sign_methods();
 
 /// Throws InputError for an unknown name, suggesting the nearest.
 SignMethod sign_method(const std::string& name);
+
+/// The names of the methods that the program has registered, without the built-in ones.
+std::vector<std::string> added_method_names();
+
+/// The SignMethod::own_options of all methods, each once.
+std::vector<MethodOption> own_options_of_methods();
 
 /// The names of the methods for which SignMethod::uses_option() holds.
 std::vector<std::string> methods_using_option(const std::string& option);

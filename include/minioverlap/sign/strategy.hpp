@@ -83,7 +83,10 @@ enum class SignFailure {
   wrong_interval,
   tolerance_too_small,
   iteration_limit,
-  unsafe_arithmetic
+  unsafe_arithmetic,
+  /// The method threw InputError, as it does if it lacks memory. Only a comparison of methods turns
+  /// that into a result, so that the others can still run.
+  refused
 };
 
 struct SignResult {

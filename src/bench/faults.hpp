@@ -26,7 +26,7 @@ enum class Fault {
   norm,             ///< It understates its norm bound: norm_bound.
   identity,         ///< The sign function returns v: positivity.
   negated,          ///< It returns -sign(Q) v: positivity.
-  idle              ///< It does nothing after its first timed evaluation: sign_squared.
+  idle              ///< It does nothing in its timed evaluations: sign_squared.
 };
 
 /// The faults' names on the command line, in the order of the enum.

@@ -50,19 +50,18 @@ class Evaluations {
     }
   }
 
-  /// y = sign(Q) x for the first so many `sources`. `previous` is the last timed evaluation, if
-  /// any.
-  TimedEvaluation run_timed(int sources, const std::vector<SignResult>& previous) {
+  /// y = sign(Q) x for the first so many `sources`.
+  TimedEvaluation run_timed(int sources) {
     // An evaluation that does nothing must not find the right answer in place.
     for (const Vector& y : y_) Kokkos::deep_copy(y, 0.);
     const std::vector<Vector> out(y_.begin(), y_.begin() + sources);
     const std::vector<Vector> in(x_.begin(), x_.begin() + sources);
-    const bool idles = settings_.fault == Fault::idle && !previous.empty();
+    const bool idles = settings_.fault == Fault::idle;
 
     TimedEvaluation timed;
     const Stopwatch stopwatch(problem_.geometry().comm());
     const PhaseSeconds before = phase_seconds();
-    timed.signs = idles ? previous : evaluate(out, in);
+    timed.signs = idles ? first_ : evaluate(out, in);
     const PhaseSeconds after = phase_seconds();
     timed.seconds = stopwatch.slowest_seconds();
     for (int i = 0; i < phase_count; ++i) timed.phases.at(i) = after.at(i) - before.at(i);
@@ -131,11 +130,11 @@ FigureOfMerit measure_figure_of_merit(const HermitianOperator& q, const Problem&
                            fmt::format("timed sign {}", done + 1));
     // One source alone takes turns with all together, which shows what a batch gains.
     if (has_several_sources) {
-      const TimedEvaluation alone = evaluations.run_timed(1, figure.last_signs);
+      const TimedEvaluation alone = evaluations.run_timed(1);
       one_source.add(alone.seconds);
       sign_of_one_source = alone.signs[0];
     }
-    const TimedEvaluation timed = evaluations.run_timed(settings.sources, figure.last_signs);
+    const TimedEvaluation timed = evaluations.run_timed(settings.sources);
     figure.ended = std::chrono::system_clock::now();
 
     all_sources.add(timed.seconds);
@@ -146,6 +145,7 @@ FigureOfMerit measure_figure_of_merit(const HermitianOperator& q, const Problem&
     ++done;
   }
   for (double& seconds : figure.phases) seconds /= std::max(done, 1);
+  verification.require_no_hidden_fault();
   if (!verification.passed()) return figure;
 
   const auto sites = static_cast<double>(problem.geometry().extents().volume());

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,32 +20,6 @@
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::bench {
-namespace {
-
-/// Of equally short directions it takes the last, so time comes first.
-int shortest_direction(const Coordinates& extents) {
-  int shortest = time_direction;
-  for (const int mu : {2, 1, 0}) {
-    if (extents[mu] < extents[shortest]) shortest = mu;
-  }
-  return shortest;
-}
-
-/// Each prime factor of the number of ranks, from the least, multiplies the direction that is then
-/// the shortest. There is no grid if an extent would exceed max_extent.
-std::optional<Coordinates> weak_scaling_grid(const Coordinates& local, int ranks) {
-  Coordinates grid{{1, 1, 1, 1}};
-  int factor = 2;
-  for (int unplaced = ranks; unplaced > 1; unplaced /= factor) {
-    while (unplaced % factor != 0 && factor <= max_extent) ++factor;
-    const int mu = shortest_direction(local * grid);
-    if (Index{local[mu]} * grid[mu] * factor > max_extent) return std::nullopt;
-    grid[mu] *= factor;
-  }
-  return grid;
-}
-
-}  // namespace
 
 std::vector<std::string> size_names() { return {"tiny", "small", "medium", "large"}; }
 
@@ -72,36 +45,11 @@ double bytes_per_rank(const Geometry& geometry, const Settings& settings) {
   return bytes.fields + bytes.host;
 }
 
-Geometry weak_scaling(int ranks, const Coordinates& local, std::optional<Coordinates> grid) {
-  check_extents(local);
-  if (!grid) grid = weak_scaling_grid(local, ranks);
-  if (grid) return Geometry::planned(ranks, local * *grid, grid);
-
-  int fewer_ranks = ranks;
-  while (!weak_scaling_grid(local, fewer_ranks)) --fewer_ranks;
-  throw InputError(fmt::format("{} boxes of {} make an extent above {}; {} ranks would do", ranks,
-                               to_string(local), max_extent, fewer_ranks));
-}
-
-Geometry largest_lattice_within(double bytes, int ranks, const std::optional<Coordinates>& grid,
-                                const Settings& settings) {
-  Coordinates local{{Tile::extent, Tile::extent, Tile::extent, Tile::extent}};
-  Geometry largest = weak_scaling(ranks, local, grid);
-  const double least_bytes = bytes_per_rank(largest, settings);
-  if (least_bytes > bytes) {
-    throw InputError(fmt::format(
-        "that share of the memory is {:.3g} GB, but one tile on each rank needs {:.3g} GB",
-        bytes / 1e9, least_bytes / 1e9));
-  }
-
-  // Lengthen the shortest side of the local lattice by one tile, for as long as that fits.
-  while (true) {
-    local[shortest_direction(local)] += Tile::extent;
-    if (!grid && !weak_scaling_grid(local, ranks)) return largest;
-    const Geometry next = weak_scaling(ranks, local, grid);
-    if (bytes_per_rank(next, settings) > bytes) return largest;
-    largest = next;
-  }
+void check_local_sites(const Geometry& geometry, const Settings& settings) {
+  const bool is_tuned = !settings.own_stencil && settings.wilson.stencil != StencilKind::reference;
+  if (!is_tuned || geometry.local().volume() <= most_local_sites) return;
+  throw InputError(fmt::format("a rank can hold at most 2^26 sites, and {} has {}; take more ranks",
+                               to_string(geometry.local()), geometry.local().volume()));
 }
 
 void check_tiled_lattice(const Coordinates& extents, int ranks) {

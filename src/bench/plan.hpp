@@ -1,10 +1,9 @@
 #pragma once
 
-// The arithmetic of planning a job: which lattice its ranks get, how much memory each needs, and
-// what messages one matvec sends. It allocates no field, so one process can plan for millions of
-// ranks. Functions that return a lattice throw InputError if there is none that suits.
+// The arithmetic of planning a job: whether a lattice suits it, how much memory each rank needs,
+// and what messages one matvec sends. It allocates no field, so one process can plan for millions
+// of ranks. weak_scaling.hpp chooses lattices.
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,13 +23,11 @@ Coordinates extents_of_size(const std::string& name);
 Footprint footprint(const Geometry& geometry, const Settings& settings);
 double bytes_per_rank(const Geometry& geometry, const Settings& settings);
 
-/// The lattice that gives each rank the `local` lattice. Without a `grid` of ranks, it is made as
-/// near to a hypercube as the number of ranks allows.
-Geometry weak_scaling(int ranks, const Coordinates& local, std::optional<Coordinates> grid);
+/// The tuned stencil's SiteLayout takes no more.
+inline constexpr Index most_local_sites = Index{1} << 26;
 
-/// The largest such lattice, with whole tiles on each rank, that needs at most `bytes` on a rank.
-Geometry largest_lattice_within(double bytes, int ranks, const std::optional<Coordinates>& grid,
-                                const Settings& settings);
+/// Throws InputError if the local lattice has more sites than the stencil can hold.
+void check_local_sites(const Geometry& geometry, const Settings& settings);
 
 /// Throws InputError unless the tiled problem can run on this lattice with so many ranks. The
 /// message names lattices and numbers of ranks that would do.

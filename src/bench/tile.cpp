@@ -94,7 +94,11 @@ struct TiledLink {
 Tile::Tile(const WilsonOptions& options, const std::function<GaugeField(const GaugeField&)>& smear)
     : field_(tile_field()),
       q_(smear ? smear(field_) : field_, options_for_tile(options)),
-      is_standard_(options.kappa == WilsonOptions().kappa && options.csw == 0 && !smear) {}
+      is_standard_(has_stored_answer(options, static_cast<bool>(smear))) {}
+
+bool Tile::has_stored_answer(const WilsonOptions& options, bool smeared) {
+  return options.kappa == WilsonOptions().kappa && options.csw == 0 && !smeared;
+}
 
 GaugeField Tile::repeated_field(const Geometry& geometry, Fault fault) const {
   return in_random_gauge(geometry, TiledLink{field_.view().links, fault == Fault::link});

@@ -40,6 +40,9 @@ class Tile {
   /// `options` must be periodic in time. `smear` is empty, or is what the large field will undergo.
   Tile(const WilsonOptions& options, const std::function<GaugeField(const GaugeField&)>& smear);
 
+  /// Whether this is the operator for which the program stores values of the answer.
+  static bool has_stored_answer(const WilsonOptions& options, bool smeared);
+
   /// The field on the whole lattice, before any smearing. It obeys Fault::link.
   GaugeField repeated_field(const Geometry& geometry, Fault fault) const;
 

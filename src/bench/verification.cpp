@@ -125,6 +125,12 @@ void Verification::require_certified(const SignResult& sign) {
   }
 }
 
+void Verification::require_no_hidden_fault() {
+  if (!passed() || settings_.fault == Fault::none) return;
+  failure_ = fmt::format("the fault '{}' was put in, but no check of this run could notice it",
+                         fault_names().at(static_cast<int>(settings_.fault)));
+}
+
 void Verification::record(const std::string& name, double measured, double allowed) {
   const CheckResult check{name, measured, allowed};
   const auto has_this_name = [&](const CheckResult& other) { return other.name == name; };

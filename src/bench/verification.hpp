@@ -61,6 +61,9 @@ class Verification {
                           double error_bound);
   /// Fails the run unless the evaluation is certified.
   void require_certified(const SignResult& sign);
+  /// After the last check, fails a run that has passed in spite of an injected fault. The check for
+  /// that fault may not have run, as when the sparse matrix does not fit.
+  void require_no_hidden_fault();
 
   bool passed() const { return failure_.empty(); }
   /// The first thing that went wrong. It is empty while all is well.

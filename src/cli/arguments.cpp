@@ -17,6 +17,7 @@
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/files.hpp"
 #include "minioverlap/core/names.hpp"
+#include "minioverlap/core/text.hpp"
 
 namespace minioverlap::cli {
 namespace {
@@ -45,6 +46,27 @@ std::string name_in_word(const std::string& word) {
   std::string name = word.substr(0, word.find('='));
   name.erase(0, word.find_first_not_of('-'));
   return name;
+}
+
+bool is_accepted_by(const Value::Parser& parse, const std::string& text) {
+  try {
+    parse(text);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+bool is_number(const std::string& text) { return is_accepted_by(parse_number, text); }
+
+bool accepts(const po::option_description& option, const std::string& text) {
+  return is_accepted_by(static_cast<const Value*>(option.semantic().get())->from_text, text);
+}
+
+/// The entry that a deck of this one line has, if any.
+std::optional<DeckEntry> as_deck_line(const std::string& line) {
+  if (!is_accepted_by(parse_deck, line)) return std::nullopt;
+  return parse_deck(line).front();
 }
 
 }  // namespace
@@ -106,8 +128,33 @@ std::string Arguments::deck_value(const DeckEntry& entry, const std::string& dec
   if (entry.value.empty() && option.semantic()->min_tokens() > 0) {
     throw InputError(entry.key + " has no value");
   }
+  if (comment_is_setting(entry)) {
+    throw InputError(
+        fmt::format("'{}' would be dropped, since ; begins a comment. Give one key on a line, put "
+                    "commas in a list, or begin the comment with #",
+                    printable(entry.after_semicolon)));
+  }
   if (as_path(option, entry.value) == nullptr) return entry.value;
   return std::filesystem::path(deck_path).parent_path() / entry.value;
+}
+
+bool Arguments::comment_is_setting(const DeckEntry& entry) const {
+  if (entry.after_semicolon.empty()) return false;
+  const po::option_description& own = declared(entry.key, "key");
+  if (is_number(entry.after_semicolon)) return true;
+
+  // The comment is read as a line of a deck: first as a value for this key, and then as it stands.
+  const std::optional<DeckEntry> as_value = as_deck_line("key = " + entry.after_semicolon);
+  const bool takes_any_text = accepts(own, "?");
+  if (as_value && !takes_any_text && accepts(own, as_value->value)) return true;
+
+  const std::optional<DeckEntry> as_entry = as_deck_line(entry.after_semicolon);
+  if (!as_entry || as_entry->key.empty()) return false;
+  const po::option_description* other = options_.find_nothrow(as_entry->key, /*approx=*/false);
+  if (other == nullptr) return false;
+  if (as_entry->value.empty()) return other != &own && other->semantic()->min_tokens() == 0;
+  const bool is_prose = accepts(*other, "?") && words(as_entry->value).size() > 1;
+  return !is_prose && accepts(*other, as_entry->value);
 }
 
 /// Some options choose the same thing in different ways, and then the command line's way wins.

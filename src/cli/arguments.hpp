@@ -93,6 +93,8 @@ class Arguments {
 
   /// The text that an entry of the deck at `deck_path` gives to its option.
   std::string deck_value(const DeckEntry& entry, const std::string& deck_path) const;
+  /// Whether what follows a semicolon on the entry's line is a further value or key, and not prose.
+  bool comment_is_setting(const DeckEntry& entry) const;
   bool command_line_overrules(const std::string& deck_key) const;
 
   /// Null unless the option is given, and names a file or folder.

@@ -3,15 +3,18 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cmath>
 #include <string>
 
 #include "bench/benchmark.hpp"
 #include "bench/faults.hpp"
 #include "bench/settings.hpp"
+#include "bench/tile.hpp"
 #include "cli/arguments.hpp"
 #include "cli/bench_plan.hpp"
 #include "cli/bench_report.hpp"
 #include "cli/command.hpp"
+#include "cli/console.hpp"
 #include "cli/context.hpp"
 #include "cli/json.hpp"
 #include "cli/lattice_options.hpp"
@@ -24,7 +27,6 @@
 #include "cli/wilson_parameters.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
-#include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/names.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 #include "minioverlap/lattice/geometry.hpp"
@@ -32,6 +34,13 @@
 
 namespace minioverlap::cli {
 namespace {
+
+/// The prescribed kappa has no exact rho. A rho that agrees with it to the ten digits of a text
+/// report is taken to mean it.
+bool gives_prescribed_rho(Arguments& args) {
+  const double prescribed = rho_from_kappa(bench::Settings().wilson.kappa);
+  return args.given("rho") && std::abs(args.number("rho") - prescribed) <= 5e-10;
+}
 
 /// Reads the options that define the problem and its operator. A plan needs only these.
 bench::Settings read_problem_settings(Arguments& args, const BenchVariant& variant) {
@@ -41,6 +50,7 @@ bench::Settings read_problem_settings(Arguments& args, const BenchVariant& varia
   }
   settings.sources = args.count("sources");
   settings.wilson = read_wilson_parameters(args);
+  if (gives_prescribed_rho(args)) settings.wilson.kappa = bench::Settings().wilson.kappa;
   if (args.text("problem") == "tiled") {
     settings.problem = bench::ProblemKind::tiled;
     settings.wilson.time_boundary = TimeBoundary::periodic;
@@ -67,6 +77,13 @@ void read_run_settings(Arguments& args, bench::Settings& settings) {
   if (settings.scope != bench::Scope::whole && settings.fault != bench::Fault::none &&
       !is_noticed_alone) {
     throw InputError("only a whole run can notice that fault; leave out --only");
+  }
+  const bool smeared = static_cast<bool>(settings.smear);
+  if (settings.fault == bench::Fault::stored &&
+      !bench::Tile::has_stored_answer(settings.wilson, smeared)) {
+    throw InputError(
+        "only the standard operator has a stored answer to notice that fault; leave out --kappa, "
+        "--rho, --csw and --smear");
   }
 }
 
@@ -97,7 +114,7 @@ Report run_bench(Context& context, const BenchVariant& variant) {
   const bool wants_peak_flops = args.if_given<bool>("peak-flops").value_or(false);
   const Geometry geometry = read_bench_geometry(context, settings);
   const auto ranks_per_node = static_cast<int>(comm.max(comm.ranks_on_node()));
-  facts.update(describe_sizes(geometry, settings, ranks_per_node, available_bytes(comm)));
+  facts.update(describe_sizes(geometry, settings, ranks_per_node, memory_of_job(comm)));
   // A shipped stencil replaces the last two by report_tuning, and adds its lanes and its tuning.
   facts.update({{"job_id", job_id()}, {"stencil", args.text("stencil")}, {"self_halo", "none"}});
   settings.report_tuning = [&](const WilsonOperator& q) { facts.update(describe_stencil(q)); };
@@ -105,6 +122,11 @@ Report run_bench(Context& context, const BenchVariant& variant) {
   settings.show_progress = Progress(context, "bench");
   context.warn_of_unused_options();
   warn_about_timing(context);
+  const bool defaults_to_quenched =
+      !args.given("problem") && settings.problem == bench::ProblemKind::quenched;
+  if (defaults_to_quenched && !context.quiet && comm.rank() == 0) {
+    print_diagnostic("note", "this runs the quenched problem; tenders ask for --problem tiled");
+  }
 
   if (wants_peak_flops) facts.update(describe_peak_flops(comm));
   const bench::Result result = bench::run(geometry, settings);

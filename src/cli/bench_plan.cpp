@@ -8,11 +8,14 @@
 
 #include "bench/plan.hpp"
 #include "bench/settings.hpp"
+#include "bench/weak_scaling.hpp"
 #include "cli/arguments.hpp"
 #include "cli/context.hpp"
 #include "cli/json.hpp"
 #include "cli/lattice_options.hpp"
 #include "cli/options.hpp"
+#include "core/physical_memory.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/types.hpp"
@@ -87,20 +90,39 @@ Geometry read_bench_geometry(Context& context, const bench::Settings& settings) 
   const Geometry planned = choose_lattice(context.args, context.comm.size(), settings);
   require_memory(context.comm, bench::footprint(planned, settings),
                  "the benchmark on " + to_string(planned.extents()));
+  bench::check_local_sites(planned, settings);
   return {context.comm, planned.extents(), planned.grid()};
 }
 
+RankMemory memory_of_job(const Communicator& comm) {
+  const detail::PhysicalMemory physical = detail::physical_memory(comm);
+  RankMemory memory;
+  memory.free = available_bytes(comm);
+  memory.physical = physical.bytes;
+  memory.cap = physical.cap;
+  return memory;
+}
+
 Json describe_sizes(const Geometry& geometry, const bench::Settings& settings, int ranks_per_node,
-                    std::optional<double> memory) {
+                    const RankMemory& memory) {
   const double bytes = bench::bytes_per_rank(geometry, settings);
   const bench::OffNodeTraffic off_node = bench::off_node_traffic(geometry, ranks_per_node);
+  const auto whole_bytes = [](std::optional<double> amount) {
+    return amount ? Json(static_cast<Index>(*amount)) : Json();
+  };
+  const auto share_of = [&](std::optional<double> amount) {
+    return amount ? Json(bytes / *amount) : Json();
+  };
   return {{"dims", to_list(geometry.extents())},
           {"rank_grid", to_list(geometry.grid())},
           {"local_dims", to_list(geometry.local())},
           {"ranks_per_node", ranks_per_node},
           {"bytes_per_rank", static_cast<Index>(bytes)},
-          {"memory_per_rank", memory ? Json(static_cast<Index>(*memory)) : Json()},
-          {"memory_share", memory ? Json(bytes / *memory) : Json()},
+          {"memory_per_rank", whole_bytes(memory.free)},
+          {"memory_share", share_of(memory.free)},
+          {"physical_memory_bytes", whole_bytes(memory.physical)},
+          {"physical_memory_share", share_of(memory.physical)},
+          {"memory_cap_bytes", whole_bytes(memory.cap)},
           {"node_block", to_list(off_node.node_block)},
           {"off_node_faces", off_node.faces},
           {"off_node_bytes", off_node.bytes}};
@@ -111,10 +133,14 @@ Json describe_plan(Context& context, const bench::Settings& settings) {
   const int ranks = args.if_given<int>("ranks").value_or(context.comm.size());
   const int ranks_per_node = std::min(args.count("ranks-per-node"), ranks);
   const Geometry geometry = choose_lattice(args, ranks, settings);
-  std::optional<double> memory;
-  if (args.given("device-memory")) memory = args.number("device-memory") * 1e9;
+  bench::check_local_sites(geometry, settings);
   const double bytes = bench::bytes_per_rank(geometry, settings);
-  if (memory && bytes > *memory) context.warn("this lattice does not fit in --device-memory");
+  RankMemory memory;
+  if (args.given("device-memory")) {
+    memory.physical = args.number("device-memory") * 1e9;
+    memory.free = memory.physical;
+    if (bytes > *memory.physical) context.warn("this lattice does not fit in --device-memory");
+  }
 
   const bench::HaloTraffic halo = bench::halo_traffic(geometry, settings.wilson);
   const std::string options_of_job =

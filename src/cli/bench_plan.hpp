@@ -9,6 +9,7 @@
 #include "cli/context.hpp"
 #include "cli/json.hpp"
 #include "cli/options.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::cli {
@@ -20,9 +21,19 @@ Options bench_size_options();
 /// the ranks, the problem or the memory.
 Geometry read_bench_geometry(Context& context, const bench::Settings& settings);
 
-/// The keys that a run shares with its plan. `memory` is the bytes of each rank, if they are known.
+/// The bytes of one rank, as far as they are known. core/physical_memory.hpp defines the last two.
+struct RankMemory {
+  std::optional<double> free;
+  std::optional<double> physical;
+  std::optional<double> cap;
+};
+
+/// The memory of this job. It is collective.
+RankMemory memory_of_job(const Communicator& comm);
+
+/// The keys that a run shares with its plan.
 Json describe_sizes(const Geometry& geometry, const bench::Settings& settings, int ranks_per_node,
-                    std::optional<double> memory);
+                    const RankMemory& memory);
 
 /// The results of `bench --plan`.
 Json describe_plan(Context& context, const bench::Settings& settings);

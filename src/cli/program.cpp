@@ -151,8 +151,10 @@ void print_exception(int exit_code, const std::string& message) {
 }  // namespace
 
 int run_main(int argc, char** argv, const std::function<Program()>& make_program) {
-  // A limit on file size then fails the write, which is reported, and does not kill the run.
+  // A limit on file size, or a pipe without a reader, then fails the write and does not kill the
+  // run, so its other outputs are still written.
   std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
 
   // run_job() turns an exception into one message and an exit code. The inner call does so for all
   // ranks together, and the outer one for what fails while MPI and Kokkos start.

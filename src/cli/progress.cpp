@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "cli/console.hpp"
 #include "cli/context.hpp"
 
 namespace minioverlap::cli {
@@ -21,7 +22,7 @@ void Progress::operator()(double fraction, const std::string& state) {
   if (!first_) first_ = now;
   if (!prints_ || now.seconds < next_line_seconds_) return;
   next_line_seconds_ = now.seconds + std::clamp(now.seconds / 4, 2., 60.);
-  fmt::print(stderr, "{}: {}{}\n", task_, state, time_left(now));
+  print_progress(task_ + ": " + state + time_left(now));
 }
 
 std::string Progress::time_left(const Sample& now) const {

@@ -31,7 +31,7 @@ std::string blocks_of(const Json& results) {
     const Json& value = item.value();
     if (is_table(value)) {
       const std::string title_key = key + "_title";
-      if (results.contains(title_key)) tables += results[title_key].get<std::string>() + "\n";
+      if (results.contains(title_key)) tables += value_text(title_key, results[title_key]) + "\n";
       tables += as_aligned_columns(value) + "\n";
     } else if (is_long_list(key, value)) {
       for (std::size_t i = 0; i < value.size(); ++i) {

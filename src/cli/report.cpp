@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <exception>
 #include <string>
 
 #include "cli/build_record.hpp"
 #include "cli/console.hpp"
 #include "cli/context.hpp"
+#include "cli/control_characters.hpp"
 #include "cli/json.hpp"
 #include "cli/machine_record.hpp"
 #include "cli/readable_results.hpp"
@@ -57,7 +59,8 @@ std::string input_lines(const std::string& command, const Json& inputs) {
     const Json& value = item.value();
     if (value == false) continue;
     const std::string word =
-        item.key() + "=" + (value.is_string() ? value.get<std::string>() : value.dump());
+        item.key() + "=" +
+        (value.is_string() ? as_one_line(value.get<std::string>()) : value.dump());
     if (line.size() + 1 + word.size() > line_length) {
       full_lines += line + "\n";
       line = " ";
@@ -87,7 +90,9 @@ std::string report_as_json(const std::string& command, const Report& report,
   if (!report.failure.empty()) whole["message"] = report.failure;
   whole.update(circumstances);
   // A file name need not be valid UTF-8, and must not stop the report.
-  return whole.dump(2, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace) + "\n";
+  const std::string json =
+      whole.dump(2, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace);
+  return with_controls_escaped(json) + "\n";
 }
 
 std::string report_as_text(const std::string& command, const Report& report,
@@ -105,9 +110,17 @@ std::string report_as_text(const std::string& command, const Report& report,
 void print_report(const std::string& command, const Context& context, const Report& report) {
   const Json circumstances = describe_circumstances(context, report);
   const std::string json = report_as_json(command, report, circumstances);
+
+  // If one of the two places cannot take the report, the other still gets it.
+  std::exception_ptr file_error;
+  try {
+    if (report.json_file) write_text(context.comm, *report.json_file, json);
+  } catch (const InputError&) {
+    file_error = std::current_exception();
+  }
   print_result(context.comm,
                context.as_json ? json : report_as_text(command, report, circumstances));
-  if (report.json_file) write_text(context.comm, *report.json_file, json);
+  if (file_error) std::rethrow_exception(file_error);
 }
 
 }  // namespace minioverlap::cli

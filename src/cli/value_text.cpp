@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/control_characters.hpp"
 #include "cli/json.hpp"
 
 namespace minioverlap::cli {
@@ -36,7 +37,7 @@ bool key_mentions(const std::string& key, std::initializer_list<const char*> par
 
 std::string value_text(const std::string& key, const Json& value) {
   if (value.is_null()) return "-";
-  if (value.is_string()) return value.get<std::string>();
+  if (value.is_string()) return as_one_line(value.get<std::string>());
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
   if (value.is_number_float()) return number_text(key, value.get<double>());
   if (value.is_primitive()) return value.dump();

@@ -56,7 +56,7 @@ Json describe_wilson(const WilsonOptions& wilson, const std::string& smearing, b
   const std::string name = wilson.csw == 0 ? "wilson" : fmt::format("clover({})", wilson.csw);
   return {{"kernel", smeared ? name + " on " + smearing : name},
           {"kappa", wilson.kappa},
-          {"rho", wilson.kappa == 0 ? Json() : Json(4 - 1 / (2 * wilson.kappa))},
+          {"rho", wilson.kappa == 0 ? Json() : Json(rho_from_kappa(wilson.kappa))},
           {"csw", wilson.csw},
           {"smearing", smearing}};
 }

@@ -16,6 +16,8 @@ namespace minioverlap::cli {
 /// --kappa, --rho and --csw
 Options mass_and_clover_options();
 
+inline double rho_from_kappa(double kappa) { return 4 - 1 / (2 * kappa); }
+
 /// Reads --kappa or --rho. Throws InputError if both are given.
 double read_kappa(Arguments& args);
 

@@ -25,34 +25,51 @@ std::string_view without_comment(std::string_view text) {
   return text;
 }
 
-/// What stands between the quotes, if the text begins with one. Word processors make them curly.
-std::optional<std::string_view> quoted_text(std::string_view text) {
+/// A text cut in two. The comment begins with its mark.
+struct ValueAndComment {
+  std::string_view value;
+  std::string_view comment;
+};
+
+/// The value is what stands between the quotes, if the text begins with one. Word processors make
+/// them curly.
+std::optional<ValueAndComment> split_quoted(std::string_view text) {
   using Quotes = std::pair<std::string_view, std::string_view>;
   for (const auto& [open, close] :
        {Quotes{"\"", "\""}, {"'", "'"}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}}) {
     if (text.substr(0, open.size()) != open) continue;
     const std::size_t end = text.find(close, open.size());
     if (end == std::string_view::npos) throw InputError("a quote is not closed");
-    if (!without_comment(trim(text.substr(end + close.size()))).empty()) {
+    const std::string_view comment = trim(text.substr(end + close.size()));
+    if (!without_comment(comment).empty()) {
       throw InputError("there is text after the closing quote");
     }
-    return text.substr(open.size(), end - open.size());
+    return ValueAndComment{text.substr(open.size(), end - open.size()), comment};
   }
   return std::nullopt;
 }
 
-/// A value without its quotes and its comment.
-std::string deck_value(std::string_view text) {
-  if (const auto quoted = quoted_text(text)) return std::string(*quoted);
+/// The text must be trimmed. Its value loses any quotes.
+ValueAndComment split_off_comment(std::string_view text) {
+  if (const auto quoted = split_quoted(text)) return *quoted;
   // No number holds a comment mark, so there it needs no blank.
   const std::string_view head = trim(text.substr(0, text.find_first_of("#;!")));
   const bool numeric = head.find_first_not_of("0123456789+-.,eEdDx^") == std::string_view::npos;
-  return std::string(numeric ? head : without_comment(text));
+  const std::string_view value = numeric ? head : without_comment(text);
+  return {value, trim(text.substr(value.size()))};
+}
+
+/// See DeckEntry::after_semicolon.
+std::string_view text_after_semicolon(std::string_view comment) {
+  if (comment.empty() || comment.front() != ';') return {};
+  const std::string_view text =
+      comment.substr(std::min(comment.find_first_not_of("; \t"), comment.size()));
+  return without_comment(trim(text.substr(0, text.find_first_of("#;!"))));
 }
 
 /// A section or a key in the spelling of flags, without the leading hyphens of one.
 std::string deck_name(std::string_view text) {
-  std::string name = lower_case(deck_value(trim(text)));
+  std::string name = lower_case(std::string(split_off_comment(trim(text)).value));
   std::replace(name.begin(), name.end(), '_', '-');
   return name.erase(0, name.find_first_not_of('-'));
 }
@@ -60,7 +77,15 @@ std::string deck_name(std::string_view text) {
 /// The name in a line "[name]".
 std::string section_of(std::string_view line) {
   const std::string_view bare = without_comment(line);
-  if (bare.back() != ']') throw InputError("a section's bracket is not closed");
+  const std::size_t close = bare.find(']');
+  if (close == std::string_view::npos) throw InputError("a section's bracket is not closed");
+  const std::string_view comment = text_after_semicolon(trim(line.substr(bare.size())));
+  const std::vector<std::string_view> sides = split(comment, "=");
+  const bool comment_is_entry = sides.size() == 2 && words(sides[0]).size() == 1;
+  if (close + 1 != bare.size() || comment_is_entry) {
+    throw InputError(fmt::format("'{}' would be dropped: a section stands alone on its line",
+                                 printable(std::string(trim(line.substr(close + 1))))));
+  }
   return deck_name(bare.substr(1, bare.size() - 2));
 }
 
@@ -70,8 +95,14 @@ DeckEntry entry_of(std::string_view line) {
   const std::size_t equals = bare.find_first_of("=:");
   DeckEntry entry;
   entry.key = deck_name(bare.substr(0, equals));
-  // The value is taken from the whole line, since a comment mark may stand within its quotes.
-  if (equals != std::string_view::npos) entry.value = deck_value(trim(line.substr(equals + 1)));
+  std::string_view comment = trim(line.substr(bare.size()));
+  if (equals != std::string_view::npos) {
+    // The value is taken from the whole line, since a comment mark may stand within its quotes.
+    const ValueAndComment parts = split_off_comment(trim(line.substr(equals + 1)));
+    entry.value = parts.value;
+    comment = parts.comment;
+  }
+  entry.after_semicolon = text_after_semicolon(comment);
   return entry;
 }
 

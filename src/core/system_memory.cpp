@@ -9,7 +9,6 @@
 #include <limits>
 #include <optional>
 #include <string>
-#include <utility>
 
 namespace minioverlap::detail {
 namespace {
@@ -43,52 +42,64 @@ constexpr ControlGroupFiles cgroup_v1{"/sys/fs/cgroup/memory", "memory.limit_in_
                                       "total_rss"};
 constexpr ControlGroupFiles cgroup_v2{"/sys/fs/cgroup", "memory.max", "anon"};
 
-/// The least that is free in the group of this name, and in any of its parents.
-double free_in_group(const ControlGroupFiles& files, const std::string& name) {
+/// Whether a group counts with its whole limit, or with what its processes have left of it.
+enum class Room { whole, unused };
+
+/// The least room in the group of this name, and in any of its parents.
+double room_in_group(const ControlGroupFiles& files, const std::string& name, Room room) {
   const std::string root = files.root;
   double least = unlimited_bytes;
   for (std::filesystem::path group = root + name; group.string().size() >= root.size();
        group = group.parent_path()) {
     const std::optional<double> limit = number_in(group / files.limit_file);
+    if (!limit) continue;
     const std::optional<double> used = number_in(group / "memory.stat", files.key_of_use);
-    if (limit) least = std::min(least, *limit - used.value_or(0));
+    least = std::min(least, room == Room::whole ? *limit : *limit - used.value_or(0));
   }
   return least;
 }
 
 /// Containers and batch systems limit memory through the control groups of the process.
-double free_in_control_groups() {
+double room_in_control_groups(Room room) {
   double least = unlimited_bytes;
   std::ifstream groups("/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     const std::string name = line.substr(line.rfind(':') + 1);
     if (line.rfind("0::", 0) == 0) {
-      least = std::min(least, free_in_group(cgroup_v2, name));
+      least = std::min(least, room_in_group(cgroup_v2, name, room));
     } else if (line.find(":memory:") != std::string::npos) {
-      least = std::min(least, free_in_group(cgroup_v1, name));
+      least = std::min(least, room_in_group(cgroup_v1, name, room));
     }
   }
   return least;
 }
 
+double soft_limit(int resource) {
+  rlimit limit{};
+  if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return unlimited_bytes;
+  return static_cast<double>(limit.rlim_cur);
+}
+
 }  // namespace
+
+double physical_on_node() { return 1. * sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE); }
+
+double limit_of_control_groups() { return room_in_control_groups(Room::whole); }
+
+double limit_of_ulimit() { return std::min(soft_limit(RLIMIT_AS), soft_limit(RLIMIT_DATA)); }
 
 double free_on_node() {
   const std::optional<double> kilobytes = number_in("/proc/meminfo", "MemAvailable:");
-  const double physical = 1. * sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-  return std::min(kilobytes ? *kilobytes * 1024 : physical, free_in_control_groups());
+  return std::min(kilobytes ? *kilobytes * 1024 : physical_on_node(),
+                  room_in_control_groups(Room::unused));
 }
 
 double free_under_ulimit() {
   // OpenBLAS maps 128 MiB at its first large call, and retries for ever if it cannot.
   constexpr double for_blas = 0.14e9;
-  double least = unlimited_bytes;
-  for (const auto& [resource, key] : {std::pair{RLIMIT_AS, "VmSize:"}, {RLIMIT_DATA, "VmData:"}}) {
-    rlimit limit{};
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) continue;
-    least = std::min(least, static_cast<double>(limit.rlim_cur) - bytes_of_process(key) - for_blas);
-  }
-  return least;
+  return std::min(soft_limit(RLIMIT_AS) - bytes_of_process("VmSize:"),
+                  soft_limit(RLIMIT_DATA) - bytes_of_process("VmData:")) -
+         for_blas;
 }
 
 double resident_bytes() { return bytes_of_process("RssAnon:"); }

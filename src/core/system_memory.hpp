@@ -5,6 +5,15 @@
 
 namespace minioverlap::detail {
 
+/// The memory that the node has, whatever part of it is in use or allowed.
+double physical_on_node();
+
+/// The most that the control groups allow to their processes on this node together.
+double limit_of_control_groups();
+
+/// The lesser of `ulimit -v` and `ulimit -d`.
+double limit_of_ulimit();
+
 /// What all processes of this node can still take together, within the limit of their control
 /// group.
 double free_on_node();

@@ -108,10 +108,31 @@ Grids grids_dividing(const Coordinates& extents, Index fewest, Index most) {
   for (const int x : divisors[0]) {
     for (const int y : divisors[1]) {
       for (const int z : divisors[2]) {
+        if (Index{x} * y * z > most) break;
         for (const int t : divisors[3]) {
           const Coordinates grid{{x, y, z, t}};
           if (grid.volume() >= fewest && grid.volume() <= most) grids.push_back(grid);
         }
+      }
+    }
+  }
+  return grids;
+}
+
+Grids grids_within(const Coordinates& most, int ranks) {
+  std::vector<int> divisors;
+  const int longest = std::max({most[0], most[1], most[2]});
+  for (int parts = 1; parts <= longest; ++parts) {
+    if (ranks % parts == 0) divisors.push_back(parts);
+  }
+  Grids grids;
+  for (const int x : divisors) {
+    for (const int y : divisors) {
+      if (x > most[0] || y > most[1] || ranks / x % y != 0) continue;
+      const int in_z_and_t = ranks / x / y;
+      for (const int z : divisors) {
+        if (z > most[2] || in_z_and_t % z != 0 || in_z_and_t / z > most[3]) continue;
+        grids.push_back({{x, y, z, in_z_and_t / z}});
       }
     }
   }

@@ -21,6 +21,9 @@ using Grids = std::vector<Coordinates>;
 /// in x, and then in y, come first: partitioning t and z leaves x and y to the SIMD lanes.
 Grids grids_dividing(const Coordinates& extents, Index fewest, Index most);
 
+/// The grids of exactly `ranks` ranks that are nowhere longer than `most`, in the same order.
+Grids grids_within(const Coordinates& most, int ranks);
+
 /// The sites on both faces of a local lattice, summed over the dimensions that `grid` partitions.
 Index halo_sites(const Coordinates& local, const Coordinates& grid);
 

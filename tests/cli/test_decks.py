@@ -51,6 +51,26 @@ class Decks(ProgramTest):
         report = self.report("sign", "--input", "in here/deck", "--lattice=2", "--beta=6")
         self.assertEqual(report["dims"], [2, 2, 2, 2])
 
+    def test_a_semicolon_drops_no_setting(self):
+        for line, dropped in (("mass = 0.1; 0.2; 0.3", "0.2"), ("mass = 0.1 ; 0.2, 0.3", "0.2, 0.3"),
+                              ("mass = '0.1'; '0.2' # both", "'0.2'"), ("mass = 0.1;2", "2"),
+                              ("solver = gcr ; sumr", "sumr"), ("tol = 1e-3; mass = 0.2", "mass"),
+                              ("tol = 1e-3 ; output: x.npy", "output"), ("json ; quiet", "quiet"),
+                              ("[solve] mass = 0.2", "mass"), ("[solve] ; mass = 0.2", "mass"),
+                              ("[solve] [sign]", "[sign]")):
+            with self.subTest(line):
+                Path("deck").write_text(f"lattice = 2\n{line}\n")
+                self.refused("solve", "--input=deck", naming=["line 2", dropped, "be dropped"])
+
+    def test_real_comments_stay_comments(self):
+        for comment in (";", "; light", " ; 0.2 is too heavy", " # 0.2", " ! 0.2", " ; mass",
+                        " ; m_q = 0.2", " ; tol: as in the paper", " ; output: not needed", " ; it's",
+                        "\n; mass = 0.2"):
+            with self.subTest(comment):
+                Path("deck").write_text(f"[solve] ; a test\nlattice = 2\nmass = 0.5{comment}\n")
+                report = self.report("solve", "--input=deck", "--sweeps=1", "--tol=0.1")
+                self.assertEqual(report["inputs"]["mass"], 0.5)
+
     def test_mistakes_are_named(self):
         for old, new, naming in (("kappa", "kapa", ["line 5", "'kappa'"]),
                                  ("lanczos", "lancsos", ["line 8", "'lanczos'"]),

@@ -1,4 +1,5 @@
 """What the program says, so that nothing is silent or misleading."""
+import json
 import re
 from pathlib import Path
 
@@ -63,6 +64,23 @@ class Messages(ProgramTest):
             for fact in ("gauge=my.field", "kappa=0.208", "time_boundary=antiperiodic",
                          "source=random", "seed=1", "tol=1e-06"):
                 self.assertIn(fact, words)
+
+    def test_no_control_character_reaches_the_terminal(self):
+        name = "J\u00fclich \u20ac\x1b[2J\x7f\x9b1m\rx\nforged"
+        self.report("gauge", "generate", *TINY, "--output=f")
+        header = b"\nENSEMBLE_ID = a\x1b]0;title\x07\x9b"
+        Path(name).write_bytes(re.sub(rb"\nENSEMBLE_ID.*", lambda _: header, Path("f").read_bytes()))
+        for words in (["gauge", "info", name], ["gauge", "info", name + "-missing"],
+                      ["gauge", "convert", "f", "--output", name + ".lime", "--format=nersc"],
+                      ["compare", "--gauge", name, "--methods=lanczos", "--tol=1e-2"]):
+            with self.subTest(words):
+                done = self.launch(*words)
+                printed = done.stdout + done.stderr
+                self.assertIn("J\u00fclich \u20ac?[2J??1m x forged", printed)
+                self.assertNotRegex(printed, "[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffd]")
+        printed = self.launch("gauge", "info", name, "--json").stdout
+        self.assertNotRegex(printed, "[\x1b\x7f-\x9f]")
+        self.assertEqual(json.loads(printed)["inputs"]["gauge"], name)
 
     def test_checksums_keep_their_leading_zeros(self):
         for name, old, new, shown in (

@@ -1,10 +1,12 @@
 """No output costs the user a file, or what a file says about itself."""
+import json
 import os
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
 from lime import read_records
-from program import SMALL, ProgramTest, main
+from program import PROGRAM, SMALL, ProgramTest, main
 
 
 def header_of(path):
@@ -43,6 +45,16 @@ class Outputs(ProgramTest):
             Path("g").write_text("lattice = 2x4x2x6\n")
             with self.subTest(words):
                 self.refused(*words, naming="same file")
+
+    def test_a_report_is_written_although_standard_output_fails(self):
+        reader, unread_pipe = os.pipe()
+        os.close(reader)
+        for name, sink in (("full", os.open("/dev/full", os.O_WRONLY)), ("pipe", unread_pipe)):
+            done = subprocess.run([PROGRAM, "bench", "--lattice=2", "--report", name], stdout=sink,
+                                  stderr=sink, env={**os.environ, "MINIOVERLAP_MEMORY_GB": "0.3"})
+            os.close(sink)
+            self.assertEqual(done.returncode, 2)
+            self.assertTrue(json.loads(Path(name).read_text())["valid"])
 
     def test_two_outputs_need_two_files(self):
         os.symlink("a", "dangling")

@@ -176,6 +176,11 @@ class Commands(ToolTest):
             # It is still half if those gigabytes are binary ones.
             self.assertTrue(0.5 * 1.074 <= plan["bytes_per_rank"] / memory < 0.65)
 
+    def test_the_share_of_uneven_nodes_is_of_all_their_memory(self):
+        rules = "[run odd]\nnodes = 2\nranks = 3\nreference = 1\nmin-memory-share = 50%\n"
+        plan = self.planned(rules, "--nodes=2", "--ranks-per-node=2", "--node-memory=64")
+        self.assertGreaterEqual(3 * plan["bytes_per_rank"], 0.5 * 2 * 64e9)
+
     def test_the_fewest_nodes_that_meet_the_run(self):
         run = "[run big]\nreference-nodes = 1\ntarget = 1e6\n"
         system = ("--nodes=100", "--ranks-per-node=4", "--device-memory=16")

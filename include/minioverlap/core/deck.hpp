@@ -25,6 +25,9 @@ struct DeckEntry {
   std::string value;
   /// Counted from 1.
   int line = 0;
+  /// If the trailing comment begins with ";", its text up to any further comment mark. Some people
+  /// put a second value or key there, which a reader that knows the keys can refuse to drop.
+  std::string after_semicolon{};
 };
 
 /// The entries of a deck, in their order. Throws InputError, which names the line at fault.

@@ -207,6 +207,8 @@ int count_ranks_on_device(MPI_Comm node) {
 }
 #endif
 
+double physical_device_bytes() { return inspect_device().total_bytes; }
+
 bool device_shares_host_memory(const Communicator& comm) {
   return comm.any(inspect_device().shares_host_memory);
 }

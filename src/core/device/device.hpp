@@ -24,6 +24,9 @@ void prepare_for_devices();
 /// Why MPI cannot be trusted with this device's buffers, or nothing if it can.
 std::optional<std::string> doubt_about_mpi();
 
+/// All the memory of this rank's device.
+double physical_device_bytes();
+
 // The functions below are collective.
 
 #if MINIOVERLAP_HAS_MPI

@@ -55,7 +55,10 @@ class Layout:
 class Job:
     layout: Layout
     plan: Report
-    memory_share: Optional[float]  # None if the system's memory is not known
+    # Both are None if the system's memory is not known. They differ where nodes are filled
+    # unevenly: the rules count the share of all the memory, but the fullest node must fit.
+    memory_share: Optional[float]
+    fullest_share: Optional[float]
 
 
 def ask_for_plan(program: Path, options: Sequence[str]) -> Report:
@@ -161,7 +164,12 @@ class Sizer:
         per_site = plan["bytes_per_rank"] / math.prod(plan["local_dims"])
         self.bytes_per_site = min(self.bytes_per_site or per_site, per_site)
         memory = self.memory_per_rank(layout)
-        return Job(layout, plan, plan["bytes_per_rank"] / memory if memory else None)
+        if not memory:
+            return Job(layout, plan, None, None)
+        share = fullest_share = plan["bytes_per_rank"] / memory
+        if self.system.node_memory:
+            share *= layout.ranks / (layout.nodes * layout.ranks_per_node)
+        return Job(layout, plan, share, fullest_share)
 
     def job_with_local(self, layout: Layout, local: Sequence[int]) -> Job:
         options = ["--local-lattice", extents_text(local)]
@@ -198,7 +206,7 @@ class Sizer:
                 job = self.job_with_local(layout, local)
             except Unsuitable:
                 continue
-            if (job.memory_share or 0) <= MOST_SHARE:
+            if (job.fullest_share or 0) <= MOST_SHARE:
                 return job
         return self.job_with_local(layout, choices[0])
 
@@ -209,10 +217,10 @@ class Sizer:
             job = self.job_with_local(layout, extents_of(self.run.local_lattice))
         else:
             job = self.job_of_free_size(layout)
-        share = job.memory_share
-        if share is not None and share > MOST_SHARE:
-            raise Unsuitable(f"it needs {100 * share:.3g}% of the memory, and at most "
+        if job.fullest_share is not None and job.fullest_share > MOST_SHARE:
+            raise Unsuitable(f"it needs {100 * job.fullest_share:.3g}% of the memory, and at most "
                              f"{MOST_SHARE:.0%} can be used")
+        share = job.memory_share
         if share is not None and share < self.run.min_memory_share:
             raise Unsuitable(f"it fills {100 * share:.3g}% of the memory, not "
                              f"{100 * self.run.min_memory_share:g}%")

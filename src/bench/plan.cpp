@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "bench/kernel_timings.hpp"
@@ -20,6 +22,28 @@
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::bench {
+namespace {
+
+/// The nodes of a planned job over which the traffic is averaged.
+std::vector<Index> representative_nodes(Index ranks, int ranks_per_node) {
+  // If all nodes are full, they are all alike.
+  if (ranks % ranks_per_node == 0) return {0};
+  const Index nodes = ranks / ranks_per_node + 1;
+  constexpr Index most_counted_ranks = Index{1} << 20;
+  std::vector<Index> chosen;
+  if (ranks <= most_counted_ranks) {
+    for (Index node = 0; node < nodes; ++node) chosen.push_back(node);
+    return chosen;
+  }
+  // Steps of the golden ratio spread a sample evenly, and fall in with no period of the placement.
+  const double step = (std::sqrt(5.) - 1) / 2 * static_cast<double>(nodes);
+  for (Index i = 0; i * ranks_per_node < most_counted_ranks; ++i) {
+    chosen.push_back(static_cast<Index>(static_cast<double>(i) * step) % nodes);
+  }
+  return chosen;
+}
+
+}  // namespace
 
 std::vector<std::string> size_names() { return {"tiny", "small", "medium", "large"}; }
 
@@ -48,7 +72,7 @@ double bytes_per_rank(const Geometry& geometry, const Settings& settings) {
 void check_local_sites(const Geometry& geometry, const Settings& settings) {
   const bool is_tuned = !settings.own_stencil && settings.wilson.stencil != StencilKind::reference;
   if (!is_tuned || geometry.local().volume() <= most_local_sites) return;
-  throw InputError(fmt::format("a rank can hold at most 2^26 sites, and {} has {}; take more ranks",
+  throw InputError(fmt::format("a rank can hold at most 2^26 sites, but {} has {}",
                                to_string(geometry.local()), geometry.local().volume()));
 }
 
@@ -94,10 +118,12 @@ OffNodeTraffic off_node_traffic(const Geometry& geometry, int ranks_per_node) {
   Index counted_ranks = geometry.grid().volume();
   const bool is_only_planned = counted_ranks > comm.size();
   if (is_only_planned) {
-    // If all nodes are full they are all alike, and one of them gives the mean.
-    if (counted_ranks % ranks_per_node == 0) counted_ranks = ranks_per_node;
-    for (Index first = 0; first < counted_ranks; first += ranks_per_node) {
-      add_node(first, std::min(first + ranks_per_node, counted_ranks));
+    const Index ranks = std::exchange(counted_ranks, 0);
+    for (const Index node : representative_nodes(ranks, ranks_per_node)) {
+      const Index first = node * ranks_per_node;
+      const Index end = std::min(first + ranks_per_node, ranks);
+      add_node(first, end);
+      counted_ranks += end - first;
     }
   } else if (comm.place_by_node() == comm.start_of_node()) {
     // The first rank of each node counts for its node.

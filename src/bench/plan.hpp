@@ -48,8 +48,9 @@ struct OffNodeTraffic {
   double bytes = 0;
 };
 
-/// A planned job has nodes of `ranks_per_node`. A running job counts on its own nodes, however
-/// uneven they are, and then this is collective.
+/// A planned job has nodes of `ranks_per_node`; if the last is not full, and there are more than
+/// 2^20 ranks, the mean is that of a sample of the nodes. A running job counts on its own nodes,
+/// however uneven they are, and then this is collective.
 OffNodeTraffic off_node_traffic(const Geometry& geometry, int ranks_per_node);
 
 }  // namespace minioverlap::bench

@@ -11,6 +11,7 @@
 #include "bench/settings.hpp"
 #include "bench/tile.hpp"
 #include "cli/arguments.hpp"
+#include "cli/bench_answer.hpp"
 #include "cli/bench_plan.hpp"
 #include "cli/bench_report.hpp"
 #include "cli/command.hpp"
@@ -122,9 +123,11 @@ Report run_bench(Context& context, const BenchVariant& variant) {
   settings.show_progress = Progress(context, "bench");
   context.warn_of_unused_options();
   warn_about_timing(context);
-  const bool defaults_to_quenched =
-      !args.given("problem") && settings.problem == bench::ProblemKind::quenched;
-  if (defaults_to_quenched && !context.quiet && comm.rank() == 0) {
+  const bool defaults_to_quenched = !args.given("problem") &&
+                                    settings.problem == bench::ProblemKind::quenched &&
+                                    settings.scope == bench::Scope::whole;
+  // A text report says so at its end.
+  if (defaults_to_quenched && context.as_json && !context.quiet && comm.rank() == 0) {
     print_diagnostic("note", "this runs the quenched problem; tenders ask for --problem tiled");
   }
 
@@ -186,6 +189,7 @@ Command bench_command(const BenchVariant& variant) {
   command.options = problem + bench_size_options() + run + mass_and_clover_options() +
                     variant.smearing_options + stencil_options_of(variant);
   command.run = [variant](Context& context) { return run_bench(context, variant); };
+  command.answer = bench_answer;
   return command;
 }
 

@@ -44,6 +44,7 @@ Geometry choose_lattice(Arguments& args, int ranks, const bench::Settings& setti
     if (settings.problem == bench::ProblemKind::tiled) bench::check_tiled_lattice(extents, ranks);
   };
   if (const auto local = args.if_given<Coordinates>("local-lattice")) {
+    bench::check_local_sites(Geometry::planned(1, *local, std::nullopt), settings);
     Geometry geometry = bench::weak_scaling(ranks, *local, grid);
     check_suits_problem(geometry.extents());
     return geometry;

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "cli/context.hpp"
+#include "cli/json.hpp"
 #include "cli/options.hpp"
 #include "cli/report.hpp"
 
@@ -23,6 +24,8 @@ struct Command {
   std::string positional;
   /// It is called on all ranks, and throws InputError for bad input.
   std::function<Report(Context&)> run;
+  /// Puts the results of a run that has not failed into a few sentences, each on a line of its own.
+  std::string (*answer)(const Json& results) = nullptr;
 };
 
 }  // namespace minioverlap::cli

@@ -21,8 +21,9 @@ struct Context {
 
   Communicator comm;
   Arguments args;
-  /// These are set by --json and --quiet.
+  /// These are set by --json, --brief and --quiet.
   bool as_json = false;
+  bool brief = false;
   bool quiet = false;
   std::vector<std::string> warnings;
 };

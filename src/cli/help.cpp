@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <map>
 #include <sstream>
 #include <string>
 
 #include "cli/command.hpp"
+#include "cli/name_groups.hpp"
 #include "cli/options.hpp"
 #include "cli/program.hpp"
 
@@ -16,14 +18,32 @@ std::string help_entry(const std::string& term, const std::string& meaning) {
   return fmt::format("  {:<18} {}\n", term, meaning);
 }
 
+/// An option that no group lists goes with the one that is declared before it.
+std::map<std::string, Options> shown_options_by_title(const Options& options,
+                                                      const NameGroups& groups) {
+  std::map<std::string, Options> shown;
+  std::string title = groups.front().title;
+  for (const Option& option : options) {
+    if (option.declared->description().empty()) continue;
+    title = title_of(option.declared->long_name(), groups).value_or(title);
+    shown[title].push_back(option);
+  }
+  return shown;
+}
+
 std::string option_list(const Options& options) {
   constexpr unsigned line_length = 100;
-  po::options_description shown("Options, with any default in brackets", line_length);
-  for (const Option& option : options) {
-    if (!option.declared->description().empty()) shown.add(option.declared);
+  const NameGroups groups = option_groups();
+  const std::map<std::string, Options> shown = shown_options_by_title(options, groups);
+  po::options_description all(line_length);
+  for (const NameGroup& group : groups) {
+    if (shown.count(group.title) == 0) continue;
+    po::options_description part(group.title, line_length);
+    for (const Option& option : shown.at(group.title)) part.add(option.declared);
+    all.add(part);
   }
   std::ostringstream text;
-  text << shown;
+  text << "An option's default stands in brackets.\n" << all;
   return text.str();
 }
 
@@ -61,7 +81,7 @@ std::string command_help(const Program& program, const Command& command) {
   } else {
     example.erase(0, command.name.size() + 1);
   }
-  return fmt::format("{0}: {1}\n\nUsage: {0} {2}[OPTIONS]\n\n{3}\nExample: {4} {5}\n", call,
+  return fmt::format("{0}: {1}\n\nUsage: {0} {2}[OPTIONS]\n{3}\nExample: {4} {5}\n", call,
                      command.summary, positional_usage(command), option_list(command.options),
                      program.name, example);
 }

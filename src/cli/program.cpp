@@ -11,6 +11,7 @@
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "cli/context.hpp"
+#include "cli/control_characters.hpp"
 #include "cli/help.hpp"
 #include "cli/options.hpp"
 #include "cli/report.hpp"
@@ -41,6 +42,7 @@ bool asks_for_help(const Words& words) {
 Options common_options() {
   return {{"input", value::input_file(), "an INI deck of options; the command line overrides it"},
           {"json", value::flag(), "print the report as one JSON object"},
+          {"brief", value::flag(), "print only the end of the report, with the answer"},
           {"quiet", value::flag(), "leave out the progress"}};
 }
 
@@ -98,6 +100,7 @@ void read_common_options(const Command& command, Context& context) {
     args.merge_deck(context.comm, args.text("input"), sections_of_other_commands(command));
   }
   context.as_json = args.flag("json");
+  context.brief = !context.as_json && args.if_given<bool>("brief").value_or(false);
   context.quiet = args.flag("quiet");
   args.check_files(context.comm);
 }
@@ -135,7 +138,12 @@ int run_command_line(const Communicator& comm, Program program, Words words) {
   read_common_options(*command, context);
   warn_about_launch(context);
 
-  const Report report = command->run(context);
+  Report report = command->run(context);
+  if (!report.failure.empty()) {
+    report.answer = "The run has failed: " + as_one_line(report.failure) + ".\n";
+  } else if (command->answer != nullptr) {
+    report.answer = command->answer(report.results);
+  }
 
   context.warn_of_unused_options(Arguments::Moment::after_work);
   print_report(command->name, context, report);

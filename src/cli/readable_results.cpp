@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <map>
+#include <optional>
 #include <string>
 
 #include "cli/json.hpp"
+#include "cli/name_groups.hpp"
 #include "cli/tables.hpp"
 #include "cli/value_text.hpp"
 
@@ -21,7 +24,7 @@ bool is_long_list(const std::string& key, const Json& value) {
 }
 
 /// One block of key and value lines, one of all long lists side by side, and one for each table.
-/// Each block ends in a blank line.
+/// Blank lines set the tables apart.
 std::string blocks_of(const Json& results) {
   std::string lines;
   std::string tables;
@@ -42,44 +45,57 @@ std::string blocks_of(const Json& results) {
     }
   }
   if (!lists_side_by_side.empty()) tables.insert(0, as_aligned_columns(lists_side_by_side) + "\n");
-  if (!lines.empty()) lines += "\n";
+  if (tables.empty()) return lines;
 
   const bool begins_with_table = results.begin().value().is_array();
-  return begins_with_table ? tables + lines : lines + tables;
+  return begins_with_table ? tables + lines : lines + "\n" + tables;
 }
 
-/// Commands describe their problem, and then answer it. The answer begins at the first of these
-/// keys that a report has. A report without any, such as that of a gauge file, is all answer.
-std::string first_key_of_answer(const Json& results) {
+/// Commands describe their problem, and then give its result. The result begins at the first of
+/// these keys that a report has. A report without any, such as that of a gauge file, is all result.
+std::optional<std::string> first_key_of_result(const Json& results) {
   for (const char* key : {"certified", "valid", "index", "smallest", "methods", "poles", "degree",
-                          "table1", "table2", "table3", "figure1", "figure2", "bytes_per_rank"}) {
+                          "table1", "table2", "table3", "figure1", "figure2", "plan"}) {
     if (results.contains(key)) return key;
   }
-  return results.begin().key();
+  return std::nullopt;
+}
+
+/// The main result has no title.
+using KeysByTitle = std::map<std::string, Json>;
+
+/// A key that no group lists goes with the one before it or, once the result has begun, with that.
+KeysByTitle sort_into_groups(const Json& results, const NameGroups& groups) {
+  const std::optional<std::string> first_key = first_key_of_result(results);
+  bool result_has_begun = !first_key;
+  KeysByTitle keys;
+  std::string title = problem_title;
+  for (const auto& item : results.items()) {
+    const bool is_first = item.key() == first_key;
+    result_has_begun = result_has_begun || is_first;
+    title = title_of(item.key(), groups).value_or(result_has_begun ? "" : title);
+    // The description of a gauge file is not the problem, but the result.
+    const bool describes_result = !first_key && title == problem_title;
+    if (is_first || describes_result || is_table(item.value())) title.clear();
+    keys[title][item.key()] = item.value();
+  }
+  return keys;
 }
 
 }  // namespace
 
-std::string readable_results(const Json& results) {
-  if (results.empty()) return "";
-  const std::string first_key = first_key_of_answer(results);
-  Json problem = Json::object();
-  Json answer = Json::object();
-  for (const auto& item : results.items()) {
-    if (item.key() == first_key) {
-      answer[first_key] = item.value();
-      // The figure of merit is what the reader of a benchmark looks for, so it comes second.
-      if (results.contains("fom")) answer["fom"] = results["fom"];
-    } else if (answer.empty()) {
-      problem[item.key()] = item.value();
-    } else {
-      answer[item.key()] = item.value();
-    }
-  }
+std::string group_heading(const std::string& title) {
+  return fmt::format("--- {:-<56}\n", title + " ");
+}
 
-  std::string text = blocks_of(answer);
-  if (!problem.empty()) text += blocks_of(problem);
-  text.pop_back();  // The last block needs no blank line.
+std::string readable_results(const Json& results) {
+  const NameGroups groups = key_groups();
+  const KeysByTitle keys = sort_into_groups(results, groups);
+  std::string text = keys.count("") > 0 ? blocks_of(keys.at("")) : "";
+  for (const NameGroup& group : groups) {
+    if (keys.count(group.title) == 0) continue;
+    text += group_heading(group.title) + blocks_of(keys.at(group.title));
+  }
   return text;
 }
 

@@ -43,7 +43,9 @@ std::string phases_line(const Json& phases) {
     const auto seconds = item.value()["mean_seconds"].get<double>();
     const double imbalance_percent = 100 * item.value()["imbalance"].get<double>();
     if (seconds < 0.005) continue;
-    line += fmt::format(" {}={:.2f}s", item.key(), seconds);
+    // The key `setup_seconds` means the set-up of the method, so this phase is spelled out.
+    const std::string name = item.key() == "setup" ? "field_and_operator" : item.key();
+    line += fmt::format(" {}={:.2f}s", name, seconds);
     if (imbalance_percent > 0.5) line += fmt::format("(+{:.0f}%)", imbalance_percent);
   }
   return line.empty() ? "" : "phases:" + line + "\n";
@@ -97,12 +99,12 @@ std::string report_as_json(const std::string& command, const Report& report,
 
 std::string report_as_text(const std::string& command, const Report& report,
                            const Json& circumstances) {
-  std::string text = readable_results(report.results) + "\n";
+  std::string text = readable_results(report.results) + group_heading("This run");
   text += input_lines(command, circumstances["inputs"]);
   text += version_line();
   text += machine_line(circumstances["machine"], circumstances["arithmetic"].get<std::string>());
   text += phases_line(circumstances["phases"]);
-  return text + report.closing_lines;
+  return text + group_heading("Answer") + report.answer + report.closing_lines;
 }
 
 }  // namespace
@@ -118,8 +120,13 @@ void print_report(const std::string& command, const Context& context, const Repo
   } catch (const InputError&) {
     file_error = std::current_exception();
   }
-  print_result(context.comm,
-               context.as_json ? json : report_as_text(command, report, circumstances));
+  if (context.as_json) {
+    print_result(context.comm, json);
+  } else if (context.brief) {
+    print_result(context.comm, report.answer + report.closing_lines);
+  } else {
+    print_result(context.comm, report_as_text(command, report, circumstances));
+  }
   if (file_error) std::rethrow_exception(file_error);
 }
 

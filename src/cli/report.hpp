@@ -20,6 +20,8 @@ struct Report {
   Json json_only = Json::object();
   /// Why the result is not certified or not valid. It is empty if all is well.
   std::string failure;
+  /// The outcome in a few sentences, which come just before the closing lines.
+  std::string answer;
   /// The last lines of the readable report.
   std::string closing_lines;
   /// This rank's seconds in each phase. If it is unset, those of the whole run are reported.

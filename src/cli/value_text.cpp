@@ -50,4 +50,16 @@ std::string value_text(const std::string& key, const Json& value) {
   return parts.empty() ? "none" : fmt::format("{}", fmt::join(parts, ", "));
 }
 
+std::string text_of(const Json& results, const std::string& key) {
+  return value_text(key, results.value(key, Json()));
+}
+
+std::string extents_text(const Json& extents) {
+  return fmt::format("{}", fmt::join(extents.get<std::vector<int>>(), "x"));
+}
+
+std::string counted(const Json& count, const std::string& noun) {
+  return count.dump() + " " + noun + (count == 1 ? "" : "s");
+}
+
 }  // namespace minioverlap::cli

@@ -16,4 +16,13 @@ bool key_mentions(const std::string& key, std::initializer_list<const char*> par
 /// An error bound is rounded up, so that it remains a bound.
 std::string value_text(const std::string& key, const Json& value);
 
+/// The same for the value that `results` has under `key`.
+std::string text_of(const Json& results, const std::string& key);
+
+/// A list of four extents, as in "16x16x16x32".
+std::string extents_text(const Json& extents);
+
+/// As in "1 rank" and "8 ranks".
+std::string counted(const Json& count, const std::string& noun);
+
 }  // namespace minioverlap::cli

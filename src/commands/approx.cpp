@@ -11,6 +11,7 @@
 #include "cli/context.hpp"
 #include "cli/json.hpp"
 #include "cli/report.hpp"
+#include "commands/answers.hpp"
 #include "commands/method_options.hpp"
 #include "minioverlap/approx/chebyshev.hpp"
 #include "minioverlap/approx/interval.hpp"
@@ -112,6 +113,7 @@ Command approx_command() {
       {"degree", value::count(std::nullopt, 1, max_chebyshev_degree),
        "fix the degree in t^2 of the Chebyshev series instead"}};
   command.run = run_approx;
+  command.answer = approx_answer;
   return command;
 }
 

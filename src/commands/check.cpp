@@ -7,6 +7,7 @@
 #include "cli/json.hpp"
 #include "cli/options.hpp"
 #include "cli/report.hpp"
+#include "commands/answers.hpp"
 #include "commands/overlap_problem.hpp"
 #include "commands/source.hpp"
 #include "minioverlap/overlap/identities.hpp"
@@ -56,6 +57,7 @@ Command check_command() {
   command.example = "check --lattice 6 --tol 1e-8";
   command.options = overlap_options() + own;
   command.run = run_check;
+  command.answer = check_answer;
   return command;
 }
 

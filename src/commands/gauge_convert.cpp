@@ -6,6 +6,7 @@
 #include "cli/context.hpp"
 #include "cli/report.hpp"
 #include "cli/value_text.hpp"
+#include "commands/answers.hpp"
 #include "commands/gauge_input.hpp"
 #include "commands/gauge_output.hpp"
 #include "commands/smearing_options.hpp"
@@ -87,6 +88,7 @@ Command gauge_convert_command() {
       gauge_input_options() + gauge_output_options(value::output_file("FILE", "gauge"));
   command.positional = "gauge";
   command.run = run_gauge_convert;
+  command.answer = gauge_convert_answer;
   return command;
 }
 

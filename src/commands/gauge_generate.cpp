@@ -11,6 +11,7 @@
 #include "cli/options.hpp"
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
+#include "commands/answers.hpp"
 #include "commands/chain_files.hpp"
 #include "commands/gauge_input.hpp"
 #include "commands/gauge_output.hpp"
@@ -86,6 +87,7 @@ Command gauge_generate_command() {
   command.options = size + heatbath_options() + chain +
                     gauge_output_options(new Path(Path::Use::pattern, "FILE"));
   command.run = run_gauge_generate;
+  command.answer = gauge_generate_answer;
   return command;
 }
 

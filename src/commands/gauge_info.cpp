@@ -5,6 +5,7 @@
 #include "cli/command.hpp"
 #include "cli/context.hpp"
 #include "cli/report.hpp"
+#include "commands/answers.hpp"
 #include "commands/gauge_input.hpp"
 #include "commands/smearing_options.hpp"
 #include "minioverlap/io/gauge_file.hpp"
@@ -34,6 +35,7 @@ Command gauge_info_command() {
   command.options = gauge_input_options();
   command.positional = "gauge";
   command.run = run_gauge_info;
+  command.answer = gauge_info_answer;
   return command;
 }
 

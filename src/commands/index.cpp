@@ -9,6 +9,7 @@
 #include "cli/options.hpp"
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
+#include "commands/answers.hpp"
 #include "commands/overlap_problem.hpp"
 #include "commands/problem.hpp"
 #include "commands/zero_modes.hpp"
@@ -49,6 +50,7 @@ Command index_command() {
   command.example = "index --lattice 4 --beta 5.8";
   command.options = overlap_options() + zero_mode_options("1e-8") + ignored;
   command.run = run_index;
+  command.answer = index_answer;
   return command;
 }
 

@@ -16,6 +16,7 @@
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
 #include "cli/tables.hpp"
+#include "commands/answers.hpp"
 #include "commands/modes.hpp"
 #include "commands/overlap_problem.hpp"
 #include "commands/problem.hpp"
@@ -256,6 +257,7 @@ Command propagator_command() {
   command.example = "propagator --lattice 4x4x4x8 --mass 0.1,0.2 --output pion.csv";
   command.options = overlap_options(ModeCount::chosen_later) + own + solver_options();
   command.run = run_propagator;
+  command.answer = propagator_answer;
   return command;
 }
 

@@ -16,6 +16,7 @@
 #include "cli/options.hpp"
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
+#include "commands/answers.hpp"
 #include "commands/method_options.hpp"
 #include "commands/modes.hpp"
 #include "commands/problem.hpp"
@@ -210,6 +211,7 @@ Command sign_command() {
   command.options = wilson_options() + matrix_options() + sources_and_answers_options() + own +
                     sign_options() + deflation_options();
   command.run = run_sign;
+  command.answer = sign_answer;
   return command;
 }
 

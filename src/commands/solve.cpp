@@ -10,6 +10,7 @@
 #include "cli/context.hpp"
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
+#include "commands/answers.hpp"
 #include "commands/modes.hpp"
 #include "commands/overlap_problem.hpp"
 #include "commands/problem.hpp"
@@ -84,6 +85,7 @@ Command solve_command() {
   command.options =
       overlap_options(ModeCount::chosen_later) + sources_and_answers_options() + solver_options();
   command.run = run_solve;
+  command.answer = solve_answer;
   return command;
 }
 

@@ -13,6 +13,7 @@
 #include "cli/options.hpp"
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
+#include "commands/answers.hpp"
 #include "commands/modes.hpp"
 #include "commands/overlap_problem.hpp"
 #include "commands/problem.hpp"
@@ -149,6 +150,7 @@ Command spectrum_command() {
   command.example = "spectrum --lattice 6 --modes 8 --save-modes low.modes";
   command.options = overlap_options() + matrix_options() + own + zero_mode_options("1e-10");
   command.run = run_spectrum;
+  command.answer = spectrum_answer;
   return command;
 }
 

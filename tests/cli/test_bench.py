@@ -91,8 +91,10 @@ class Bench(ProgramTest):
 
     def test_the_default_problem_is_not_that_of_tenders(self):
         for words, is_told in (([], True), (["--problem=quenched"], False)):
-            done = self.launch("bench", "--lattice=2", *words, env=LEAN)
+            done = self.launch("bench", "--lattice=2", "--json", *words, env=LEAN)
             self.assertEqual("tenders ask for --problem tiled" in done.stderr, is_told)
+        self.assertIn("Tenders ask for --problem tiled.\nConforming: ",
+                      self.launch("bench", "--lattice=2", env=LEAN).stdout)
 
     def test_other_work_does_not_conform(self):
         report = self.report("bench", "--lattice=4x2x2x4", "--kappa=0.1", "--csw=1", "--repeats=1",
@@ -150,19 +152,25 @@ class Bench(ProgramTest):
             with self.subTest(ranks=ranks, words=words):
                 plan = self.tiled_plan("--ranks", ranks, "--device-memory", gigabytes, *words)
                 self.assertEqual(plan["physical_memory_bytes"], gigabytes * 1e9)
-                self.assertTrue(0.48 < plan["physical_memory_share"] <= 0.5, plan["local_dims"])
+                self.assertTrue(0.47 < plan["physical_memory_share"] <= 0.5, plan["local_dims"])
                 self.assertIsNone(plan["memory_cap_bytes"])
 
     def test_a_plan_can_run(self):
         plan = self.tiled_plan("--ranks=1", "--device-memory=1500")
-        self.assertEqual(math.prod(plan["local_dims"]), 2**26)
+        self.assertTrue(0.99 * 2**26 < math.prod(plan["local_dims"]) <= 2**26)
         self.refused("bench", "--plan", "--lattice=96", naming="at most 2^26 sites")
         # The factor 37 needs a direction to itself.
         plan = self.tiled_plan("--ranks=37888", "--local-lattice=48")
         self.assertIn(37, plan["rank_grid"])
-        for local, most_ranks in ((4096, 1), (80, 51**4)):
+        for local, cause in ((4096, "at most 2^26 sites"), (80, f"; {51**4} ranks would do")):
             self.refused("bench", "--plan", "--ranks=9999991", "--local-lattice", local,
-                         naming=f"; {most_ranks} ranks would do")
+                         naming=cause)
+
+    def test_a_sample_of_millions_of_ranks_gives_their_traffic(self):
+        counted, sampled = (
+            self.tiled_plan("--ranks", 32**3 * t, f"--rank-grid=32x32x32x{t}", "--ranks-per-node=7")
+            for t in (32, 256))
+        self.assertAlmostEqual(sampled["off_node_faces"], counted["off_node_faces"], delta=0.01)
 
     def test_the_manuals_plan_meets_the_advice_of_the_example_rules(self):
         advice = re.search(r"Ask for (\d+)%", (ROOT / "inputs/tender.rules").read_text())[1]

@@ -52,7 +52,8 @@ class Decks(ProgramTest):
         self.assertEqual(report["dims"], [2, 2, 2, 2])
 
     def test_a_semicolon_drops_no_setting(self):
-        for line, dropped in (("mass = 0.1; 0.2; 0.3", "0.2"), ("mass = 0.1 ; 0.2, 0.3", "0.2, 0.3"),
+        for line, dropped in (("mass = 0.1; 0.2; 0.3", "0.2"),
+                              ("mass = 0.1 ; 0.2, 0.3", "0.2, 0.3"),
                               ("mass = '0.1'; '0.2' # both", "'0.2'"), ("mass = 0.1;2", "2"),
                               ("solver = gcr ; sumr", "sumr"), ("tol = 1e-3; mass = 0.2", "mass"),
                               ("tol = 1e-3 ; output: x.npy", "output"), ("json ; quiet", "quiet"),
@@ -64,8 +65,8 @@ class Decks(ProgramTest):
 
     def test_real_comments_stay_comments(self):
         for comment in (";", "; light", " ; 0.2 is too heavy", " # 0.2", " ! 0.2", " ; mass",
-                        " ; m_q = 0.2", " ; tol: as in the paper", " ; output: not needed", " ; it's",
-                        "\n; mass = 0.2"):
+                        " ; m_q = 0.2", " ; tol: as in the paper", " ; output: not needed",
+                        " ; it's", "\n; mass = 0.2"):
             with self.subTest(comment):
                 Path("deck").write_text(f"[solve] ; a test\nlattice = 2\nmass = 0.5{comment}\n")
                 report = self.report("solve", "--input=deck", "--sweeps=1", "--tol=0.1")

@@ -58,7 +58,7 @@ def within_a_thousandth(shown, printed):
 # A number that is shown must be the one that is printed, unless its line begins with one of these.
 INEXACT_NUMBERS = [
     # Times, and what is computed from them: the figure of merit, and the ranking of bids.
-    (r"\w*seconds |FOM: |\| \d+ \| (first|second) \|", any_value),
+    (r"\w*seconds |It took |.* runs at |FOM: |\| \d+ \| (first|second) \|", any_value),
     # Rounding differs between machines, and can move the step at which an iteration stops. That
     # changes the counts, and the errors and Ritz values at that step.
     (r"(\w*matvecs|iterations) ", nearly_as_many),

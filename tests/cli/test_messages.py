@@ -69,7 +69,7 @@ class Messages(ProgramTest):
         name = "J\u00fclich \u20ac\x1b[2J\x7f\x9b1m\rx\nforged"
         self.report("gauge", "generate", *TINY, "--output=f")
         header = b"\nENSEMBLE_ID = a\x1b]0;title\x07\x9b"
-        Path(name).write_bytes(re.sub(rb"\nENSEMBLE_ID.*", lambda _: header, Path("f").read_bytes()))
+        Path(name).write_bytes(re.sub(rb"\nENSEMBLE_ID.*", header, Path("f").read_bytes()))
         for words in (["gauge", "info", name], ["gauge", "info", name + "-missing"],
                       ["gauge", "convert", "f", "--output", name + ".lime", "--format=nersc"],
                       ["compare", "--gauge", name, "--methods=lanczos", "--tol=1e-2"]):

@@ -75,6 +75,33 @@ Json describe_run_briefly(const MethodRun& run) {
           {"verified", run.error ? full["verified"] : Json("failed")}};
 }
 
+/// Which methods cost least, and whether the bounds hold. It is empty if none has an answer.
+std::string outcome_in_words(const std::vector<MethodRun>& runs) {
+  std::vector<MethodRun> answered;
+  int bounds = 0;
+  int true_bounds = 0;
+  for (const MethodRun& run : runs) {
+    if (run.error) answered.push_back(run);
+    if (run.result.certified()) ++bounds;
+    if (run.result.certified() && !run.exceeds_claim) ++true_bounds;
+  }
+  if (answered.empty()) return "";
+  const auto least = [&](const auto& cost) {
+    const auto costs_less = [&](const MethodRun& a, const MethodRun& b) {
+      return cost(a) < cost(b);
+    };
+    return *std::min_element(answered.begin(), answered.end(), costs_less);
+  };
+  const MethodRun in_sign = least([](const MethodRun& run) { return run.sign_matvecs(); });
+  const MethodRun in_all = least([](const MethodRun& run) { return run.result.matvecs; });
+  const MethodRun in_time = least([](const MethodRun& run) { return run.seconds; });
+  return fmt::format(
+      "{} takes the fewest matvecs, {}; without set-up and check, {} with {}.\n"
+      "{} is the fastest, at {:.3g} s. {} of {} methods answer, and {} of {} bounds hold.\n",
+      in_all.method, in_all.result.matvecs, in_sign.method, in_sign.sign_matvecs(), in_time.method,
+      in_time.seconds, answered.size(), runs.size(), true_bounds, bounds);
+}
+
 Report run_compare(Context& context) {
   Arguments& args = context.args;
   ComparisonOptions options;
@@ -127,6 +154,7 @@ Report run_compare(Context& context) {
   }
   facts["methods_title"] = fmt::format("The methods to {:g} on {}", options.sign.tolerance, title);
   facts["reference_bound"] = or_null(comparison.reference.error_bound());
+  report.answer = outcome_in_words(comparison.runs);
   return report;
 }
 

@@ -142,6 +142,7 @@ Report run_reproduce(Context& context) {
     write_exhibit(context, folder, name, exhibit);
     report.results[name] = exhibit.for_terminal.empty() ? exhibit.rows : exhibit.for_terminal;
     report.json_only[name] = exhibit.rows;
+    report.answer += exhibit.summary + "\n";
     report.results[name + "_title"] = exhibit.title;
     if (!exhibit.failure.empty()) report.failure = exhibit.failure;
   }

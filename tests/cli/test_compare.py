@@ -156,6 +156,7 @@ class Compare(ProgramTest):
     def test_the_table_fits_a_terminal(self):
         text = self.launch("compare", "--lattice=2", "--sweeps=2").stdout
         self.assertLessEqual(max(map(len, text.partition("reference_bound")[0].splitlines())), 100)
+        self.assertRegex(text, r"(\d+) of \1 methods answer, and (\d+) of \2 bounds hold.\n$")
 
     def test_each_option_is_obeyed_or_warned_of(self):
         """A warning names the methods that obey. It is true if the answer stays the same."""

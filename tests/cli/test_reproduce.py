@@ -37,6 +37,7 @@ class Reproduce(ProgramTest):
         lines = self.launch(*words, "all", ranks=2).stdout.splitlines()
         self.assertLessEqual(max(len(line) for line in lines if "ranks" not in line
                                  and "Kokkos" not in line and "phases" not in line), 100)
+        self.assertIn("30 agree with the expected ones.", "".join(lines[-5:]))
         self.refused(*words, "table3", "--lattice=6", ranks=2, naming="4x4x4x4")
 
     def test_methods_choose_rows_and_curves(self):

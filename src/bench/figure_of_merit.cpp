@@ -78,7 +78,9 @@ class Evaluations {
  private:
   std::vector<SignResult> evaluate(const std::vector<Vector>& out, const std::vector<Vector>& in) {
     sign_.forget_spectrum();
-    std::vector<SignResult> results = sign_.apply_batch(out, in);
+    SignOptions options;
+    options.share_directions = false;  // The benchmark's work has a search direction for each pole.
+    std::vector<SignResult> results = sign_.apply_batch(out, in, options);
     inject_into_answer(out[0], in[0], settings_.fault);
     return results;
   }

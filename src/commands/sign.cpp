@@ -107,6 +107,7 @@ Json describe_sign_result(const SignResult& result, Index mode_matvecs) {
                 {"iterations", result.iterations},
                 {"attempts", result.attempts},
                 {"poles", result.poles}});
+  if (result.shift_window > 0) facts["direction_vectors"] = result.direction_vectors;
   if (result.degree > 0) facts["degree"] = result.degree;
   if (result.shift_window > 0) facts["shift_window"] = result.shift_window;
   facts["deflated_modes"] = result.deflated_modes;

@@ -26,12 +26,20 @@
 //   }
 //   cg.finish();
 //
-// It also bounds the errors that removing shifts and rounding in the updates add to x. No member
-// communicates, but every rank must make the same calls.
+// The vectors g of neighbouring shifts are nearly parallel. After share_directions() they are
+// therefore held as combinations of a "shared basis" of about eight vectors, however many shifts
+// there are. Each update of the vectors fits a new basis to them, from the old one and the window.
+// What the fit leaves of a g is its "misfit".
+//
+// The class also bounds the errors that removing shifts, misfits and rounding in the updates add to
+// x, as docs/proofs.md derives. No member communicates, but every rank must make the same calls.
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
+#include "kernels/shift_update.hpp"
+#include "krylov/low_rank_fit.hpp"
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/krylov/bidiagonal.hpp"
 #include "minioverlap/krylov/lanczos.hpp"
@@ -52,6 +60,12 @@ class Multishift {
              int window, const Vector& source, const Vector& solution);
   Multishift(const Multishift&) = delete;
   Multishift& operator=(const Multishift&) = delete;
+
+  /// Call before the first step. The misfits add at most `error_budget` to the error. If that takes
+  /// more vectors than sharing saves, each shift gets a search direction of its own from then on.
+  void share_directions(double error_budget);
+  /// How many vectors have been written for search directions, or for the shared basis.
+  int direction_vectors() const { return direction_vectors_; }
 
   /// Tells Lanczos where its vectors are.
   Lanczos::Run lanczos_run();
@@ -77,7 +91,7 @@ class Multishift {
   void remove(int shift);
   bool all_removed() const;
 
-  /// How far the removed shifts can have moved the solution from that of a run without removal.
+  /// How far the removed shifts and the misfits can have moved the solution.
   double removal_error() const;
   /// The most that rounding in the updates adds to the solution, if it is finished now.
   double rounding_error() const;
@@ -102,15 +116,47 @@ class Multishift {
     double decay = 0;
     double carry = 0;
     std::vector<double> window_weights{};
+    /// With a shared basis, sum_l coordinates[l] basis[l] stands in for `direction`.
+    std::vector<double> coordinates{};
+    /// A bound on what all misfits so far have changed in g.
+    double misfit = 0;
 
     /// The sum of the norms of all terms of g, and a bound on the rounding error in g.
     double norm_sum = 0;
     double rounding_bound = 0;
+
+    /// Whether g is needed after the next update of the vectors.
+    bool continues() const { return !window_weights.empty(); }
+  };
+
+  struct SharedBasis {
+    double error_budget = 0;
+    std::vector<Vector> vectors{};
+    /// The shift from which each vector was made, as in LowRankFit.
+    std::vector<int> pivots{};
+    /// Bounds on the norm of each vector, and on that of the matrix of all.
+    std::vector<double> norms{};
+    double matrix_norm = 0;
+    /// The last is taken first, so that as few pages of memory as possible are ever touched.
+    std::vector<Vector> unused{};
+
+    Vector take_unused();
   };
 
   void update_shift(Shift& shift, const ShiftedFactors::Row& factors, double alpha);
   template <class Real>
   void update_vectors_in(const Vector& solution);
+  template <class Real>
+  void update_own_directions(ShiftUpdate<Real> update);
+  template <class Real>
+  void update_shared_basis(ShiftUpdate<Real> update);
+  template <class Real>
+  void stop_sharing(ShiftUpdate<Real> update);
+  std::optional<LowRankFit> fit_directions(const std::vector<double>& alphas) const;
+  void adopt(const LowRankFit& fit, std::vector<Vector> vectors, std::size_t filled);
+  int continuing_shifts() const;
+  double norm_of_window_and_basis(std::size_t filled) const;
+  void convert_directions();
   void convert_vector(Vector& x);
   Vector& window_vector(int step) { return window_[step % window_.size()]; }
   double roundoff() const;
@@ -121,6 +167,9 @@ class Multishift {
   double constant_;
   Bidiagonal scalars_;
   std::vector<Shift> shifts_;
+  /// Empty if each shift has a search direction of its own.
+  std::optional<SharedBasis> shared_;
+  int direction_vectors_ = 0;
   bool single_precision_ = false;
 
   /// The first Lanczos vector v, and the place of all later ones.
@@ -139,6 +188,8 @@ class Multishift {
   double added_norm_sum_ = 0;
   /// A bound on the rounding error in the solution, without that of the next update of the vectors.
   double rounding_bound_ = 0;
+  /// A bound on what the misfits have added to it.
+  double misfit_error_ = 0;
 };
 
 }  // namespace minioverlap::detail

@@ -103,6 +103,7 @@ Json describe_field(const WilsonOperator& q, int number) {
 /// Measures one row on one field.
 Json run_row(const TableRow& row, const ReferenceAnswer& reference, const Json& field) {
   SignOptions options;
+  options.share_directions = false;
   if (row.settings == RowSettings::as_in_paper) {
     options.interval = Interval{field["a"].get<double>(), field["b"].get<double>()};
     options.shift_window = 1;

@@ -107,7 +107,8 @@ SignResult result_with_error_bound(const PfeCgRun& run) {
   terms.approximation = run.attempt.r.max_error_including(*result.ritz_range);
   // |sign(Q) v - Q V_k T_k^(-1/2) e1| <= |r_k|.                                       (4.15)
   terms.iteration = run.cg.scalars().residual();
-  // The sum over the removed systems of w_i / (2 sqrt(tau_i)) (|r^i| at removal + |r_k^i|).
+  // The sum over the removed systems of w_i / (2 sqrt(tau_i)) (|r^i| at removal + |r_k^i|),
+  // and what the shifts have lost by sharing their search directions.
   terms.removal = run.cg.removal_error();
   // The monitor's Bidiagonal::rounding_allowance() for Lanczos, plus the rounding in step 3.
   terms.rounding += run.cg.rounding_error();

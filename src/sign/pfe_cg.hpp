@@ -12,8 +12,8 @@
 //   pfe_cg_batch.hpp         several sources that share their matvecs, and their memory;
 //   pfe_cg_precision.hpp     the change to single precision.
 //
-// Each source takes two vectors of the workspace, one more for each pole, and one for each step of
-// the shift window. The evaluation is collective, and throws InputError if they do not fit.
+// Each source takes two vectors of the workspace, one for each step of the shift window, and at
+// most one for each pole. The evaluation is collective, and throws InputError if they do not fit.
 
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"

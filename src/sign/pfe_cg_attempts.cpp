@@ -69,6 +69,7 @@ void PfeCgAttempts::plan_first_attempt(Source& source) const {
   plan.approximation_error = share_if_known * options.tolerance;
   plan.allow_single_precision = options.single_precision;
   plan.remove_shifts = true;
+  plan.share_directions = options.share_directions && options.stopping == StoppingRule::bound;
 
   if (options.interval) {
     plan.interval = *options.interval;
@@ -157,6 +158,9 @@ void PfeCgAttempts::plan_retry(Source& source, const PartialFractions& r) const 
   }
 
   plan.allow_single_precision = false;
+  const bool interval_was_too_narrow =
+      result.converged() && result.error_terms->approximation > r.max_error;
+  plan.share_directions &= interval_was_too_narrow && !could_be_exact(result, plan);
   if (result.converged() && could_be_exact(result, plan)) {
     const Interval& ritz = *result.ritz_range;
     plan.interval = {ritz.lower / exact_margin, ritz.upper * exact_margin};

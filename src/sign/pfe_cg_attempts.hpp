@@ -2,11 +2,11 @@
 
 // The choices that PFE/CG makes before a run, and what it does if they prove too bold.
 //
-// An attempt is one run for one source. The first may guess the interval, use single precision and
-// remove shifts. None of that can make the error bound false, but each can keep it above the
-// tolerance. The source then gets another attempt, up to four in all, with an interval that holds
-// the Ritz values seen and with more cautious choices. sign/work.hpp has the shares of the
-// tolerance.
+// An attempt is one run for one source. The first may guess the interval, use single precision,
+// remove shifts and let them share their search directions. None of that can make the error bound
+// false, but each can keep it above the tolerance. The source then gets another attempt, up to four
+// in all, with an interval that holds the Ritz values seen and with more cautious choices.
+// sign/work.hpp has the shares of the tolerance.
 
 #include <vector>
 
@@ -25,6 +25,7 @@ struct PfeCgPlan {
   double approximation_error = 0;
   bool allow_single_precision = false;
   bool remove_shifts = false;
+  bool share_directions = false;
 };
 
 struct PfeCgAttempt {

@@ -5,10 +5,21 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/target.hpp"
 #include "minioverlap/core/error.hpp"
 
 namespace minioverlap::detail {
 namespace {
+
+/// The share of the tolerance that shifts may lose by sharing their search directions. They take
+/// about a tenth of that.
+constexpr double misfit_share = 1. / 20;
+/// With a shorter window, making a new shared basis takes more arithmetic than it saves.
+constexpr int least_window_for_sharing = 4;
+/// With so many poles the shifts nearly always come to share a basis. Its update is so cheap that a
+/// longer window than this gains nothing on a CPU. A device also waits less often with a long one.
+constexpr int poles_that_share = 20;
+constexpr int best_window_for_sharing = 24;
 
 /// The vectors that each of the first `count` attempts is given beside its shift window.
 int vectors_beside_window(const std::vector<PfeCgAttempt>& attempts, int count) {
@@ -24,8 +35,13 @@ MemoryPlan::Multishift batch_size_that_fits(const std::vector<PfeCgAttempt>& att
   const int others = vectors_beside_window(attempts, sources);
   const int affordable =
       problem.workspace.affordable(MemoryPlan::most_for_multishift(sources, others, asked_window));
-  const MemoryPlan::Multishift size =
-      MemoryPlan::multishift(affordable, sources, others, asked_window);
+  MemoryPlan::Multishift size = MemoryPlan::multishift(affordable, sources, others, asked_window);
+  const bool will_share =
+      attempts[0].plan.share_directions && attempts[0].r.poles() >= poles_that_share;
+  constexpr bool on_device = MINIOVERLAP_ON_DEVICE;
+  if (asked_window == 0 && will_share && !on_device) {
+    size.window = std::min(size.window, best_window_for_sharing);
+  }
   if (size.window > 0) return size;
 
   const int least_window = std::max(asked_window, 1);
@@ -42,7 +58,11 @@ PfeCgRun::PfeCgRun(const PfeCgAttempt& planned, int position, int first_slot, in
       index(position),
       cg(planned.problem->q, planned.problem->workspace, first_slot, planned.r, window,
          planned.problem->source, planned.problem->out),
-      monitor(*planned.problem) {}
+      monitor(*planned.problem) {
+  if (planned.plan.share_directions && window >= least_window_for_sharing) {
+    cg.share_directions(misfit_share * options().tolerance);
+  }
+}
 
 PfeCgBatch::PfeCgBatch(const std::vector<PfeCgAttempt>& attempts)
     : size_(batch_size_that_fits(attempts)),
@@ -92,6 +112,7 @@ void PfeCgBatch::finish(PfeCgRun& run, SignResult result) {
   run.finished = true;
   run.result = std::move(result);
   run.result.poles = run.attempt.r.poles();
+  run.result.direction_vectors = run.cg.direction_vectors();
   run.result.interval = run.attempt.r.interval;
   run.result.shift_window = size_.window;
   run.result.batch = size_.batch;

@@ -2,7 +2,7 @@
 
 // THESE CONSTANTS DEFINE THE BENCHMARK'S WORK. They fix the poles, the matvecs and how many of
 // those run in single precision, so a run with other values cannot be compared with others. No
-// error bound depends on them.
+// error bound depends on them. The benchmark also turns SignOptions::share_directions off.
 
 namespace minioverlap::detail {
 

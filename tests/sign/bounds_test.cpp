@@ -94,6 +94,22 @@ TEST_CASE("Every stopping rule, window and precision keeps the bound", "[sign]")
   if (options.stopping == StoppingRule::first_residual) CHECK(result.error_terms->removal == 0);
 }
 
+TEST_CASE("Sharing search directions saves vectors, and costs no run", "[sign][ranks]") {
+  const SolvedLattice& lattice = SolvedLattice::shared();
+  const WilsonOperator q(lattice.field.distributed());
+  const Vector v = q.point_source();
+  const Vector x = q.space().zeros();
+  SignOptions options = at_tolerance(GENERATE(1e-6, 1e-10));
+  const SignResult shared = SignFunction(q).apply(x, v, options);
+  check_promise(shared, distance_between(to_values(q, x), lattice.dense.sign(to_values(q, v))),
+                options.tolerance);
+  options.share_directions = false;
+  const SignResult own = SignFunction(q).apply(x, v, options);
+  CHECK(shared.direction_vectors < own.direction_vectors);
+  CHECK(shared.attempts == own.attempts);
+  CHECK(shared.matvecs <= own.matvecs + 4);
+}
+
 TEST_CASE("The sign of the sign is the source", "[sign][ranks]") {
   Random random(11);
   const WilsonOperator q(PlainField({{4, 3, 2, 6}}, random, 0.6).distributed());

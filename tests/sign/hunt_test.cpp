@@ -117,6 +117,32 @@ TEST_CASE("A long row keeps what a plain sum would lose", "[sign][hunt]") {
   CHECK(measured.error <= *measured.result.error_bound());
 }
 
+TEST_CASE("The hunt finds no wrong certificate where shifts share a basis", "[sign][hunt]") {
+  // These runs last for many windows, and eigenvalues near zero turn up late in them.
+  const int cases = cases_asked_for().value_or(400) / 20;
+  int shared = 0;
+  for (int seed = 0; seed < cases; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    std::vector<double> spectrum = random_spectrum(random, 150, 0.05, 2);
+    Values v = random_values(random, 150);
+    for (int i = 2; i < 2 + seed % 4; ++i) {
+      spectrum[i] = std::copysign(std::pow(10, uniform(random, -3, -1.5)), spectrum[i]);
+      v[i] *= std::pow(10, uniform(random, -6, 0));
+    }
+    const KnownMatrix matrix(spectrum, random);
+    SignOptions options;
+    options.tolerance = std::pow(10, uniform(random, -10.5, -3));
+    options.shift_window = std::array{0, 4, 7, 50}.at(random() % 4);
+    const Vector x = matrix.vector(v);
+    const SignResult result = SignFunction(matrix.q()).apply(x, x, options);
+    if (!result.certified()) continue;
+    CHECK(matrix.distance(x, matrix.sign_of(v)) <= *result.error_bound() * norm_of(v));
+    if (result.direction_vectors < 3 * result.poles / 4) ++shared;
+  }
+  CHECK(shared >= cases / 4);
+}
+
 TEST_CASE("The hunt finds no wrong certificate", "[sign][hunt]") {
   const std::optional<int> asked = cases_asked_for();
   const int cases = asked.value_or(400);

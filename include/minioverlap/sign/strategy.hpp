@@ -63,13 +63,16 @@ struct SignOptions {
   int batch = 0;
   /// If a few eigenvalues near zero rule out the tolerance, finds them and treats them apart.
   bool deflate_as_needed = false;
+  /// Lets the shifts of PFE/CG share a few vectors for their search directions, under the default
+  /// stopping rule. The benchmark and the paper's tables do without, since their work is fixed.
+  bool share_directions = true;
 };
 
 /// The parts of an error bound, by their causes. docs/proofs.md derives them.
 struct ErrorTerms {
   double approximation = 0;  ///< The rational function or polynomial is not the sign function.
   double iteration = 0;      ///< The iteration was stopped.
-  double removal = 0;        ///< Shifted systems were removed before the end.
+  double removal = 0;        ///< Shifted systems were removed, or shared their vectors.
   double rounding = 0;       ///< Floating-point arithmetic, in the worst case.
   double deflation = 0;      ///< The deflated modes are not exact eigenvectors.
 
@@ -120,6 +123,8 @@ struct SignResult {
   int batch = 1;
   /// The modes that were at hand, but too inexact for the tolerance.
   int dropped_modes = 0;
+  /// The vectors that PFE/CG has used for the search directions of its shifts.
+  int direction_vectors = 0;
 
   bool converged() const { return failure == SignFailure::none; }
   bool certified() const { return converged() && error_terms.has_value(); }

@@ -167,6 +167,8 @@ bool Arguments::command_line_overrules(const std::string& deck_key) const {
       {"lattice", {"gauge", "matrix", "size", "local-lattice"}},
       {"size", {"lattice", "local-lattice"}},
       {"local-lattice", {"lattice", "size"}},
+      {"method", {"coefficients"}},
+      {"coefficients", {"method"}},
       {"kappa", {"rho"}},
       {"rho", {"kappa"}},
       {"tol", {"poles", "degree"}},

@@ -12,11 +12,13 @@
 #include "cli/json.hpp"
 #include "cli/report.hpp"
 #include "commands/answers.hpp"
+#include "commands/coefficients_option.hpp"
 #include "commands/method_options.hpp"
 #include "minioverlap/approx/chebyshev.hpp"
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
 #include "minioverlap/core/error.hpp"
+#include "minioverlap/sign/given_coefficients.hpp"
 #include "minioverlap/sign/method.hpp"
 #include "minioverlap/sign/registry.hpp"
 
@@ -48,11 +50,7 @@ Json describe_chebyshev_series(const Interval& interval, std::optional<int> degr
           {"coefficients", series.coefficients}};
 }
 
-/// They have the given number of poles, or else the fewest that meet the tolerance.
-Json describe_partial_fractions(RationalFamily family, const Interval& interval,
-                                std::optional<int> poles, double tolerance) {
-  const PartialFractions r =
-      poles ? family(interval, *poles) : fewest_poles(family, interval, tolerance);
+Json describe_partial_fractions(const PartialFractions& r) {
   return {{"form", "sign(t) ~ t (constant + sum_i weights[i] / (t^2 + shifts[i]))"},
           {"interval", to_list(r.interval)},
           {"poles", r.poles()},
@@ -62,8 +60,23 @@ Json describe_partial_fractions(RationalFamily family, const Interval& interval,
           {"shifts", r.shifts}};
 }
 
+/// Measures the user's coefficients on --interval, or else on the interval that their file states.
+Report measure_coefficients(Arguments& args, PartialFractions r) {
+  if (args.given("interval") || r.interval.upper == 0) r.interval = args.get<Interval>("interval");
+  r.max_error = error_bound_on(r, r.interval);
+  Report report;
+  report.results["method"] = coefficients_method_name;
+  report.results.update(describe_partial_fractions(r));
+  if (args.given("tol") && !(r.max_error <= args.number("tol"))) {
+    report.failure = fmt::format("the coefficients have an error of {:.2e}, which is above {:.2e}",
+                                 r.max_error, args.number("tol"));
+  }
+  return report;
+}
+
 Report run_approx(Context& context) {
   Arguments& args = context.args;
+  if (const auto given = read_coefficients(context)) return measure_coefficients(args, *given);
   const SignMethod method = sign_method(args.text("method"));
   const auto interval = args.get<Interval>("interval");
 
@@ -82,8 +95,9 @@ Report run_approx(Context& context) {
   Report report;
   report.results["method"] = method.name;
   if (is_rational) {
-    report.results.update(
-        describe_partial_fractions(method.rational_family, interval, size, tolerance));
+    const RationalFamily family = method.rational_family;
+    report.results.update(describe_partial_fractions(
+        size ? family(interval, *size) : fewest_poles(family, interval, tolerance)));
   } else {
     report.results.update(describe_chebyshev_series(interval, size, tolerance));
   }
@@ -106,6 +120,7 @@ Command approx_command() {
   command.example = "approx --interval 0.025,2.5 --tol 1e-10";
   command.options = {
       {"method", value::choice("method", methods, methods[0]), names_in_words(methods, "or")},
+      coefficients_option("instead of --method: measure the error of"),
       {"interval", value::interval(), "the moduli for which it must hold"},
       {"tol", value::tolerance("1e-10"),
        "the largest error; the fewest poles that reach it are taken"},

@@ -13,6 +13,7 @@
 #include "cli/options.hpp"
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
+#include "commands/coefficients_option.hpp"
 #include "commands/method_options.hpp"
 #include "commands/modes.hpp"
 #include "commands/problem.hpp"
@@ -106,6 +107,7 @@ Report run_compare(Context& context) {
   Arguments& args = context.args;
   ComparisonOptions options;
   options.methods = read_methods(args);
+  if (register_coefficients_method(context)) options.methods.emplace_back(coefficients_method_name);
   const auto output_path = args.if_given<std::string>("output");
   options.sign = read_sign_options(context, options.methods, 1);
   options.curves = output_path.has_value();
@@ -163,6 +165,7 @@ Report run_compare(Context& context) {
 Command compare_command() {
   const Options own{source_option(),
                     methods_option("all", "the methods to run"),
+                    coefficients_option("add a row for PFE/CG with"),
                     {"output", value::output_file("FILE.csv"),
                      "write the error against the products, for 'plot.py compare'; it takes "
                      "several times as long"},

@@ -8,6 +8,7 @@
 #include "cli/context.hpp"
 #include "cli/json.hpp"
 #include "cli/options.hpp"
+#include "commands/coefficients_option.hpp"
 #include "commands/method_options.hpp"
 #include "commands/modes.hpp"
 #include "commands/own_options.hpp"
@@ -27,8 +28,8 @@ namespace {
 /// For a sign function and a solver, each with the least memory that it can do with.
 constexpr int least_overlap_vectors = 40;
 
-std::string read_method_with_bound(Arguments& args) {
-  std::string method = args.text("method");
+std::string read_method_with_bound(Context& context) {
+  std::string method = read_method_or_coefficients(context);
   if (!sign_method(method).has_bound()) {
     throw InputError("--method: " + method + " has no error bound, which this command needs");
   }
@@ -39,13 +40,14 @@ std::string read_method_with_bound(Arguments& args) {
 
 Options overlap_options(ModeCount unless_given) {
   return wilson_options() + deflation_options(unless_given) +
-         Options{method_option("any sign method that has a bound")} + own_options();
+         Options{method_option("any sign method that has a bound"), coefficients_option()} +
+         own_options();
 }
 
 OverlapProblem::OverlapProblem(Context& context, const Solves* solves)
     : context_(context),
       solves_(solves),
-      method_(read_method_with_bound(context.args)),
+      method_(read_method_with_bound(context)),
       modes_(context, "deflate",
              solves != nullptr ? ModeCount::chosen_later : ModeCount::by_default),
       kernel_(context, least_overlap_vectors + modes_.vectors_needed()) {

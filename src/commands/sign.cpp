@@ -17,6 +17,7 @@
 #include "cli/progress.hpp"
 #include "cli/report.hpp"
 #include "commands/answers.hpp"
+#include "commands/coefficients_option.hpp"
 #include "commands/method_options.hpp"
 #include "commands/modes.hpp"
 #include "commands/problem.hpp"
@@ -125,7 +126,7 @@ Json describe_each_source(const std::vector<SignResult>& results, int batch) {
 Report run_sign(Context& context) {
   // Read and check all input, before anything slow happens.
   Arguments& args = context.args;
-  const std::string method = args.text("method");
+  const std::string method = read_method_or_coefficients(context);
   const auto output_path = args.if_given<std::string>("output");
   const auto history_path = args.if_given<std::string>("history");
   Modes modes(context, "deflate");
@@ -201,6 +202,7 @@ Report run_sign(Context& context) {
 Command sign_command() {
   const Options own{
       method_option(fmt::format("{}", fmt::join(strategy_names(), ", "))),
+      coefficients_option(),
       {"max-matvecs", value::count(static_cast<int>(SignOptions().max_matvecs), 1),
        "give up after this many applications of Q; if it is given, for modes and all sources "
        "together"},

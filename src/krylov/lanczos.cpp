@@ -64,10 +64,12 @@ FusedMatvec<Real> Lanczos::matvec_of_step(int run) {
   const VectorOf<Real> next = w(j + 1);
   FusedMatvec<Real> matvec(next, Coefficient(1, ScalarAddress{}, stored_norm(j)), w(j));
   if (j > 0) {
+    // beta_(j-1) is both the scalar that is wanted and the newest one in its coefficient.
     matvec.terms[0].coefficient = Coefficient(-1, beta(run, j - 1, j - 1), stored_norm(j - 1));
     matvec.terms[0].vector = w(j - 1);
   }
   if (squared && j >= own.known.size()) matvec.norm = beta(run, j, j);
+  // If the caller leaves the result untouched, its halo can be sent ahead for the next step.
   matvec.feeds_next = squared && own.untouched;
   matvec.follows_last = matvec.feeds_next && j > first_step_in_precision_;
   return matvec;

@@ -10,8 +10,6 @@
 namespace minioverlap::detail {
 namespace {
 
-/// The share of a source's tolerance that the errors of the modes may take.
-constexpr double deflation_share = 0.25;
 /// The spectrum of a remainder is guessed to start this many times below the last mode.
 constexpr double margin_below_modes = 8;
 /// A mode that is this many times below the norm of Q says nothing about the next eigenvalue.

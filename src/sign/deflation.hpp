@@ -21,6 +21,9 @@
 
 namespace minioverlap::detail {
 
+/// The share of a source's tolerance that the errors of the modes may take.
+inline constexpr double deflation_share = 0.25;
+
 class Deflation {
  public:
   /// What deflation has done to one source.
@@ -39,6 +42,7 @@ class Deflation {
 
   explicit Deflation(MeasuredModes measured);
 
+  const MeasuredModes& measured() const { return bounds_.measured(); }
   int count() const { return bounds_.modes().count(); }
 
   /// Room for so many vectors, which is kept for the next call. Collective.

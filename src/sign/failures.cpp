@@ -2,7 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <string>
 #include <utility>
+
+#include "minioverlap/krylov/bidiagonal.hpp"
+#include "minioverlap/linalg/scaled_operator.hpp"
 
 namespace minioverlap {
 namespace {
@@ -43,18 +48,29 @@ SignResult failed(SignFailure failure, std::string message, SignResult result) {
 }
 
 SignResult failed_at_limit(const SignProblem& problem, double residual, SignResult result) {
-  return failed(SignFailure::iteration_limit,
-                fmt::format("the residual is still {:.2e} at the limit of {} applications of Q: Q "
-                            "may be singular or too ill-conditioned",
-                            residual, problem.options.max_matvecs),
-                std::move(result));
+  std::string message = fmt::format(
+      "the residual is still {:.2e} at the limit of {} applications of Q: Q may be singular or too "
+      "ill-conditioned",
+      residual, problem.options.max_matvecs);
+  if (result.ritz_range && result.ritz_range->ratio() > nearly_singular_ratio) {
+    message += fmt::format(
+        "; its condition number is at least {:.1e}, so deflate its low modes (--deflate) or raise "
+        "the limit",
+        result.ritz_range->ratio());
+  }
+  return failed(SignFailure::iteration_limit, std::move(message), std::move(result));
 }
 
 SignResult failed_as_singular(const SignProblem& problem, double smallest, SignResult result) {
+  const ScaledOperator& q = problem.q;
+  const double largest = result.ritz_range ? result.ritz_range->upper : q.norm_bound();
+  const Interval moduli{smallest, std::max(smallest, largest)};
+  const bool passes_for_zero = smallest <= 2 * singular_roundings * q.rounding_error<double>();
+  const char* remedy = passes_for_zero
+                           ? "only moving that eigenvalue away from zero would help"
+                           : "a looser tolerance may help, or deflating its low modes (--deflate)";
   return failed(SignFailure::singular,
-                fmt::format("Q is singular, or so nearly singular that rounding rules out the "
-                            "tolerance: it has an eigenvalue of modulus at most {:.2e}",
-                            smallest / problem.q.scale()),
+                detail::ill_conditioned_message(moduli.scaled(1 / q.scale()), remedy),
                 std::move(result));
 }
 
@@ -81,6 +97,13 @@ SignResult failed_outside_interval(const SignProblem& problem, const Interval& r
                   given.lower, given.upper, below ? "at most" : "at least",
                   below ? found.lower : found.upper),
       std::move(result));
+}
+
+std::string detail::ill_conditioned_message(const Interval& moduli, const std::string& remedy) {
+  return fmt::format(
+      "Q is singular, or so nearly singular that rounding rules out the tolerance: it has an "
+      "eigenvalue of modulus at most {:.2e}, and a condition number of about {:.1e} or more; {}",
+      moduli.lower, moduli.ratio(), remedy);
 }
 
 bool detail::failed_through_rounding(const SignResult& result) {

@@ -43,6 +43,22 @@ double inverse_root_bound_by_lanczos(const SignProblem& problem, double theta, I
 
 }  // namespace
 
+double residual_rounding(const MeasuredModes& measured, int mode) {
+  return measured.q().rounding_error() +
+         4 * unit_roundoff<double> * std::abs(measured.modes().eigenvalues[mode]);
+}
+
+double least_sign_error(const MeasuredModes& measured, int mode) {
+  const LowModes& modes = measured.modes();
+  const double theta = modes.eigenvalues[mode];
+  double gap = measured.q().norm_bound();
+  for (int i = 0; i < modes.count(); ++i) {
+    const double other = modes.eigenvalues[i];
+    if ((other < 0) != (theta < 0)) gap = std::min(gap, std::abs(other) + modes.residuals[i]);
+  }
+  return 2 * residual_rounding(measured, mode) / (std::abs(theta) + gap);
+}
+
 ModeBounds::ModeBounds(MeasuredModes measured)
     : measured_(std::move(measured)),
       filtered_residuals_(modes().count()),
@@ -51,17 +67,11 @@ ModeBounds::ModeBounds(MeasuredModes measured)
 double ModeBounds::sign_error(int mode) const {
   const double theta = std::abs(modes().eigenvalues[mode]);
   const double residual = modes().residuals[mode];
-  if (!(residual + residual_rounding(mode) < doubtful_residual * theta)) return INFINITY;
+  if (!(residual + residual_rounding(measured_, mode) < doubtful_residual * theta)) return INFINITY;
   // Every eigenvalue of the other sign is at least this far from theta.
   const double distance = theta + gaps_[mode];
   return 2 * (std::min(residual / distance, filtered_residuals_[mode].value_or(INFINITY)) +
-              residual_rounding(mode) / distance);
-}
-
-/// How far the computed residual can be from the true one.
-double ModeBounds::residual_rounding(int mode) const {
-  return measured_.q().rounding_error() +
-         4 * unit_roundoff<double> * std::abs(modes().eigenvalues[mode]);
+              residual_rounding(measured_, mode) / distance);
 }
 
 void ModeBounds::sharpen(const std::vector<double>& weights, const SignProblem& problem) {
@@ -73,16 +83,23 @@ void ModeBounds::sharpen(const std::vector<double>& weights, const SignProblem& 
   };
   for (const int i : candidates) {
     if (all_fit()) return;
-    if (!filtered_residuals_[i] && modes().residuals[i] > residual_rounding(i) / 2) {
+    if (!filtered_residuals_[i] && modes().residuals[i] > residual_rounding(measured_, i) / 2) {
       filter_residual(i, problem);
     }
   }
   // The direction of a residual's rounding error is unknown, so only a gap helps against it.
   double rounding_part = 0;
   for (const int i : candidates) {
-    rounding_part += 2 * weights[i] * residual_rounding(i) / std::abs(modes().eigenvalues[i]);
+    rounding_part +=
+        2 * weights[i] * residual_rounding(measured_, i) / std::abs(modes().eigenvalues[i]);
   }
-  if (!looked_for_gaps_ && rounding_part > 0.5 && !all_fit()) find_gaps(problem);
+  if (looked_for_gaps_ || rounding_part <= 0.5 || all_fit()) return;
+  // The search can be long, and is futile if the modes themselves show that the gap is narrow.
+  const auto could_gain = [&](int i) {
+    const double least = least_sign_error(measured_, i);
+    return weights[i] * least <= 1 && least_gain * least < sign_error(i);
+  };
+  if (std::any_of(candidates.begin(), candidates.end(), could_gain)) find_gaps(problem);
 }
 
 /// Those whose bound could fit, and fall by much, if the eigenvalues of the other sign were as far
@@ -92,7 +109,8 @@ std::vector<int> ModeBounds::modes_worth_sharpening(const std::vector<double>& w
   const auto weighted_error = [&](int i) { return weights[i] * sign_error(i); };
   std::vector<int> candidates;
   for (int i = 0; i < modes().count(); ++i) {
-    const double best_possible = 2 * (modes().residuals[i] + residual_rounding(i)) / norm;
+    const double best_possible =
+        2 * (modes().residuals[i] + residual_rounding(measured_, i)) / norm;
     if (std::isfinite(weighted_error(i)) && weights[i] * best_possible < 1 &&
         sign_error(i) > least_gain * best_possible) {
       candidates.push_back(i);
@@ -131,7 +149,7 @@ void ModeBounds::find_gaps(const SignProblem& problem) {
   double reach = 0;
   for (int i = 0; i < modes().count(); ++i) {
     if (std::abs(measured_.norm(i) - 1) > 1e-3) return;  // The projection needs unit vectors.
-    reach += 2.1 * (modes().residuals[i] + residual_rounding(i));
+    reach += 2.1 * (modes().residuals[i] + residual_rounding(measured_, i));
   }
   const double gap_beside_modes = gap_beside(problem, modes().vectors) / problem.q.scale();
   for (int i = 0; i < modes().count(); ++i) {

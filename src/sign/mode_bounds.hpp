@@ -18,6 +18,13 @@
 
 namespace minioverlap::detail {
 
+/// How far a mode's computed residual can be from the true one.
+double residual_rounding(const MeasuredModes& measured, int mode);
+
+/// The least that ModeBounds::sign_error() could become, with these modes or with more: no gap is
+/// wider than the nearest mode of the other sign shows.
+double least_sign_error(const MeasuredModes& measured, int mode);
+
 class ModeBounds {
  public:
   explicit ModeBounds(MeasuredModes measured);
@@ -35,7 +42,6 @@ class ModeBounds {
   void sharpen(const std::vector<double>& weights, const SignProblem& problem);
 
  private:
-  double residual_rounding(int mode) const;
   std::vector<int> modes_worth_sharpening(const std::vector<double>& weights) const;
   void filter_residual(int mode, const SignProblem& problem);
   void find_gaps(const SignProblem& problem);

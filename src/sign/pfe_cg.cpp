@@ -16,18 +16,18 @@ namespace minioverlap::detail {
 namespace {
 
 void remove_converged_shifts(PfeCgRun& run);
-SignResult result_with_error_bound(const PfeCgRun& run);
+SignResult result_with_error_bound(PfeCgRun& run);
 bool stopping_rule_lets_run_end(const PfeCgRun& run);
 
 /// The algorithm, for sources v of norm 1. Numbers in brackets are the paper's equations.
-std::vector<SignResult> pfe_cg(const std::vector<SignProblem>& problems, RationalFamily family,
-                               UnknownInterval unknown) {
-  PfeCgAttempts attempts(problems, unknown);
+std::vector<SignResult> pfe_cg(const std::vector<SignProblem>& problems,
+                               const RationalChoice& choice) {
+  PfeCgAttempts attempts(problems, choice);
   while (true) {
     // 1. Choose the poles (section 5.2): the fewest for which, on the interval [a, b],
     //      r(t) = sum_i w_i t / (t^2 + tau_i)                                                 (5.1)
     //    has |sign(t) - r(t)| <= a share of the tolerance.                                    (5.5)
-    const std::vector<PfeCgAttempt> pending = attempts.choose_poles(family);
+    const std::vector<PfeCgAttempt> pending = attempts.choose_poles();
     if (pending.empty()) return attempts.results();
 
     PfeCgBatch batch(pending);
@@ -52,7 +52,7 @@ std::vector<SignResult> pfe_cg(const std::vector<SignProblem>& problems, Rationa
         // 5. Bound the error (section 5.1). The monitor adds the residual |r_k| and the rounding in
         //    Lanczos to these terms, and compares the sum with the tolerance.
         const double other_errors =
-            run->attempt.r.max_error + cg.removal_error() + cg.rounding_error();
+            run->approximation.expected(cg.scalars()) + cg.removal_error() + cg.rounding_error();
         const bool bound_needs_more_steps =
             run->monitor.should_continue(cg.scalars(), other_errors);
 
@@ -83,7 +83,7 @@ void remove_converged_shifts(PfeCgRun& run) {
   double budget = removal_share * tolerance;
   if (rule == StoppingRule::removal) {
     // The paper's budget is half the tolerance, but some must be left for the iteration.
-    budget = std::min(0.5 * tolerance, 0.8 * (tolerance - run.attempt.r.max_error));
+    budget = std::min(0.5 * tolerance, 0.8 * (tolerance - run.approximation.latest()));
   }
   const int poles = run.attempt.r.poles();
   for (int shift = 0; shift < poles; ++shift) {
@@ -97,14 +97,16 @@ void remove_converged_shifts(PfeCgRun& run) {
 ///
 /// The theorem of that section needs (5.5) on the whole spectrum. This bound needs it only at the
 /// Ritz values of the run, because it takes the residual r_k of unshifted CG in place of that of
-/// the first shift. docs/proofs.md derives each term.
-SignResult result_with_error_bound(const PfeCgRun& run) {
+/// the first shift. It replaces the paper's bound, which survives as a stopping rule.
+/// docs/proofs.md derives each term. SignTask::accept() then scales the terms, and adds those of
+/// deflation.
+SignResult result_with_error_bound(PfeCgRun& run) {
   SignResult result = run.monitor.result();
   if (!result.converged()) return result;
 
   ErrorTerms& terms = *result.error_terms;
   // max |sign(t) - r(t)| on the interval and the Ritz values.                         (5.5)
-  terms.approximation = run.attempt.r.max_error_including(*result.ritz_range);
+  terms.approximation = run.approximation.bound_on(*result.ritz_range);
   // |sign(Q) v - Q V_k T_k^(-1/2) e1| <= |r_k|.                                       (4.15)
   terms.iteration = run.cg.scalars().residual();
   // The sum over the removed systems of w_i / (2 sqrt(tau_i)) (|r^i| at removal + |r_k^i|),
@@ -123,6 +125,8 @@ bool stopping_rule_lets_run_end(const PfeCgRun& run) {
     return true;
   }
   const double tolerance = run.options().tolerance;
+  // Given coefficients may be so poor that they leave no budget for the removal of any shift.
+  if (run.approximation.latest() >= tolerance && run.attempt.r_is_given) return true;
   switch (run.options().stopping) {
     case StoppingRule::first_residual:  // |r_k^1| <= eps / (2 + eps)                  (5.6)
       return run.cg.residual(0) <= tolerance / (2 + tolerance);
@@ -134,16 +138,29 @@ bool stopping_rule_lets_run_end(const PfeCgRun& run) {
   return true;
 }
 
+SignMethod descriptor_for(const RationalChoice& choice) {
+  SignMethod method;
+  method.options = {"shift-window", "stopping", "no-removal", "double-only", "batch"};
+  method.evaluate_batch = [choice](const std::vector<SignProblem>& problems) {
+    return pfe_cg(problems, choice);
+  };
+  method.rational_family = choice.family;
+  return method;
+}
+
 }  // namespace
 
 SignMethod pfe_cg_method(RationalFamily family, UnknownInterval unknown) {
-  SignMethod method;
-  method.options = {"shift-window", "stopping", "no-removal", "double-only", "batch"};
-  method.evaluate_batch = [family, unknown](const std::vector<SignProblem>& problems) {
-    return pfe_cg(problems, family, unknown);
-  };
-  method.rational_family = family;
-  return method;
+  RationalChoice choice;
+  choice.family = family;
+  choice.unknown = unknown;
+  return descriptor_for(choice);
+}
+
+SignMethod pfe_cg_method(const PartialFractions& given) {
+  RationalChoice choice;
+  choice.given = given;
+  return descriptor_for(choice);
 }
 
 PartialFractions agreed_poles(const Communicator& comm, RationalFamily family,

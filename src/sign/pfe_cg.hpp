@@ -9,11 +9,14 @@
 //
 //   krylov/multishift.hpp    the recurrences of the shifted systems;
 //   pfe_cg_attempts.hpp      the interval and the poles, and a retry where they prove too bold;
+//   pfe_cg_approximation.hpp the error of r on the spectrum;
 //   pfe_cg_batch.hpp         several sources that share their matvecs, and their memory;
 //   pfe_cg_precision.hpp     the change to single precision.
 //
 // Each source takes two vectors of the workspace, one for each step of the shift window, and at
 // most one for each pole. The evaluation is collective, and throws InputError if they do not fit.
+
+#include <optional>
 
 #include "minioverlap/approx/interval.hpp"
 #include "minioverlap/approx/rational.hpp"
@@ -28,8 +31,17 @@ enum class UnknownInterval {
   compute  ///< Finds it first, by a run of Lanczos on Q^2.
 };
 
+/// Where r comes from: a family, or else the user.
+struct RationalChoice {
+  RationalFamily family = nullptr;
+  UnknownInterval unknown = UnknownInterval::compute;
+  /// For Q as it is before scaling, with ascending shifts.
+  std::optional<PartialFractions> given{};
+};
+
 /// The part of a descriptor that all forms of PFE/CG share.
 SignMethod pfe_cg_method(RationalFamily family, UnknownInterval unknown);
+SignMethod pfe_cg_method(const PartialFractions& given);
 
 /// fewest_poles() of rank 0, since the maths library may round differently on others. Collective.
 PartialFractions agreed_poles(const Communicator& comm, RationalFamily family,

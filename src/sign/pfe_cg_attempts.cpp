@@ -3,9 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <string>
 #include <utility>
 
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/sign/failures.hpp"
+#include "minioverlap/sign/given_coefficients.hpp"
 #include "minioverlap/sign/squared_lanczos.hpp"
 #include "sign/work.hpp"
 
@@ -52,10 +56,55 @@ bool given_interval_is_wrong(const SignResult& result, const SignOptions& option
              std::max(r.max_error, share_if_known * options.tolerance);
 }
 
+/// The coefficients of r(t / scale). The scale is a power of two, so nothing is rounded.
+PartialFractions for_scaled_operator(PartialFractions r, double scale) {
+  r.constant /= scale;
+  for (double& weight : r.weights) weight *= scale;
+  for (double& shift : r.shifts) shift = shift * scale * scale;
+  about("the coefficients do not suit the size of Q", [&] { check_coefficients(r); });
+  return r;
+}
+
+/// Whether r would be a fair approximation if its weights and shifts changed places.
+bool fits_with_columns_swapped(PartialFractions r, double scale, const Interval& ritz) {
+  for (int i = 0; i < r.poles(); ++i) {
+    const double weight = r.weights[i];
+    if (weight <= 0) return false;
+    r.weights[i] = r.shifts[i] / scale;
+    r.shifts[i] = weight * scale;
+  }
+  return std::abs(r.error_at(std::sqrt(ritz.lower * ritz.upper))) < 1e-3;
+}
+
+/// Names what keeps the bound of a run with the user's coefficients above the tolerance.
+SignResult failed_with_given(const SignProblem& problem, const PartialFractions& r,
+                             const SignResult& result) {
+  const ErrorTerms& terms = *result.error_terms;
+  const double tolerance = problem.options.tolerance;
+  if (terms.rounding > terms.approximation) {
+    return failed(SignFailure::tolerance_too_small,
+                  fmt::format("rounding in the sum over the given coefficients may reach {:.2e}, "
+                              "which rules out the tolerance {:.2e}: large weights that cancel "
+                              "make it worse",
+                              terms.rounding, tolerance),
+                  result);
+  }
+  const Interval moduli = result.ritz_range->scaled(1 / problem.q.scale());
+  std::string message = fmt::format(
+      "the coefficients have an error of {:.2e} on the spectrum, whose moduli reach from {:.6g} "
+      "to {:.6g}: that rules out the tolerance {:.2e}",
+      terms.approximation, moduli.lower, moduli.upper, tolerance);
+  if (terms.approximation > 0.1 &&
+      fits_with_columns_swapped(r, problem.q.scale(), *result.ritz_range)) {
+    message += "; the weights and the shifts seem to be swapped";
+  }
+  return failed(SignFailure::wrong_interval, message, result);
+}
+
 }  // namespace
 
-PfeCgAttempts::PfeCgAttempts(const std::vector<SignProblem>& problems, UnknownInterval unknown)
-    : unknown_(unknown), sources_(problems.size()) {
+PfeCgAttempts::PfeCgAttempts(const std::vector<SignProblem>& problems, RationalChoice choice)
+    : choice_(std::move(choice)), sources_(problems.size()) {
   for (std::size_t i = 0; i < problems.size(); ++i) {
     sources_[i].problem = &problems[i];
     plan_first_attempt(sources_[i]);
@@ -71,9 +120,11 @@ void PfeCgAttempts::plan_first_attempt(Source& source) const {
   plan.remove_shifts = true;
   plan.share_directions = options.share_directions && options.stopping == StoppingRule::bound;
 
-  if (options.interval) {
+  if (choice_.given) {
+    plan.approximation_error = 0;  // There is no choice of poles to make.
+  } else if (options.interval) {
     plan.interval = *options.interval;
-  } else if (unknown_ == UnknownInterval::compute) {
+  } else if (choice_.unknown == UnknownInterval::compute) {
     const Index before = problem.q.matvecs();
     constexpr int passes = 1;
     const SquaredLanczos lanczos(problem, (1 - share_to_find_interval) * options.tolerance, passes);
@@ -90,7 +141,7 @@ void PfeCgAttempts::plan_first_attempt(Source& source) const {
   }
 }
 
-std::vector<PfeCgAttempt> PfeCgAttempts::choose_poles(RationalFamily family) {
+std::vector<PfeCgAttempt> PfeCgAttempts::choose_poles() {
   std::vector<PfeCgAttempt> pending;
   for (std::size_t i = 0; i < sources_.size(); ++i) {
     Source& source = sources_[i];
@@ -104,10 +155,13 @@ std::vector<PfeCgAttempt> PfeCgAttempts::choose_poles(RationalFamily family) {
     const auto same = std::find_if(pending.begin(), pending.end(), [&](const PfeCgAttempt& other) {
       return need_the_same_poles(other.plan, plan);
     });
-    if (same != pending.end()) {
+    if (choice_.given) {
+      attempt.r = for_scaled_operator(*choice_.given, source.problem->q.scale());
+      attempt.r_is_given = true;
+    } else if (same != pending.end()) {
       attempt.r = same->r;
     } else {
-      attempt.r = agreed_poles(source.problem->q.space().comm, family, plan.interval,
+      attempt.r = agreed_poles(source.problem->q.space().comm, choice_.family, plan.interval,
                                plan.approximation_error);
     }
 
@@ -141,7 +195,8 @@ void PfeCgAttempts::accept_or_retry(const PfeCgAttempt& attempt, const SignResul
   if (!source.done) plan_retry(source, attempt.r);
 
   const auto& ritz = result.ritz_range;
-  if (unknown_ == UnknownInterval::guess && ritz && ritz->lower < attempt.plan.interval.lower) {
+  if (choice_.unknown == UnknownInterval::guess && ritz &&
+      ritz->lower < attempt.plan.interval.lower) {
     correct_guesses_of_untried_sources(*ritz);
   }
 }
@@ -151,6 +206,10 @@ void PfeCgAttempts::plan_retry(Source& source, const PartialFractions& r) const 
   const SignOptions& options = source.problem->options;
   const SignResult& result = source.result;
   PfeCgPlan& plan = source.next_plan;
+  if (choice_.given) {
+    retry_or_refuse_given(source, r);
+    return;
+  }
   if (given_interval_is_wrong(result, options, r)) {
     source.result = failed_outside_interval(*source.problem, *result.ritz_range, result);
     source.done = true;
@@ -170,12 +229,26 @@ void PfeCgAttempts::plan_retry(Source& source, const PartialFractions& r) const 
   }
 
   if (!options.interval && result.ritz_range) {
-    const double margin = unknown_ == UnknownInterval::guess ? guessed_margin : computed_margin;
+    const double margin =
+        choice_.unknown == UnknownInterval::guess ? guessed_margin : computed_margin;
     extend_to_hold(plan.interval, *result.ritz_range, margin);
   }
   const double cautious_error = cautious_share * options.tolerance;
   plan.approximation_error = std::min(plan.approximation_error, cautious_error);
   plan.remove_shifts = !result.converged() || result.error_terms->removal < cautious_error;
+}
+
+/// With the user's coefficients, all that a second attempt can do is to be cautious.
+void PfeCgAttempts::retry_or_refuse_given(Source& source, const PartialFractions& r) {
+  const SignResult& result = source.result;
+  const bool too_inexact = result.converged() &&
+                           !(result.error_terms->approximation < source.problem->options.tolerance);
+  if (result.converged() && (too_inexact || source.attempts > 1)) {
+    source.result = failed_with_given(*source.problem, r, result);
+    source.done = true;
+    return;
+  }
+  source.next_plan = PfeCgPlan{};
 }
 
 void PfeCgAttempts::correct_guesses_of_untried_sources(const Interval& ritz) {

@@ -33,19 +33,20 @@ struct PfeCgAttempt {
   int source = 0;
   const SignProblem* problem = nullptr;
   PfeCgPlan plan{};
-  /// The rational approximation that meets the plan.
+  /// The rational approximation that meets the plan, or the user's, whose error is not yet known.
   PartialFractions r{};
+  bool r_is_given = false;
 };
 
 /// Leads each of several sources from its first plan to a result. The problems must outlive it.
 class PfeCgAttempts {
  public:
   /// Makes the first plans. Collective, since it may have to compute intervals.
-  PfeCgAttempts(const std::vector<SignProblem>& problems, UnknownInterval unknown);
+  PfeCgAttempts(const std::vector<SignProblem>& problems, RationalChoice choice);
 
   /// The next attempt of each source that is not done. A source fails here if its plan takes too
   /// many poles. Collective.
-  std::vector<PfeCgAttempt> choose_poles(RationalFamily family);
+  std::vector<PfeCgAttempt> choose_poles();
   /// Takes an attempt's result as final, or plans another attempt with what it has shown.
   void accept_or_retry(const PfeCgAttempt& attempt, const SignResult& result,
                        bool used_single_precision);
@@ -63,9 +64,10 @@ class PfeCgAttempts {
 
   void plan_first_attempt(Source& source) const;
   void plan_retry(Source& source, const PartialFractions& r) const;
+  static void retry_or_refuse_given(Source& source, const PartialFractions& r);
   void correct_guesses_of_untried_sources(const Interval& ritz);
 
-  UnknownInterval unknown_;
+  RationalChoice choice_;
   std::vector<Source> sources_;
 };
 

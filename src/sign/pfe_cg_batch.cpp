@@ -58,7 +58,8 @@ PfeCgRun::PfeCgRun(const PfeCgAttempt& planned, int position, int first_slot, in
       index(position),
       cg(planned.problem->q, planned.problem->workspace, first_slot, planned.r, window,
          planned.problem->source, planned.problem->out),
-      monitor(*planned.problem) {
+      monitor(*planned.problem),
+      approximation(planned) {
   if (planned.plan.share_directions && window >= least_window_for_sharing) {
     cg.share_directions(misfit_share * options().tolerance);
   }
@@ -113,7 +114,7 @@ void PfeCgBatch::finish(PfeCgRun& run, SignResult result) {
   run.result = std::move(result);
   run.result.poles = run.attempt.r.poles();
   run.result.direction_vectors = run.cg.direction_vectors();
-  run.result.interval = run.attempt.r.interval;
+  run.result.interval = run.approximation.interval();
   run.result.shift_window = size_.window;
   run.result.batch = size_.batch;
 }

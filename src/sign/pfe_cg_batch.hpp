@@ -12,6 +12,7 @@
 #include "minioverlap/linalg/memory_plan.hpp"
 #include "minioverlap/sign/monitor.hpp"
 #include "minioverlap/sign/strategy.hpp"
+#include "sign/pfe_cg_approximation.hpp"
 #include "sign/pfe_cg_attempts.hpp"
 
 namespace minioverlap::detail {
@@ -27,6 +28,7 @@ struct PfeCgRun {
   int index;
   Multishift cg;
   Monitor monitor;
+  ApproximationError approximation;
   bool used_single_precision = false;
   bool finished = false;
   /// Set once it is finished.

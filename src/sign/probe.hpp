@@ -8,13 +8,16 @@
 // Both functions are collective. They take the first two slots of the problem's workspace, count
 // their matvecs against its limit, and do not use its source or output.
 
+#include "minioverlap/krylov/measured_modes.hpp"
 #include "minioverlap/linalg/block.hpp"
 #include "minioverlap/sign/strategy.hpp"
 
 namespace minioverlap::detail {
 
-/// Marks `result` as failed unless Q is shown not to be singular.
-void check_for_zero_modes(const SignProblem& problem, SignResult& result);
+/// Marks `result` as failed unless Q is shown not to be singular. The probe need not find the
+/// eigenvalues of `modes` again. They may be inexact, or null.
+void check_for_zero_modes(const SignProblem& problem, const MeasuredModes* modes,
+                          SignResult& result);
 
 /// A modulus below which Q has no eigenvector that keeps half its norm when the unit vectors
 /// `modes` are projected out. Zero if none can be shown within the limit on matvecs.

@@ -187,7 +187,7 @@ std::vector<SignResult> SignFunction::apply_batch(const std::vector<Vector>& out
       if (task.needs_method()) {
         open.push_back(&task);
       } else if (task.norm.magnitude == 0) {
-        task.result = detail::exact_zero(task.out, *strategy_);
+        task.result = detail::answer_with_zero(task.out, 0, *strategy_);
       } else {
         // If the task has refused the source instead, conclude() gives that reason.
         task.result = failed(SignFailure::not_finite, "the source holds NaN or infinity");
@@ -241,7 +241,7 @@ void SignFunction::evaluate_group(Tasks tasks) {
     };
     tasks.erase(std::remove_if(tasks.begin(), tasks.end(), is_final), tasks.end());
     if (tasks.empty()) return;
-    const std::optional<MeasuredModes> more = detail::find_more_modes(*tasks[0], modes());
+    const std::optional<MeasuredModes> more = detail::find_more_modes(tasks, modes());
     if (!more) return;
     deflate(*more);
   }
@@ -299,8 +299,10 @@ void SignFunction::run_method(const Tasks& tasks, const std::vector<Vector>& uni
       task.result = failed(SignFailure::not_finite, "Q holds NaN or infinity");
     } else if (q_.norm_bound() == 0) {
       task.result = failed(SignFailure::singular, "Q is singular: it is zero");
-    } else if (task.remainder_norm == 0) {
-      task.accept(detail::exact_zero(task.out, *strategy_));
+    } else if (task.remainder_is_negligible()) {
+      SignResult result = detail::answer_with_zero(task.out, 1, *strategy_);
+      check_singularity(task.problem_for(unit_vectors[i], workspace_), result);
+      task.accept(result);
     } else {
       running.push_back(&task);
       problems.push_back(task.problem_for(unit_vectors[i], workspace_));
@@ -313,18 +315,22 @@ void SignFunction::run_method(const Tasks& tasks, const std::vector<Vector>& uni
 
   for (std::size_t i = 0; i < running.size(); ++i) {
     SignResult& result = results[i];
-    // A source in an invariant subspace says nothing about the other eigenvalues.
-    const bool may_be_singular = problems[i].options.check_singularity || result.broke_down;
-    if (result.converged() && may_be_singular && !known_regular_) {
-      detail::check_for_zero_modes(problems[i], result);
-      known_regular_ = result.converged();
-    }
+    check_singularity(problems[i], result);
     running[i]->accept(result);
     if (result.certified() && result.ritz_range) {
       smallest_seen_ =
           std::min(smallest_seen_.value_or(INFINITY), running[i]->result.ritz_range->lower);
     }
   }
+}
+
+/// Fails a result if Q is singular, where the options or the result call for that check.
+void SignFunction::check_singularity(const SignProblem& problem, SignResult& result) {
+  // A source in an invariant subspace says nothing about the other eigenvalues.
+  const bool may_be_singular = problem.options.check_singularity || result.broke_down;
+  if (!result.converged() || !may_be_singular || known_regular_) return;
+  detail::check_for_zero_modes(problem, deflation_ ? &deflation_->measured() : nullptr, result);
+  known_regular_ = result.converged();
 }
 
 /// Lowers the guess at the least eigenvalue, if an earlier call has shown it to be too high.

@@ -41,13 +41,14 @@ double underflow_in_matvecs(const HermitianOperator& q, const Arithmetic& arithm
 
 }  // namespace
 
-SignResult exact_zero(const Vector& out, const SignStrategy& strategy) {
+SignResult answer_with_zero(const Vector& out, double norm, const SignStrategy& strategy) {
   Kokkos::deep_copy(ExecutionSpace(), out, 0.);
   SignResult result;
   if (strategy.has_bound()) {
     result.error_terms = ErrorTerms{};
+    result.error_terms->iteration = norm;
   } else {
-    result.error_estimate = 0;
+    result.error_estimate = norm;
   }
   return result;
 }

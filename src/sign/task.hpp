@@ -28,6 +28,8 @@ struct SignTask {
 
   /// False if the source is zero, is not finite, or has been refused.
   bool needs_method() const { return norm.rest != 0 && refusal_.empty(); }
+  /// Whether deflation leaves so little of the source that zero will do for its sign.
+  bool remainder_is_negligible() const { return remainder_norm <= options.tolerance / 4; }
   /// Counts matvecs that found or measured modes, and that did not go through `q`.
   void count_mode_matvecs(Index matvecs);
   /// The method's problem for `unit_vector`, which is the source or its normalised remainder.
@@ -61,7 +63,8 @@ struct SignTask {
   std::string refusal_{};
 };
 
-/// Sets `out` to zero, and returns the result for a source of zero.
-SignResult exact_zero(const Vector& out, const SignStrategy& strategy);
+/// Sets `out` to zero, and returns the result of taking that for the sign of a vector of this norm.
+/// The sign keeps norms, so that is its error.
+SignResult answer_with_zero(const Vector& out, double norm, const SignStrategy& strategy);
 
 }  // namespace minioverlap::detail

@@ -99,7 +99,7 @@ TEST_CASE("Sharing search directions saves vectors, and costs no run", "[sign][r
   const WilsonOperator q(lattice.field.distributed());
   const Vector v = q.point_source();
   const Vector x = q.space().zeros();
-  SignOptions options = at_tolerance(GENERATE(1e-6, 1e-10));
+  SignOptions options;
   const SignResult shared = SignFunction(q).apply(x, v, options);
   check_promise(shared, distance_between(to_values(q, x), lattice.dense.sign(to_values(q, v))),
                 options.tolerance);

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "minioverlap/core/text.hpp"
+#include "minioverlap/sign/given_coefficients.hpp"
 #include "minioverlap/sign/sign_function.hpp"
 #include "sign/methods_with_claim.hpp"
 #include "support/catch.hpp"
@@ -141,6 +142,74 @@ TEST_CASE("The hunt finds no wrong certificate where shifts share a basis", "[si
     if (result.direction_vectors < 3 * result.poles / 4) ++shared;
   }
   CHECK(shared >= cases / 4);
+}
+
+TEST_CASE("The hunt finds no wrong certificate for spoilt coefficients", "[sign][hunt]") {
+  const int cases = cases_asked_for().value_or(400) / 10;
+  int certified = 0;
+  for (int seed = 0; seed < cases; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const KnownMatrix matrix(random_spectrum(random, 60, 0.1, 2), random);
+    const Values v = random_values(random, 60);
+    SignOptions options;
+    options.tolerance = std::pow(10, uniform(random, -10, -3));
+    options.stopping = static_cast<StoppingRule>(random() % 3);
+    // Poles of either sign add a bump, whose height is near the tolerance, inside the spectrum.
+    PartialFractions r = fewest_poles(zolotarev, {0.1, 2}, options.tolerance / 100);
+    const double root = uniform(random, 0.2, 1);
+    const double weight = options.tolerance * std::pow(10, uniform(random, -0.5, 1.5)) * root;
+    r.weights.insert(r.weights.end(), {weight, -weight});
+    r.shifts.insert(r.shifts.end(), {root * root, 2 * root * root});
+
+    ScaledOperator q(matrix.q());
+    Workspace workspace(q.space());
+    const SignProblem problem{q, workspace, matrix.vector(v), q.space().zeros(), options};
+    const SignResult result = method_with_coefficients("spoilt", r).evaluate_batch({problem})[0];
+    if (!result.certified()) {
+      CHECK(result.failure == SignFailure::wrong_interval);
+      continue;
+    }
+    ++certified;
+    CHECK(matrix.distance(problem.out, matrix.sign_of(v)) <= *result.error_bound());
+    CHECK(*result.error_bound() <= options.tolerance);
+  }
+  CHECK(certified >= cases / 5);
+  CHECK(certified <= cases - cases / 10);
+}
+
+TEST_CASE("The hunt finds no null vector that modes can hide", "[sign][hunt]") {
+  // All other eigenvectors are modes, each mixed with the null vector. The source misses that.
+  constexpr int size = 12;
+  const int cases = cases_asked_for().value_or(400) / 10;
+  for (int seed = 0; seed < cases; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const bool singular = seed % 2 == 0;
+    std::vector<double> spectrum = random_spectrum(random, size, 1e-3, 2);
+    if (singular) spectrum[size - 1] = 0;
+    const KnownMatrix matrix(spectrum, random);
+    const Block vectors(matrix.q().space(), size - 1);
+    const double mixing = std::pow(10, uniform(random, seed % 4 < 2 ? -16 : -2, 0.5));
+    for (int j = 0; j < size - 1; ++j) {
+      Values mode(size);
+      mode[j] = 1;
+      mode[size - 1] = mixing * uniform(random, -1, 1);
+      Kokkos::deep_copy(vectors[j], matrix.vector(mode));
+    }
+    Values v = random_values(random, size);
+    v[size - 1] = 0;
+    SignFunction sign(matrix.q());
+    sign.deflate(MeasuredModes(matrix.q(), vectors));
+    SignOptions options;
+    options.tolerance = 1e-6;
+    options.check_singularity = true;
+    const Vector x = matrix.vector(v);
+    const SignResult result = sign.apply(x, x, options);
+    CHECK(result.failure == (singular ? SignFailure::singular : SignFailure::none));
+    if (!result.certified()) continue;
+    CHECK(matrix.distance(x, matrix.sign_of(v)) <= *result.error_bound() * norm_of(v));
+  }
 }
 
 TEST_CASE("The hunt finds no wrong certificate", "[sign][hunt]") {

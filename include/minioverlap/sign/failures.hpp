@@ -26,6 +26,9 @@ SignResult failed_outside_interval(const SignProblem& problem, const Interval& r
                                    SignResult result);
 
 namespace detail {
+/// The message for a Q whose eigenvalues have moduli that reach at least from one end of `moduli`
+/// to the other, and for which rounding rules out the tolerance. `remedy` says what would help.
+std::string ill_conditioned_message(const Interval& moduli, const std::string& remedy);
 /// Whether the failure is one that smaller rounding errors might have avoided.
 bool failed_through_rounding(const SignResult& result);
 }  // namespace detail

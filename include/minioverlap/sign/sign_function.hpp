@@ -75,6 +75,7 @@ class SignFunction {
   void evaluate_group(Tasks tasks);
   void run_method_with_deflation(const Tasks& tasks);
   void run_method(const Tasks& tasks, const std::vector<Vector>& unit_vectors);
+  void check_singularity(const SignProblem& problem, SignResult& result);
   void correct_guess_of_spectrum(SignProblem& problem) const;
 
   const HermitianOperator& q_;

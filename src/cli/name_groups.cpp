@@ -19,7 +19,7 @@ NameGroups option_groups() {
            "source sources gamma-basis output output-dir format every history save-propagator "
            "checkpoint"},
           {"Method and accuracy",
-           "method coefficients methods coefficients solver tol interval poles degree max-matvecs "
+           "method methods coefficients solver tol interval poles degree max-matvecs "
            "max-iterations"},
           {"Details of the method",
            "shift-window stopping no-removal double-only reorthogonalise check-singularity"},

@@ -2,7 +2,8 @@
 
 // How the stencil stores its gauge links: which format it takes, how large that is, how it is
 // written, and what it adds to the rounding error. tuned/link.hpp reads what is written here, and
-// so does tuned/cpu/avx2_link.hpp for AVX2. No other file knows the format.
+// so does tuned/cpu/avx2_link.hpp for AVX2. docs/porting.md lists all that a new format must
+// change.
 //
 // A format is named by the number of rows that it keeps of each 3 x 3 link. With three it holds
 // any matrix. With two (QUDA's "reconstruct 12") the kernel rebuilds the last row as
@@ -38,7 +39,8 @@ KOKKOS_FORCEINLINE_FUNCTION constexpr int link_reals_per_site(int rows) {
 inline constexpr int most_link_bytes_per_site =
     link_reals_per_site(all_link_rows) * int{sizeof(double) + sizeof(float)};
 
-/// Calls f(std::integral_constant<int, rows>). The kernels are compiled for each format here.
+/// Calls f(std::integral_constant<int, rows>). The kernels are compiled for each format here. Any
+/// number but 2 is taken as 3.
 template <class Function>
 void with_link_rows(int rows, const Function& f) {
   if (rows == 2) {

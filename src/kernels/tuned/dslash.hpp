@@ -13,6 +13,9 @@
 //   fetch it from other lanes or the halo      neighbours.hpp, only at an edge
 //   reconstruct four spins, and add them       hop_sum.hpp
 //
+// A hop is at an "edge" if it leaves the sub-lattice of its SIMD lane (see site_layout.hpp): for
+// another lane, for another rank, or round the boundary in time.
+//
 // If the caches serve the neighbours, a site reads its four links, any clover term, 24 reals of psi
 // and 24 of each term from memory, and writes 24.
 //
@@ -89,7 +92,8 @@ class Dslash {
     if (args.clover != nullptr) {
       // With these two addresses in the other order, nvcc 13 runs out of registers.
       const Real* psi = Field::spinor_at(matvec.in, outer_site);
-      add_clover<Real, Lanes>(sum.spins, clover_at<Lanes>(args.clover, outer_site), psi);
+      add_clover<Real, Lanes>(address_barrier(&storage)->spins,
+                              clover_at<Lanes>(args.clover, outer_site), psi);
     }
     add_hops<0, 5>(args, sum, at, prefetch_hook);  // in space
 
@@ -157,8 +161,11 @@ class Dslash {
           two_products<1>(own.im, weights.diagonal, hops.z[c].im, weights.hopping)};
     });
 
-    const Index target = Field::offset(outer_site, spinor_reals) +
-                         colour_vector_reals * Field::inner_length * (Spin ^ args.spin_swap);
+    // This is spin Spin ^ spin_swap, in a form of which the four spins can share most.
+    constexpr Index reals_per_spin = colour_vector_reals * Field::inner_length;
+    const int swap = Spin < 2 ? args.spin_swap : -args.spin_swap;
+    const Index target =
+        Field::offset(outer_site, spinor_reals) + swap * reals_per_spin + Spin * reals_per_spin;
     MINIOVERLAP_UNROLL
     for (int t = 0; t < max_terms; ++t) {
       if (t >= matvec.term_count) continue;  // Clang does not always unroll a loop that breaks

@@ -48,7 +48,8 @@ class TunedStencil final : public Stencil<Real> {
 
   const Kokkos::View<Real*>& links() const { return links_; }
 
-  /// Replaces a stored third row by the one that this precision would rebuild, if it is to be.
+  /// If links of SU(3) are stored with three rows, this replaces the third by the one that the
+  /// kernel would rebuild in this precision. It leaves all other links as they are.
   void rebuild_stored_last_row() {
     if (link_rows_ == link_storage_.fewest_rows()) return;
     kernels_.copy_links(links_.data(), links_.data(), link_rows_, layout_.outer_sites);
@@ -114,7 +115,8 @@ class TunedStencil final : public Stencil<Real> {
                           layout_.slots() * link_reals_per_site(rows));
   }
 
-  /// Only links whose last row is rebuilt have a second format.
+  /// Only links whose last row is rebuilt have a second format. There are two in all, so the spare
+  /// copy, if there is one, is in the format that is asked for.
   void change_link_rows(int rows) {
     kernels_ = select_kernels<Real>(layout_.lanes, rows);
     if (other_links_.size() == 0) {

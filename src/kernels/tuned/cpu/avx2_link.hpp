@@ -2,8 +2,9 @@
 
 // U h and U^+ h for AVX2, in place of RegisterLink of tuned/link.hpp, and from the same format of
 // link_storage.hpp. AVX2's sixteen registers cannot hold a link's eighteen reals, and compilers
-// then copy them all to the stack. Inline assembly makes each multiply-add read its entry where it
-// lies.
+// then copy them all to the stack. So each entry is loaded where it is needed, once for each spin.
+// That takes more instructions than multiply-adds that read the entry from memory themselves, but
+// half as many loads, and was the faster on a Zen 5. It rounds just as RegisterLink does.
 
 #include "core/simd.hpp"
 #include "core/target.hpp"
@@ -47,50 +48,26 @@ class Avx2Link {
   }
 
  private:
-  /// Adds entry times h_j to each colour i of the result, for one j after the other: first with the
-  /// entry's real part, and then with its imaginary part.
   template <bool Adjoint>
   KOKKOS_FORCEINLINE_FUNCTION ColourVector multiply(const ColourVector& h) const {
     const Real* rows = address_barrier(stored_);
-    ColourVector result;
-    MINIOVERLAP_UNROLL
-    for (int j = 0; j < 3; ++j) {
-      const Z x = h.z[j];
-      MINIOVERLAP_UNROLL
-      for (int i = 0; i < 3; ++i) {
-        const int row = Adjoint ? j : i;
-        const int column = Adjoint ? i : j;
-        Z& y = result.z[i];
-        if (row >= Rows) {
-          const Z& entry = last_row_.z[column];
-          // As with a stored row, the first product is rounded and all others are fused.
-          y = j == 0 ? Z{in_register(x.re * entry.re), in_register(x.im * entry.re)}
-                     : y + x.scaled(entry.re);
-          y = plus_rotated<(Adjoint ? 3 : 1)>(y, x.scaled(entry.im));
-          continue;
-        }
-        const Real* re = rows + 2 * (3 * row + column) * lanes;
-        const Real* im = re + lanes;
-        constexpr int im_sign = Adjoint ? -1 : 1;
-        y = j == 0 ? x.scaled(load<lanes>(re))
-                   : Z{multiply_add<1>(y.re, x.re, re), multiply_add<1>(y.im, x.im, re)};
-        y = {multiply_add<-im_sign>(y.re, x.im, im), multiply_add<im_sign>(y.im, x.re, im)};
-      }
-    }
-    return result;
+    return Field::each_colour([&](int i) MINIOVERLAP_INLINED {
+      const auto u = [&](int j) MINIOVERLAP_INLINED {
+        return Adjoint ? entry(rows, j, i) : entry(rows, i, j);
+      };
+      Z y = complex_product<Adjoint>(u(0), h.z[0]);
+      y = y.plus_product(Adjoint ? u(1).conj() : u(1), h.z[1]);
+      y = y.plus_product(Adjoint ? u(2).conj() : u(2), h.z[2]);
+      // This optimisation barrier finishes one colour before the entries of the next are loaded.
+      asm volatile("" : "+x"(y.re), "+x"(y.im));
+      return y;
+    });
   }
 
-  /// sum + Sign a b, in the register of the sum, and with b read from memory.
-  template <int Sign>
-  KOKKOS_FORCEINLINE_FUNCTION static P multiply_add(P sum, P a, const Real* b) {
-    const auto& stored = *reinterpret_cast<const typename PackType<Real, lanes>::unaligned*>(b);
-#define MINIOVERLAP_FMA(name) asm(name " %2, %1, %0" : "+x"(sum) : "x"(a), "m"(stored))
-    if constexpr (lanes == 4 && Sign < 0) MINIOVERLAP_FMA("vfnmadd231pd");
-    if constexpr (lanes == 4 && Sign > 0) MINIOVERLAP_FMA("vfmadd231pd");
-    if constexpr (lanes == 8 && Sign < 0) MINIOVERLAP_FMA("vfnmadd231ps");
-    if constexpr (lanes == 8 && Sign > 0) MINIOVERLAP_FMA("vfmadd231ps");
-#undef MINIOVERLAP_FMA
-    return sum;
+  /// Each of its two reals serves two multiply-adds, so they are held in registers.
+  KOKKOS_FORCEINLINE_FUNCTION Z entry(const Real* rows, int row, int column) const {
+    const Z z = row < Rows ? Field::load_complex(rows, 3 * row + column) : last_row_.z[column];
+    return {in_register(z.re), in_register(z.im)};
   }
 
   const Real* stored_;

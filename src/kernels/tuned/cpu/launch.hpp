@@ -14,6 +14,7 @@
 #include <array>
 #include <optional>
 
+#include "core/simd.hpp"
 #include "core/target.hpp"
 #include "core/views.hpp"
 #include "kernels/halo/halo.hpp"
@@ -37,7 +38,7 @@ inline constexpr int least_sites_per_chunk = 32;
 inline constexpr int prefetch_distance = 6;
 
 /// One pass over the chunks from `first_chunk` to before `end_chunk`. A work item is a thread.
-template <class Real, int Lanes, int Rows>
+template <class Real, int Lanes, int Rows, Prefetch Prefetched>
 struct StencilKernel {
   StencilArguments<Real> args;
   const ScheduledSite* order;
@@ -46,7 +47,7 @@ struct StencilKernel {
   /// The faces that were ready in the last pass over these chunks, if there was one.
   std::optional<Halo::Faces> ready_before;
   Halo::Faces ready_now;
-  bool prefetches_all, packs_results;
+  bool packs_results;
   /// One for each right-hand side and outer site.
   double* squared_norms;
 
@@ -56,8 +57,9 @@ struct StencilKernel {
     };
     const Index end = start_of(end_chunk);
     // `ahead` is the place in the order that is being prefetched. It may run on into the next
-    // chunk.
-    const Index prefetch_end = std::min(end + 8 * prefetch_distance, outer_sites - 1);
+    // chunk, past outer sites that are not due, but the search for one that is must not take long.
+    constexpr int most_places_past_end = 8 * prefetch_distance;
+    const Index prefetch_end = std::min(end + most_places_past_end, outer_sites - 1);
     Index ahead = start_of(first_chunk);
     for (int i = 1; i < prefetch_distance; ++i) ahead = next_due(ahead + 1, prefetch_end);
 
@@ -68,8 +70,8 @@ struct StencilKernel {
         // short loop, and spill them.
         const ScheduledSite* sites = address_barrier(order);
         const Index site = sites[i].outer_site;
-        const Prefetcher<Real, Lanes, Rows> prefetcher(args, sites[ahead].outer_site, rhs,
-                                                       prefetches_all);
+        const Prefetcher<Real, Lanes, Rows, Prefetched> prefetcher(args, sites[ahead].outer_site,
+                                                                   rhs);
         const auto prefetch_hook = [&]([[maybe_unused]] auto point) MINIOVERLAP_INLINED {
           if constexpr (Lanes > 1) address_barrier(&prefetcher)->template request<point()>();
         };
@@ -82,16 +84,19 @@ struct StencilKernel {
     }
   }
 
-  /// The first place in the order, from i on, whose faces are ready now and were not before. It is
-  /// `end` or more if there is none.
+  /// An outer site is due in the first pass in which all the faces that it reads are ready.
+  bool is_due(const ScheduledSite& site) const {
+    const auto can_run_with = [&](Halo::Faces ready) { return (site.faces_needed & ~ready) == 0; };
+    const bool is_done = ready_before && can_run_with(*ready_before);
+    return can_run_with(ready_now) && !is_done;
+  }
+
+  /// The first place in the order, from i on, whose outer site is due. It is `end` or more if there
+  /// is none.
   Index next_due(Index i, Index end) const {
-    if (!ready_before && ready_now == Halo::all_faces) return i;
-    const auto can_run_with = [&](Halo::Faces ready) {
-      return (order[i].faces_needed & ~ready) == 0;
-    };
-    while (i < end && (!can_run_with(ready_now) || (ready_before && can_run_with(*ready_before)))) {
-      ++i;
-    }
+    const bool all_are_due = !ready_before && ready_now == Halo::all_faces;
+    if (all_are_due) return i;
+    while (i < end && !is_due(order[i])) ++i;
     return i;
   }
 
@@ -107,43 +112,45 @@ struct StencilKernel {
   }
 };
 
-template <class Real, int Lanes, int Rows>
-void launch_stencil(const StencilLaunch<Real>& launch) {
+template <class Real, int Lanes, int Rows, Prefetch Prefetched>
+void launch_chunks(const StencilLaunch<Real>& launch) {
   const Index outer_sites = launch.layout.outer_sites;
   const Index threads = ExecutionSpace().concurrency();
   const int chunks = std::clamp<int>(outer_sites / threads / least_sites_per_chunk, 1, most_chunks);
 
-  StencilKernel<Real, Lanes, Rows> kernel{};
+  StencilKernel<Real, Lanes, Rows, Prefetched> kernel{};
   kernel.args = launch.args;
   kernel.order = launch.site_order.data();
   kernel.outer_sites = outer_sites;
   kernel.chunks = chunks;
   kernel.threads = threads;
-  kernel.prefetches_all = launch.tuning.prefetch == Prefetch::all;
   kernel.packs_results = launch.packs_results;
   kernel.squared_norms = launch.norms.terms(outer_sites, launch.args.rhs_count);
 
-  // The faces that were ready in the last pass over each chunk. It is finished once they all were.
-  std::array<std::optional<Halo::Faces>, most_chunks> last_pass{};
+  // The faces that were ready in the last pass over each chunk, or nothing before its first. A
+  // chunk is finished after a pass with the whole halo. The passes go round the chunks in turn.
+  std::array<std::optional<Halo::Faces>, most_chunks> ready_in_last_pass{};
   Halo::Faces ready = launch.halo.poll();
   int first = 0;
   int finished = 0;
   while (finished < chunks) {
     const bool has_whole_halo = ready == Halo::all_faces;
-    if (!has_whole_halo && last_pass[first] == ready) {
+    if (!has_whole_halo && ready_in_last_pass[first] == ready) {
       // Everything that can be computed with these faces has been.
       ready = launch.halo.wait_for_a_message();
       continue;
     }
+    // With the whole halo, one pass also takes the next chunks that are as far advanced as this.
     int end = first + 1;
-    while (has_whole_halo && end < chunks && last_pass[end] == last_pass[first]) ++end;
+    while (has_whole_halo && end < chunks && ready_in_last_pass[end] == ready_in_last_pass[first])
+      ++end;
 
     kernel.first_chunk = first;
     kernel.end_chunk = end;
-    kernel.ready_before = last_pass[first];
+    kernel.ready_before = ready_in_last_pass[first];
     kernel.ready_now = ready;
     Kokkos::parallel_for("minioverlap::wilson::stencil", Range(0, threads), kernel);
-    std::fill(last_pass.begin() + first, last_pass.begin() + end, ready);
+    std::fill(ready_in_last_pass.begin() + first, ready_in_last_pass.begin() + end, ready);
 
     if (has_whole_halo) {
       finished += end - first;
@@ -152,6 +159,19 @@ void launch_stencil(const StencilLaunch<Real>& launch) {
     }
     first = end % chunks;
   }
+}
+
+/// A small local lattice is faster with a kernel that has no code for the neighbours' prefetches.
+/// Each kernel takes long to compile, so only the full SIMD width has that second one.
+template <class Real, int Lanes, int Rows>
+void launch_stencil(const StencilLaunch<Real>& launch) {
+  if constexpr (Lanes > 1 && Lanes == native_lanes<Real>) {
+    if (launch.tuning.prefetch == Prefetch::streams) {
+      launch_chunks<Real, Lanes, Rows, Prefetch::streams>(launch);
+      return;
+    }
+  }
+  launch_chunks<Real, Lanes, Rows, Prefetch::all>(launch);
 }
 
 }  // namespace minioverlap::detail

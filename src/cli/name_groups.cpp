@@ -27,7 +27,7 @@ NameGroups option_groups() {
           {"Measurement", "repeats min-seconds peak-flops only break-kernel"},
           {"Planning", "plan ranks ranks-per-node device-memory memory-share"},
           {"Ranks and stencil", "rank-grid stencil self-halo"},
-          {"Tuning of the stencil", "lanes slice-kb prefetch block link-rows batch"},
+          {"Tuning of the stencil", "lanes slice-kb prefetch block registers link-rows batch"},
           {"Deck and report", "input report json brief quiet"}};
 }
 

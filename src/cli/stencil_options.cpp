@@ -84,15 +84,19 @@ std::vector<TuningOption> tuning_options() {
   constexpr bool on_gpus = detail::on_device;
   constexpr bool on_cpus = !on_gpus;
   constexpr bool everywhere = true;
-  return {counted_setting("slice-kb", &StencilTuning::slice_kb, 1000000000, everywhere,
-                          "a CPU sweeps in columns whose time slices have this size"),
-          named_setting(
-              "prefetch", &StencilTuning::prefetch, {"measure", "all", "streams"}, on_cpus,
-              "on a CPU: all, streams (only what is new to the sweep), or measure which is faster"),
-          counted_setting("block", &StencilTuning::block, 256, on_gpus,
-                          "the threads in a block of a GPU: 64, 128 or 256"),
-          counted_setting("link-rows", &StencilTuning::link_rows, 3, everywhere,
-                          "store 3 rows of each link, or 2 and rebuild the third")};
+  return {
+      counted_setting("slice-kb", &StencilTuning::slice_kb, 1000000000, everywhere,
+                      "the stencil runs through columns whose time slices have this size"),
+      named_setting(
+          "prefetch", &StencilTuning::prefetch, {"measure", "all", "streams"}, on_cpus,
+          "on a CPU: all, streams (only what is new to the sweep), or measure which is faster"),
+      counted_setting("block", &StencilTuning::block, 256, on_gpus,
+                      "the threads in a block of a GPU: 64, 128 or 256"),
+      named_setting("registers", &StencilTuning::registers, {"measure", "many", "few"},
+                    detail::has_launch_bounds,
+                    "of a GPU's thread: many, few (for more threads), or measure which is faster"),
+      counted_setting("link-rows", &StencilTuning::link_rows, 3, everywhere,
+                      "store 3 rows of each link, or 2 and rebuild the third")};
 }
 
 Json describe_tuning(const WilsonOperator& q) {

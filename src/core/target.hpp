@@ -5,12 +5,13 @@
 //   For a new       set
 //   CPU             MINIOVERLAP_SIMD_BYTES, and look at prefetch()
 //   compiler        MINIOVERLAP_UNROLL and the macros beside it
-//   device          MINIOVERLAP_ON_DEVICE, block_sizes and ManyRegisters; then write
+//   device          MINIOVERLAP_ON_DEVICE, block_sizes and the launch bounds; then write
 //                   inspect_device() in src/core/device/device.cpp
 //
 // docs/porting.md has the whole procedure.
 
 #include <array>
+#include <cstddef>
 #include <type_traits>
 
 #include "core/views.hpp"
@@ -101,6 +102,27 @@ using ManyRegisters = Kokkos::LaunchBounds<256, 2>;
 using ManyRegisters = Kokkos::LaunchBounds<256, 1>;
 #endif
 
+/// Launch bounds that leave a thread fewer registers, so that more threads are resident: 168 in
+/// double precision, and in single 96 under CUDA or 128 under HIP. CUDA's first number is that of
+/// the threads among which a multiprocessor's 65,536 registers are divided.
+#if defined(KOKKOS_ENABLE_HIP)
+template <class Real>
+using FewRegisters = Kokkos::LaunchBounds<256, sizeof(Real) == sizeof(double) ? 3 : 4>;
+#else
+template <class Real>
+using FewRegisters = Kokkos::LaunchBounds<sizeof(Real) == sizeof(double) ? 384 : 640, 1>;
+#endif
+
+/// Whether launch bounds have any effect on the registers.
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+inline constexpr bool has_launch_bounds = true;
+#else
+inline constexpr bool has_launch_bounds = false;
+#endif
+
+/// Under SYCL, Kokkos leaves a larger functor in host memory, from where the device must read it.
+inline constexpr std::size_t most_functor_bytes = 1799;
+
 /// The policy, with a hint to pass the kernel's arguments directly. Otherwise a device back end may
 /// copy large arguments through constant memory, and make the host wait for the kernel before.
 template <class Policy>
@@ -188,6 +210,15 @@ KOKKOS_FORCEINLINE_FUNCTION T value_barrier(T value) {
   asm volatile("" : "+v"(value)::"memory");
 #endif
   return value;
+}
+
+/// An optimisation barrier for NVIDIA's devices, which no load passes. Otherwise the assembler
+/// starts loads so early that it runs out of registers, and spills. For sm_90 it moves them past a
+/// barrier of the whole warp too, so the mask must be one that it cannot know.
+KOKKOS_FORCEINLINE_FUNCTION void load_barrier() {
+#if defined(__CUDA_ARCH__)
+  __syncwarp(__activemask());
+#endif
 }
 
 }  // namespace minioverlap::detail

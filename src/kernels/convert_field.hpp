@@ -14,7 +14,8 @@ namespace minioverlap::detail {
 
 enum class WriteMode { assign, add };
 
-/// `to` and `from` are the layouts of `out` and `in`. The padding of `out` is given zeros.
+/// `to` and `from` are the layouts of `out` and `in`. The padding of `out` is given zeros. A site
+/// has an even number of reals.
 template <class To, class From>
 void convert_field(const Kokkos::View<To*>& out, const SiteMap& to, const Kokkos::View<From*>& in,
                    const SiteMap& from, int reals_per_site, WriteMode mode = WriteMode::assign,
@@ -24,14 +25,18 @@ void convert_field(const Kokkos::View<To*>& out, const SiteMap& to, const Kokkos
         const Index site = to.site(slot);
         const bool is_padding = site < 0;
         const Index source_slot = is_padding ? 0 : from.slot(site);
-        const From* source = &in(offset_of(source_slot, reals_per_site, from.inner_length));
-        To* target = &out(offset_of(slot, reals_per_site, to.inner_length));
-        for (Index c = 0; c < reals_per_site; ++c) {
-          const From real = is_padding ? From{0} : source[c * from.inner_length];
+        const From* source = &in(from.offset(source_slot, reals_per_site, 0));
+        To* target = &out(to.offset(slot, reals_per_site, 0));
+        const auto convert = [&](const From& original, To& result) {
+          const From real = is_padding ? From{0} : original;
           // Even a factor of 1 would lose a subnormal number, if the processor flushes them.
           const auto value = static_cast<To>(factor == 1 ? real : factor * real);
-          To& result = target[c * to.inner_length];
           result = mode == WriteMode::add ? result + value : value;
+        };
+        for (Index c = 0; c < reals_per_site; c += 2) {
+          convert(source[c * from.inner_length], target[c * to.inner_length]);
+          convert(source[c * from.inner_length + from.to_imaginary_part()],
+                  target[c * to.inner_length + to.to_imaginary_part()]);
         }
       });
 }

@@ -25,7 +25,7 @@ void pack_links(const Kokkos::View<double*>& out, const SiteMap& to, const Gauge
         const bool is_padding = to.site(slot) < 0;
         const Coordinates x = local.site_at(is_padding ? 0 : to.site(slot));
         const Index stride = to.inner_length;
-        double* of_site = &out(offset_of(slot, link_reals_per_site(rows), to.inner_length));
+        double* of_site = &out(to.offset(slot, link_reals_per_site(rows), 0));
         for (int mu = 0; mu < 4; ++mu) {
           double factor = 1;
           if (mu == time_direction && x[mu] == signed_time_slice) factor = -1;
@@ -35,7 +35,8 @@ void pack_links(const Kokkos::View<double*>& out, const SiteMap& to, const Gauge
           double* stored = of_site + mu * reals_per_link(rows) * stride;
           for (int entry = 0; entry < 3 * rows; ++entry) {
             stored[2 * entry * stride] = factor * link(entry / 3, entry % 3).re;
-            stored[(2 * entry + 1) * stride] = factor * link(entry / 3, entry % 3).im;
+            stored[2 * entry * stride + to.to_imaginary_part()] =
+                factor * link(entry / 3, entry % 3).im;
           }
         }
       });

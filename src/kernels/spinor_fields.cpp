@@ -18,22 +18,20 @@ void fill_gaussian_spinors(const Vector& x, const SiteMap& map, const Geometry& 
         const bool is_padding = site < 0;
         const Index global_site = is_padding ? 0 : extents.index_of(origin + local.site_at(site));
         RandomStream random(seed, global_site, Purpose::vector);
-        const Index first = offset_of(slot, spinor_reals, map.inner_length);
-        for (Index c = 0; c < spinor_reals; ++c) {
-          x(first + c * map.inner_length) = is_padding ? 0 : random.gaussian();
+        for (int c = 0; c < spinor_reals; ++c) {
+          x(map.offset(slot, spinor_reals, c)) = is_padding ? 0 : random.gaussian();
         }
       });
 }
 
-void gamma5_axpby(const Vector& out, double a, const Vector& in, double b,
-                  const VectorSpace& space) {
+void gamma5_axpby(const Vector& out, double a, const Vector& in, double b, const SiteMap& map) {
   // A group of slots holds `half` reals of upper spins, and then as many of lower spins.
-  const Index half = Index{half_spinor_reals} * space.inner_length;
+  const Index half = Index{half_spinor_reals} * map.inner_length;
   // A work item swaps one pair of reals on a device, where adjacent threads should read adjacent
   // reals. On the host it swaps all pairs of a group, in a loop that vectorises.
   const Index pairs_per_item = on_device ? 1 : half;
   Kokkos::parallel_for(
-      "minioverlap::wilson::gamma5", Range(0, space.size / (2 * pairs_per_item)),
+      "minioverlap::wilson::gamma5", Range(0, map.slots * spinor_reals / (2 * pairs_per_item)),
       KOKKOS_LAMBDA(Index item) {
         const Index first_pair = item * pairs_per_item;
         const Index first = 2 * first_pair - first_pair % half;

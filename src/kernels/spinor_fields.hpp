@@ -19,7 +19,6 @@ void fill_gaussian_spinors(const Vector& x, const SiteMap& map, const Geometry& 
 
 /// out = a g5 in + b out, where g5 swaps spins 0, 1 with 2, 3. The two may be the same vector, and
 /// `out` is not read if b is zero.
-void gamma5_axpby(const Vector& out, double a, const Vector& in, double b,
-                  const VectorSpace& space);
+void gamma5_axpby(const Vector& out, double a, const Vector& in, double b, const SiteMap& map);
 
 }  // namespace minioverlap::detail

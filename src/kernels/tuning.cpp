@@ -10,6 +10,7 @@
 #include "core/views.hpp"
 #include "kernels/field_layout.hpp"
 #include "kernels/link_storage.hpp"
+#include "kernels/tuned/gpu/warp_order.hpp"
 #include "minioverlap/core/runtime.hpp"
 #include "minioverlap/linalg/batch.hpp"
 #include "minioverlap/linalg/memory_plan.hpp"
@@ -45,12 +46,16 @@ std::vector<LaunchSetting> launch_settings(double vector_bytes) {
   const bool exceeds_cache = vector_bytes > 2e5;
 
   std::vector<LaunchSetting> settings;
-  // These fit a small second-level cache, a large one, and a core's share of the third level.
-  settings.emplace_back(&StencilTuning::slice_kb, std::array{256, 768, 3072},
-                        is_large && !on_device);
   if (on_device) {
+    settings.emplace_back(&StencilTuning::slice_kb, device_slice_kb_candidates, is_large);
+    if (has_launch_bounds) {
+      settings.emplace_back(&StencilTuning::registers, std::array{Registers::few, Registers::many},
+                            exceeds_cache);
+    }
     settings.emplace_back(&StencilTuning::block, block_sizes, /*measured=*/true);
   } else {
+    // These fit a small second-level cache, a large one, and a core's share of the third level.
+    settings.emplace_back(&StencilTuning::slice_kb, std::array{256, 768, 3072}, is_large);
     const auto prefetches = is_large ? std::array{Prefetch::all, Prefetch::streams}
                                      : std::array{Prefetch::streams, Prefetch::all};
     settings.emplace_back(&StencilTuning::prefetch, prefetches, exceeds_cache);
@@ -102,8 +107,11 @@ class MatvecTimer {
       const VectorOf<Real> in = vector(2 * rhs + 1 - parity_);
       batch.emplace_back(out, 1, in, Terms<Real>{{1, out}}, norms_.address(rhs));
     }
+    // On a device, queue() may return before its kernels have even started.
+    if (on_device) ExecutionSpace().fence();
     const double start = wall_seconds();
     stencil_.queue(batch, WilsonMatrix::q);
+    if (on_device) ExecutionSpace().fence();
     return space_.comm.max(wall_seconds() - start);
   }
 

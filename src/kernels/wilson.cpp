@@ -145,7 +145,7 @@ struct WilsonOperator::Implementation {
     space.comm = geometry.comm();
     space.dimension = 12 * geometry.extents().volume();
     space.size = sites.slots * detail::spinor_reals;
-    space.inner_length = sites.inner_length;
+    space.inner_length = sites.to_imaginary_part();
     space.plain_kernels = options.stencil == StencilKind::reference;
   }
 
@@ -342,7 +342,7 @@ std::vector<Complex> WilsonOperator::components(const Vector& x) const {
 }
 
 void WilsonOperator::apply_gamma5(const Vector& out, double a, const Vector& in, double b) const {
-  detail::gamma5_axpby(out, a, in, b, space());
+  detail::gamma5_axpby(out, a, in, b, self_->stencil->sites());
 }
 
 Vector WilsonOperator::point_source(const Coordinates& site, int spin, int colour) const {

@@ -26,10 +26,9 @@ struct NoWork {
   KOKKOS_FUNCTION void operator()(const Teams::member_type& /*team*/) const {}
 };
 
-/// The policy for so many blocks of so many threads. Until teams have had scratch memory once,
-/// Kokkos calls CUDA's allocator at each launch, so the first call launches an empty kernel that
-/// has some.
-inline Teams teams_of(int blocks, int threads) {
+/// Until teams have had scratch memory once, Kokkos calls CUDA's allocator at each launch. So the
+/// first call launches an empty kernel that has some.
+inline void give_teams_scratch_once() {
   if constexpr (teams_need_scratch_once) {
     static bool had_scratch = false;
     if (!std::exchange(had_scratch, true)) {
@@ -37,6 +36,12 @@ inline Teams teams_of(int blocks, int threads) {
                            Teams(1, 1).set_scratch_size(1, Kokkos::PerTeam(8)), NoWork{});
     }
   }
+}
+
+/// The policy for so many blocks of so many threads.
+template <class Bounds = ManyRegisters>
+Kokkos::TeamPolicy<Bounds> teams_of(int blocks, int threads) {
+  give_teams_scratch_once();
   return {blocks, threads};
 }
 
@@ -88,14 +93,15 @@ struct Summing {
 
 /// Calls kernel(item, rhs), on a device in blocks of so many threads, and leaves partial sums of
 /// what it returns.
-template <class Kernel>
+template <class Bounds = ManyRegisters, class Kernel>
 void launch_and_sum(const char* label, const Kernel& kernel, Index items, int rhs_count, int block,
                     const PartialSums& sums) {
   if (items == 0) return;
   const Summing<Kernel> summing{kernel, items, rhs_count, sums};
 #if MINIOVERLAP_ON_DEVICE
+  static_assert(sizeof(summing) <= most_functor_bytes);
   const auto blocks = static_cast<int>((items + block - 1) / block * rhs_count);
-  Kokkos::parallel_for(label, without_waiting(teams_of(blocks, block)), summing);
+  Kokkos::parallel_for(label, without_waiting(teams_of<Bounds>(blocks, block)), summing);
 #else
   Kokkos::parallel_for(label, Range(0, items * rhs_count), summing);
   static_cast<void>(block);

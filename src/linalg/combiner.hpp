@@ -44,7 +44,7 @@ class Combiner {
     const auto element = KOKKOS_LAMBDA(Index first, Index end, Index step) {
       const double factor = matvec.factor();
       double weights[max_terms] = {};  // NOLINT: std::array is not available in device code
-      for (int t = 0; t < matvec.term_count; ++t) weights[t] = matvec.coefficients[t]();
+      for (int t = 0; t < matvec.term_count; ++t) weights[t] = matvec.coefficients(t);
       double squares = 0;
       for (Index i = first; i < end; i += step) {
         double value = factor * matvec.in[i];

@@ -34,6 +34,36 @@ struct KernelCoefficient {
 };
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array is not available in device code
+
+/// The coefficients of the terms.
+class TermCoefficients {
+ public:
+#if MINIOVERLAP_ON_DEVICE
+  // A whole batch must fit into most_functor_bytes. So only the first term, which is all that a
+  // Lanczos step has, reads its scalars in the kernel. For those of the others, the host waits.
+  void set(int t, const Coefficient& c) {
+    if (t == 0) {
+      first_ = KernelCoefficient::of(c);
+    } else {
+      others_[t - 1] = c.read();
+    }
+  }
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(int t) const {
+    return t == 0 ? first_() : others_[t - 1];
+  }
+
+ private:
+  KernelCoefficient first_;
+  double others_[max_terms - 1];
+#else
+  void set(int t, const Coefficient& c) { all_[t] = KernelCoefficient::of(c); }
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(int t) const { return all_[t](); }
+
+ private:
+  KernelCoefficient all_[max_terms];
+#endif
+};
+
 template <class Real>
 struct KernelMatvec {
   Real* out;
@@ -41,7 +71,7 @@ struct KernelMatvec {
   KernelCoefficient factor;
   int term_count;
   const Real* terms[max_terms];
-  KernelCoefficient coefficients[max_terms];
+  TermCoefficients coefficients;
 
   static KernelMatvec of(const FusedMatvec<Real>& matvec) {
     KernelMatvec plain{};
@@ -50,7 +80,7 @@ struct KernelMatvec {
     plain.factor = KernelCoefficient::of(matvec.factor);
     for (const auto& term : matvec.terms) {
       if (term.coefficient.value == 0) continue;
-      plain.coefficients[plain.term_count] = KernelCoefficient::of(term.coefficient);
+      plain.coefficients.set(plain.term_count, term.coefficient);
       plain.terms[plain.term_count] = term.vector.data();
       ++plain.term_count;
     }

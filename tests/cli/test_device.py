@@ -5,6 +5,8 @@ Launches, waits and loads are counted by an emulator, which also pretends to hav
 import json
 import os
 import re
+import shlex
+import shutil
 import subprocess
 import unittest
 from pathlib import Path
@@ -17,11 +19,43 @@ from program import MPIEXEC, PROGRAM, ROOT, ProgramTest, main, needs_mpi
 FIELD = ("--lattice=4x2x2x8", "--sweeps=1", "--beta=9")
 QUICK = ("sign", "--lattice=2x2x2x4", "--sweeps=1", "--beta=9", "--tol=1e-4")
 BUILD = Path(os.environ["MINIOVERLAP_BUILD_DIR"])
+# The launch bounds of --registers few in double precision, as they appear in a CUDA kernel's name.
+FEW_REGISTERS = "LaunchBoundsILj384E"
 
 
 def emulated(**settings):
     return {f"{vendor}_ON_CPU_{name}": str(value)
             for vendor in ("CUDA", "HIP") for name, value in settings.items()}
+
+
+def loads_per_thread(kernel):
+    """An emulator counts the requests of whole warps, here of 32 busy threads each."""
+    loads = kernel["loads"]
+    requests = loads["bytes"] / (loads["bytes_per_sector"] * loads["sectors_per_request"])
+    return 32 * requests / kernel["threads"]
+
+
+def compile_to_ptx(file):
+    """The stencil and the shift update in double precision, with the headers of this build."""
+    Path("kernels.cu").write_text("""
+        #include "kernels/tuned/gpu/shift_update.hpp"
+        #include "kernels/tuned/instances/double.cpp"
+        namespace minioverlap::detail {
+        template void tuned_shift_update(const ShiftOperands<double>&, Index);
+        }""")
+    (build,) = (entry["command"]
+                for entry in json.loads((BUILD / "compile_commands.json").read_text())
+                if entry["file"].endswith("instances/double.cpp"))
+    flags = " ".join(re.findall(r" (-[DI]\S+|-isystem \S+|-std=\S+|-arch=\S+)", build))
+    subprocess.run(["nvcc", *shlex.split(flags), "-extended-lambda", "-expt-relaxed-constexpr",
+                    "-ptx", "kernels.cu", "-o", file], check=True)
+    return Path(file).read_text()
+
+
+def stretches_without_branch(ptx, name):
+    """The code between labels and branches, in the first kernel of such a name."""
+    kernel = next(text for text in ptx.split(".entry ")[1:] if name in text.partition("(")[0])
+    return re.split(r"\bbra\b|\$L__\w+:", kernel)
 
 
 class Device(ProgramTest):
@@ -41,9 +75,10 @@ class Device(ProgramTest):
         return self.report(*words, ranks=ranks, env=env), self.statistics()
 
     def check_iteration(self, most_launches, most_waits, *words, sources=1, **how):
-        """Two runs differ only in the length of their iteration."""
+        """Two runs differ only in the length of their iteration, since no setting is timed."""
         (short, before), (long, after) = (
-            self.counted("sign", *FIELD, *words, "--tol", tolerance, "--output=x.npy", **how)
+            self.counted("sign", *FIELD, *words, "--block=128", "--tol", tolerance,
+                         "--output=x.npy", **how)
             for tolerance in (1e-5, 1e-10))
         products = (long["matvecs"] - short["matvecs"]) / sources
         self.assertGreater(products, 80)
@@ -71,6 +106,32 @@ class Device(ProgramTest):
         for aware in (0, 1):
             answer = self.check_iteration(4.25, 2.25, ranks=2, aware=aware)
             self.assert_close(answer, np.load("alone.npy"), 2e-10)
+
+    def needs_back_end(self, name):
+        if f"back end {name}".lower() not in self.launch("--version").stdout.lower():
+            self.skipTest("another back end")
+
+    def test_loads_of_the_stencil(self):
+        self.needs_back_end("CUDA")
+        _, (stats,) = self.counted("sign", *FIELD, "--block=128")
+        stencils = [loads_per_thread(k) for k in stats["kernels"] if "StencilKernel" in k["name"]]
+        print("loads a site:", *(f"{count:.1f}" for count in stencils))
+        # A Lanczos step reads 156 complex numbers, nine entries of the table, its place in the
+        # order, and three scalars.
+        self.assertGreater(min(stencils), 140)
+        self.assertLessEqual(max(stencils), 170)
+
+    def test_options_fix_the_order_and_the_launch_bounds(self):
+        words = ("sign", *FIELD, "--tol=1e-4", "--block=64")
+        first = self.report(*words, "--output=first.npy")
+        if first["tuning"]["registers"] == "none":
+            self.skipTest("no launch bounds")
+        self.assertEqual(first["tuning"]["registers"], "few")
+        tuning = self.report(*words, "--registers=many", "--single-registers=few", "--slice-kb=1",
+                             "--output=x.npy")["tuning"]
+        self.assertEqual((tuning["registers"], tuning["single_registers"], tuning["slice_kb"]),
+                         ("many", "few", 1))
+        self.assert_close(np.load("x.npy"), np.load("first.npy"), 2 * first["error_bound"])
 
     def test_stencils_halos_and_blocks_agree(self):
         first = self.report(*QUICK, "--stencil=reference", "--output=first.npy")
@@ -124,17 +185,45 @@ class Device(ProgramTest):
             self.assertEqual(machine(MPICH_GPU_SUPPORT_ENABLED="1")["halos_through_host"],
                              unasked["machine"]["halos_through_host"])
 
+    def test_machine_code_under_cuda(self):
+        self.needs_back_end("CUDA")
+        if not shutil.which("nvcc"):
+            self.skipTest("no nvcc on the PATH")
+        ptx = compile_to_ptx("kernels.ptx")
+        built_for = int(re.search(r"\.target sm_(\d+)", ptx)[1])
+        for target in sorted({built_for, max(built_for, 90)}):
+            notes = subprocess.run(["ptxas", "-v", f"-arch=sm_{target}", "kernels.ptx"],
+                                   check=True, capture_output=True, text=True).stderr
+            kernels = re.findall(r"properties for (\w*StencilKernel\w*)\s+(\d+) bytes stack.*\s+"
+                                 r".*Used (\d+) registers", notes)
+            print(f"sm_{target}: registers", *(registers for _, _, registers in kernels))
+            # Each format of links has one kernel for the surface, and two for the interior. A spill
+            # would take a stack.
+            self.assertEqual([stack for _, stack, _ in kernels], ["0"] * 6)
+            few = [int(registers) for name, _, registers in kernels if FEW_REGISTERS in name]
+            self.assertEqual(len(few), 2)
+            self.assertLessEqual(max(few), 168)
+
+        # No branch comes between the six hops in space, each of which loads a spinor and a link.
+        interior = max(stretches_without_branch(ptx, FEW_REGISTERS), key=len)
+        self.assertGreaterEqual(len(re.findall(r"\bld\.\S*v2\.[fb]64", interior)), 6 * (12 + 6))
+
+        # The other long loop is that of the few reals which fill no tile.
+        loads = min(32 * code.count("\tld.") / code.count("\tfma.")
+                    for code in stretches_without_branch(ptx, "ShiftUpdateByWarps")
+                    if code.count("\tfma.") >= 32)
+        print(f"shift update: {loads} loads for 32 multiply-adds")
+        self.assertLessEqual(loads, 15)
+
     def test_stencil_keeps_its_registers_under_hip(self):
-        """Under CUDA the compiler sees to that."""
-        if "back end HIP" not in self.launch("--version").stdout:
-            self.skipTest("another back end")
+        self.needs_back_end("HIP")
         # The notes of a code object are MessagePack, where zero is one zero byte. Spills and copies
         # of the arguments both take private memory.
         private = re.compile(rb"(?s)\.private_segment_fixed_size(.).{,70}?"
                              rb"_Z\w*(?:Stencil|Pack)Kernel\w*\.kd")
         found = [size for path in BUILD.glob("src/**/instances/*.o")
                  for size in private.findall(path.read_bytes())]
-        self.assertGreaterEqual(len(found), 8)
+        self.assertGreaterEqual(len(found), 16)
         self.assertEqual(set(found), {b"\0"})
 
     def test_cmake_refuses_a_kokkos_too_old_for_devices(self):

@@ -40,11 +40,15 @@ enum class StencilKind { tuned, reference };
 /// matvec reads for the first time. With `measure`, the faster of the two is taken.
 enum class Prefetch { measure, all, streams };
 
+/// The launch bounds of a GPU's stencil. A thread gets `many` registers, or `few` so that more
+/// threads are resident. With `measure`, the faster of the two is taken.
+enum class Registers { measure, many, few };
+
 /// Settings that change the speed of the stencil. Those left at zero are chosen by a short
 /// measurement.
 struct StencilTuning {
-  /// For its caches, a CPU divides space into tiles, and takes each through all times. This is the
-  /// size of the data in one time slice of a tile.
+  /// For its caches, the stencil divides space into tiles, and takes each through all times. This
+  /// is the size of the data in one time slice of a tile.
   int slice_kb = 0;
   /// How many right-hand sides share a stencil launch, up to max_batch.
   int batch = 0;
@@ -54,6 +58,7 @@ struct StencilTuning {
   /// The stored rows of a link: 2, from which the kernel rebuilds the third, or 3. No bit of a
   /// result depends on it. Links outside SU(3) need all three, and 2 is refused for them.
   int link_rows = 0;
+  Registers registers = Registers::measure;
 };
 
 struct WilsonOptions {

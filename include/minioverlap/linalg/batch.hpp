@@ -74,7 +74,7 @@ using Terms = std::initializer_list<Term<Real>>;
 inline constexpr int max_terms = 3;
 
 /// A Term whose coefficient may depend on Scalars. One whose `coefficient.value` is zero is not
-/// read.
+/// read. On a device, the host waits for the Scalars of all terms but the first.
 template <class Real>
 struct Addend {
   Coefficient coefficient;

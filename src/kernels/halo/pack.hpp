@@ -51,10 +51,14 @@ KOKKOS_FORCEINLINE_FUNCTION void pack_outer_site(const StencilArguments<Real>& a
     if constexpr (Lanes > 1 && !is_in_time(Hop)) {
       Table::permute(args, h, Hop, LanePermutation::into_face);
     }
-    MINIOVERLAP_UNROLL
-    for (int c = 0; c < 3; ++c) {
-      store_first<Lanes>(to + 2 * c * inner_length, h.z[c].re, inner_length);
-      store_first<Lanes>(to + (2 * c + 1) * inner_length, h.z[c].im, inner_length);
+    if constexpr (Lanes == 1) {
+      Field::store_colours(to, h);
+    } else {
+      MINIOVERLAP_UNROLL
+      for (int c = 0; c < 3; ++c) {
+        store_first<Lanes>(to + 2 * c * inner_length, h.z[c].re, inner_length);
+        store_first<Lanes>(to + (2 * c + 1) * inner_length, h.z[c].im, inner_length);
+      }
     }
   };
   const Real* psi = Field::spinor_at(field, outer_site);

@@ -20,8 +20,8 @@
 // and 24 of each term from memory, and writes 24.
 //
 // cpu/launch.hpp and gpu/launch.hpp both call Dslash::apply(), once the faces of the halo that the
-// outer site reads have arrived. address_barrier() is an optimisation barrier, and changes no
-// value.
+// outer site reads have arrived. address_barrier() and load_barrier() are optimisation barriers,
+// and change no value.
 
 #include <type_traits>
 
@@ -60,16 +60,21 @@ struct MatvecWeights {
     diagonal = static_cast<Real>(factor);
     hopping = static_cast<Real>(-factor * kappa);
     MINIOVERLAP_UNROLL
-    for (int t = 0; t < max_terms; ++t) terms[t] = static_cast<Real>(matvec.coefficients[t]());
+    for (int t = 0; t < max_terms; ++t) terms[t] = static_cast<Real>(matvec.coefficients(t));
   }
 
   Real diagonal, hopping;
   Real terms[max_terms];  // NOLINT: std::array is not available in device code
 };
 
+/// The outer sites for which a kernel is compiled. Those of the `interior` have one lane and read
+/// no halo, so their kernel needs no test for an edge.
+enum class Sites { any, interior };
+
 /// Rows names the format of the links, as in link_storage.hpp.
-template <class Real, int Lanes, int Rows>
+template <class Real, int Lanes, int Rows, Sites Where = Sites::any>
 class Dslash {
+  static_assert(Where == Sites::any || Lanes == 1, "SIMD lanes meet edges without a halo too");
   using Arguments = StencilArguments<Real>;
   using Field = SimdField<Real, Lanes>;
   using ColourVector = typename Field::ColourVector;
@@ -90,7 +95,6 @@ class Dslash {
 
     add_hops<6, 7>(args, sum, at, prefetch_hook);  // in time, which HopSum needs first
     if (args.clover != nullptr) {
-      // With these two addresses in the other order, nvcc 13 runs out of registers.
       const Real* psi = Field::spinor_at(matvec.in, outer_site);
       add_clover<Real, Lanes>(address_barrier(&storage)->spins,
                               clover_at<Lanes>(args.clover, outer_site), psi);
@@ -123,7 +127,10 @@ class Dslash {
   KOKKOS_FORCEINLINE_FUNCTION static void add_hop(const Arguments& args, Sum& sum,
                                                   const WorkItem& at, const Hook& prefetch_hook) {
     prefetch_hook(PrefetchPoint<2 * Hop>{});
-    const Index neighbour = Table::local_neighbour(args, at.outer_site, at.flags, Hop);
+    const Index neighbour = Where == Sites::interior
+                                ? Table::table_entry(args, at.outer_site, Hop)
+                                : Table::local_neighbour(args, at.outer_site, at.flags, Hop);
+    load_barrier();
     const Real* psi = address_barrier(Field::spinor_at(args.matvecs[at.rhs].in, neighbour));
     const Index link_site = is_forward(Hop) ? at.outer_site : neighbour;
     const U u(address_barrier(link_at<Lanes, Rows>(args.links, link_site, direction_of(Hop))));
@@ -141,7 +148,11 @@ class Dslash {
                                                                  const WorkItem& at) {
     ColourVector h = project_spin<Hop, Spin, Lanes>(psi);
     if constexpr (!is_forward(Hop)) h = u.adjoint_times(h);
-    if ((at.flags & edge_flag(Hop)) != 0) Table::template cross_edge<Hop, Spin>(args, h, at);
+    if constexpr (Where == Sites::any) {
+      if ((at.flags & edge_flag(Hop)) != 0) Table::template cross_edge<Hop, Spin>(args, h, at);
+    } else if constexpr (is_in_time(Hop)) {
+      Table::template apply_time_sign<Hop>(args, h, at);
+    }
     if constexpr (is_forward(Hop)) h = u.times(h);
     return h;
   }
@@ -152,6 +163,7 @@ class Dslash {
       const Arguments& args, const KernelMatvec<Real>& matvec, Index outer_site, const Sum& sum,
       const MatvecWeights<Real>& weights, const Hook& prefetch_hook) {
     prefetch_hook(PrefetchPoint<2 * hop_count + Spin>{});
+    if constexpr (Spin % 2 == 0) load_barrier();
     const Real* psi = Field::spinor_at(matvec.in, outer_site);
     const ColourVector hops = sum.template total<Spin>();
     ColourVector y = Field::each_colour([&](int c) MINIOVERLAP_INLINED {
@@ -173,7 +185,9 @@ class Dslash {
         return y.z[c] + Field::load_complex(matvec.terms[t] + target, c).scaled(weights.terms[t]);
       });
     }
-    Field::store_colours(matvec.out + target, y);
+    // A term may be `out`, so no load can pass a store. A device therefore stores last of all, and
+    // need not wait for the memory once for each spin.
+    if constexpr (!on_device) Field::store_colours(matvec.out + target, y);
 
     Pack<Real, Lanes> squares = two_products<1>(y.z[0].re, y.z[0].re, y.z[0].im, y.z[0].im);
     MINIOVERLAP_UNROLL
@@ -181,6 +195,7 @@ class Dslash {
     if constexpr (Spin < 3) {
       squares += write_result<Spin + 1>(args, matvec, outer_site, sum, weights, prefetch_hook);
     }
+    if constexpr (on_device) Field::store_colours(matvec.out + target, y);
     return squares;
   }
 };

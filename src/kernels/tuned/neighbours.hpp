@@ -58,7 +58,8 @@ struct Neighbours {
                                                        Index position, int rhs) {
     const int inner_length = face_inner_length(args, hop);
     const Index slot = Lanes > 1 ? position * inner_length : position;
-    return offset_of(slot, half_spinor_reals * args.rhs_count, inner_length) +
+    return offset_of(slot, half_spinor_reals * args.rhs_count, inner_length,
+                     Field::adjacent_reals) +
            rhs * half_spinor_reals * inner_length;
   }
 
@@ -102,6 +103,17 @@ struct Neighbours {
       MINIOVERLAP_UNROLL
       for (Z& z : h.z) z = z.scaled(args.time_boundary_signs[is_forward(Hop) ? 0 : 1]);
     }
+  }
+
+  /// All that is left of cross_edge() with one lane and no halo: the boundary's sign, if a hop in
+  /// time wraps round. The factor is computed, so no thread tests anything. It is exactly 1 or -1.
+  template <int Hop>
+  KOKKOS_FORCEINLINE_FUNCTION static void apply_time_sign(const Arguments& args, ColourVector& h,
+                                                          const WorkItem& at) {
+    const auto wraps = static_cast<Real>((at.flags & edge_flag(Hop)) >> Hop);
+    const Real factor = 1 + wraps * (args.time_boundary_signs[is_forward(Hop) ? 0 : 1] - 1);
+    MINIOVERLAP_UNROLL
+    for (Z& z : h.z) z = z.scaled(factor);
   }
 };
 

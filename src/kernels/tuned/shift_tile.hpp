@@ -1,6 +1,6 @@
 #pragma once
 
-// The arithmetic of the tuned shift update, for one "tile": a few consecutive reals of every
+// The arithmetic of the tuned shift update, for one "tile": a few reals of every
 // vector. It is the formula of reference/shift_update.hpp, but sums a group of outputs at a time in
 // registers, so that each load from the window serves them all. cpu/shift_update.hpp and
 // gpu/shift_update.hpp launch it.
@@ -15,8 +15,8 @@ namespace minioverlap::detail {
 
 inline constexpr const char* shift_update_label = "minioverlap::linalg::shift_update";
 
-/// Consecutive reals of a vector, in Packs registers.
-template <class Real, int Lanes, int Packs>
+/// Reals of a vector, in Packs registers. Each pack starts Stride reals after the one before.
+template <class Real, int Lanes, int Packs, int Stride = Lanes>
 struct Tile {
   static constexpr int reals = Lanes * Packs;
   Pack<Real, Lanes> packs[Packs] = {};
@@ -24,11 +24,11 @@ struct Tile {
   /// *this += factor x
   KOKKOS_FORCEINLINE_FUNCTION void add(Real factor, const Real* x) {
     MINIOVERLAP_UNROLL
-    for (int p = 0; p < Packs; ++p) packs[p] += factor * load<Lanes>(x + p * Lanes);
+    for (int p = 0; p < Packs; ++p) packs[p] += factor * load<Lanes>(x + p * Stride);
   }
   KOKKOS_FORCEINLINE_FUNCTION void store_at(Real* x) const {
     MINIOVERLAP_UNROLL
-    for (int p = 0; p < Packs; ++p) store(x + p * Lanes, packs[p]);
+    for (int p = 0; p < Packs; ++p) store(x + p * Stride, packs[p]);
   }
 };
 
@@ -80,7 +80,7 @@ KOKKOS_FORCEINLINE_FUNCTION void add_window_to_outputs(const ShiftOperands<Real>
   if constexpr (Group > 1) add_window_to_outputs<Tile, Group / 2>(v, at, first, prefetch_hook);
 }
 
-/// The kernel whose tile is one real: for a GPU, and for the few reals that a CPU has left over.
+/// The kernel whose tile is one real: for the few reals that fill no larger tile.
 template <class Real>
 struct ShiftUpdateByReal {
   ShiftOperands<Real> v;

@@ -10,7 +10,6 @@
 // Each of these two blocks is a Hermitian 6 x 6 matrix. As in lattice/clover.hpp, it is stored as
 // its six real diagonal entries, and then the complex ones below the diagonal, row by row.
 
-#include "core/simd.hpp"
 #include "core/target.hpp"
 #include "kernels/tuned/simd_field.hpp"
 #include "lattice/clover.hpp"
@@ -33,6 +32,48 @@ KOKKOS_FORCEINLINE_FUNCTION constexpr int lower_triangle_index(int i, int j) {
   return i * (i - 1) / 2 + j;
 }
 
+#if MINIOVERLAP_ON_DEVICE
+/// Adds the result above to four spins. A device has too few registers to keep an entry until its
+/// mirror image is due, so it uses the entry for both rows at once. Each row is still summed in the
+/// same order as on a CPU.
+template <class Real, int Lanes>
+KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename SimdField<Real, Lanes>::ColourVector* spins,
+                                            const Real* blocks, const Real* psi) {
+  using Field = SimdField<Real, Lanes>;
+  using Z = typename Field::Z;
+  MINIOVERLAP_UNROLL
+  for (int block = 0; block < 2; ++block) {
+    const Real* diagonal = blocks + block * clover_block_reals * Field::inner_length;
+    const Real* below = diagonal + 6 * Field::inner_length;
+    Z x[6], y[6];  // NOLINT: std::array is not available in device code
+    load_barrier();
+    MINIOVERLAP_UNROLL
+    for (int i = 0; i < 6; ++i) {
+      x[i] = block == 0 ? Field::load_complex(psi, i) + Field::load_complex(psi, 6 + i)
+                        : Field::load_complex(psi, i) - Field::load_complex(psi, 6 + i);
+      y[i] = x[i].scaled(Field::load_real(diagonal, i));
+    }
+    MINIOVERLAP_UNROLL
+    for (int i = 1; i < 6; ++i) {
+      if (i == 1 || i == 4) load_barrier();
+      MINIOVERLAP_UNROLL
+      for (int j = 0; j < i; ++j) {
+        const Z entry = Field::load_complex(below, lower_triangle_index(i, j));
+        y[i] = plus_rotated<1>(y[i] + x[j].scaled(entry.re), x[j].scaled(entry.im));
+        y[j] = plus_rotated<3>(y[j] + x[i].scaled(entry.re), x[i].scaled(entry.im));
+      }
+    }
+    MINIOVERLAP_UNROLL
+    for (int i = 0; i < 6; ++i) {
+      const Z row{value_barrier(y[i].re), value_barrier(y[i].im)};
+      Z& upper = spins[i / 3].z[i % 3];
+      Z& lower = spins[2 + i / 3].z[i % 3];
+      upper = upper + row;
+      lower = block == 0 ? lower + row : lower - row;
+    }
+  }
+}
+#else
 /// Adds the result above to four spins.
 template <class Real, int Lanes>
 KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename SimdField<Real, Lanes>::ColourVector* spins,
@@ -52,7 +93,7 @@ KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename SimdField<Real, Lanes>::Col
       const Real* diagonal =
           address_barrier(blocks + block * clover_block_reals * Field::inner_length);
       const Real* below = diagonal + 6 * Field::inner_length;
-      Z y = x[i].scaled(load<Lanes>(diagonal + i * Field::inner_length));
+      Z y = x[i].scaled(Field::load_real(diagonal, i));
       MINIOVERLAP_UNROLL
       for (int j = 0; j < 6; ++j) {
         if (j == i) continue;
@@ -63,7 +104,6 @@ KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename SimdField<Real, Lanes>::Col
         y = j < i ? plus_rotated<1>(y, x[j].scaled(entry.im))
                   : plus_rotated<3>(y, x[j].scaled(entry.im));
       }
-      y = {value_barrier(y.re), value_barrier(y.im)};
       Z& upper = spins[i / 3].z[i % 3];
       Z& lower = spins[2 + i / 3].z[i % 3];
       upper = upper + y;
@@ -73,5 +113,6 @@ KOKKOS_FORCEINLINE_FUNCTION void add_clover(typename SimdField<Real, Lanes>::Col
     psi = address_barrier(psi);
   }
 }
+#endif
 
 }  // namespace minioverlap::detail

@@ -38,7 +38,8 @@ std::vector<int> order_outer_sites(SiteLayout& layout, const Coordinates& partit
       order.push_back(natural);
     }
   }
-  layout.interior_sites = surface.empty() ? layout.outer_sites : static_cast<Index>(order.size());
+  const auto whole_groups = static_cast<Index>(order.size()) / warp_sites;
+  layout.interior_sites = surface.empty() ? layout.outer_sites : whole_groups * warp_sites;
   order.insert(order.end(), surface.begin(), surface.end());
   return order;
 }
@@ -114,6 +115,7 @@ SiteMap map_sites_to_slots(const SiteLayout& layout, const Coordinates& local,
   map.site_of_slot = to_device("minioverlap::wilson::site_of_slot", site_of_slot);
   map.slots = layout.slots();
   map.inner_length = inner_length_for(layout.lanes);
+  map.adjacent_reals = adjacent_reals_for(layout.lanes);
   return map;
 }
 
@@ -130,6 +132,10 @@ SiteLayout::SiteLayout(const Coordinates& local, const Coordinates& partitioned,
   lay_out_faces(*this, partitioned);
   connect_neighbours(*this, partitioned, natural_index);
   map = map_sites_to_slots(*this, local, natural_index);
+  if (lanes > 1) return;
+  for (Index site = 0; site < outer_sites; site += warp_sites) {
+    first_site_of_group.push_back(natural_index[site]);
+  }
 }
 
 }  // namespace minioverlap::detail

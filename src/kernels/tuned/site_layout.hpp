@@ -16,8 +16,9 @@
 // at the edge of the sub-lattices: +x of outer site 3 is outer site 0, with its lanes permuted.
 //
 // A device has one lane, so there an outer site is a site. The inner length is then 32, so that the
-// loads of a warp coalesce. Outer sites are in natural order, except that on a device those that
-// need the halo come last. Padding fills the last group of slots, and is its own neighbour.
+// loads of a warp coalesce, and complex numbers are kept whole. Outer sites are in natural order,
+// except that on a device those that need the halo come last. Padding fills the last group of
+// slots, and is its own neighbour.
 //
 // The neighbour table has nine entries for each outer site: one for each hop, and a word of flags.
 //
@@ -32,6 +33,7 @@
 // A "face" is the part of the halo that one hop reads. halo/halo.hpp explains it.
 
 #include <array>
+#include <vector>
 
 #include "kernels/field_layout.hpp"
 #include "kernels/hops.hpp"
@@ -45,6 +47,7 @@ inline constexpr int warp_sites = 32;
 KOKKOS_INLINE_FUNCTION constexpr int inner_length_for(int lanes) {
   return lanes == 1 ? warp_sites : lanes;
 }
+KOKKOS_INLINE_FUNCTION constexpr int adjacent_reals_for(int lanes) { return lanes == 1 ? 2 : 1; }
 
 inline constexpr int flags_entry = hop_count;
 inline constexpr int table_entries = hop_count + 1;
@@ -54,7 +57,7 @@ KOKKOS_INLINE_FUNCTION constexpr int edge_flag(int hop) { return 1 << hop; }
 /// The hop reads the halo.
 KOKKOS_INLINE_FUNCTION constexpr int halo_flag(int hop) { return (1 << hop_count) << hop; }
 
-/// Where an entry is in the neighbour table. With one lane the table is interleaved like a field.
+/// Where an entry is in the neighbour table. With one lane the table has an inner length of 32.
 KOKKOS_FORCEINLINE_FUNCTION constexpr Index table_index(Index outer_site, int entry, int lanes) {
   const int inner_length = lanes == 1 ? warp_sites : 1;
   return offset_of(outer_site, table_entries, inner_length) + entry * inner_length;
@@ -75,8 +78,10 @@ struct SiteLayout {
   Coordinates outer_extents;
   /// Their number includes the padding.
   Index outer_sites = 0;
-  /// On a device, the outer sites before this one need no halo.
+  /// On a device, the outer sites before this one need no halo. They fill whole groups of slots.
   Index interior_sites = 0;
+  /// With one lane: the natural index of the first site in each group of slots.
+  std::vector<int> first_site_of_group;
 
   SiteMap map;
   Kokkos::View<int*> neighbour_table;

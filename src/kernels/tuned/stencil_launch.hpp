@@ -30,6 +30,8 @@ struct StencilLaunch {
   bool wants_norms = false;
   /// Whether to pack the faces of the results, as the halo of the next matvec.
   bool packs_results = false;
+  /// A device's order of work, from gpu/warp_order.hpp.
+  const int* warp_order = nullptr;
 };
 
 /// launch_stencil(), pack_faces() and copy_links(), as compiled for one SIMD width and one format

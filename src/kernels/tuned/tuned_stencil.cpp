@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -18,12 +19,15 @@
 #include "kernels/stencil.hpp"
 #include "kernels/tuned/arguments.hpp"
 #include "kernels/tuned/cpu/site_order.hpp"
+#include "kernels/tuned/gpu/warp_order.hpp"
+#include "kernels/tuned/simd_field.hpp"
 #include "kernels/tuned/site_clover.hpp"
 #include "kernels/tuned/site_layout.hpp"
 #include "kernels/tuned/stencil_launch.hpp"
 #include "lattice/clover.hpp"
 #include "linalg/kernel_matvec.hpp"
 #include "linalg/tree_sum.hpp"
+#include "minioverlap/core/error.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/kernels/wilson.hpp"
 #include "minioverlap/linalg/batch.hpp"
@@ -31,6 +35,19 @@
 
 namespace minioverlap::detail {
 namespace {
+
+/// A device loads whole complex numbers. Every allocation allows that, but not every subview.
+template <class Real>
+void check_alignment(const KernelMatvec<Real>& matvec) {
+  const auto is_aligned = [](const Real* vector) {
+    return reinterpret_cast<std::uintptr_t>(vector) % alignof(AlignedComplex<Real>) == 0;
+  };
+  if (is_aligned(matvec.in) && is_aligned(matvec.out) &&
+      std::all_of(matvec.terms, matvec.terms + matvec.term_count, is_aligned)) {
+    return;
+  }
+  throw InputError("on a GPU, a vector must start at an even real of its allocation");
+}
 
 template <class Real>
 class TunedStencil final : public Stencil<Real> {
@@ -85,11 +102,7 @@ class TunedStencil final : public Stencil<Real> {
   }
 
   void prepare(int rhs_count) override {
-    std::vector<ScheduledSite>& order = site_orders_[rhs_count - 1];
-    if (!on_device && order.empty()) {
-      const Index slice_bytes = Index{tuning_.slice_kb} * 1024;
-      order = cache_blocked_order(layout_, slice_bytes / bytes_per_outer_site(rhs_count));
-    }
+    prepare_order(rhs_count);
     if (rhs_count <= reserved_rhs_) return;
     reserved_rhs_ = rhs_count;
     sent_ahead_.clear();
@@ -103,7 +116,10 @@ class TunedStencil final : public Stencil<Real> {
   void set_tuning(const StencilTuning& tuning) override {
     const bool changes_links = tuning.link_rows != 0 && tuning.link_rows != link_rows_;
     if (changes_links) change_link_rows(tuning.link_rows);
-    if (changes_links || tuning.slice_kb != tuning_.slice_kb) site_orders_ = {};
+    if (changes_links || tuning.slice_kb != tuning_.slice_kb) {
+      site_orders_ = {};
+      warp_orders_ = {};
+    }
     tuning_ = tuning;
   }
 
@@ -127,6 +143,18 @@ class TunedStencil final : public Stencil<Real> {
     link_rows_ = rows;
   }
 
+  void prepare_order(int rhs_count) {
+    const Index slice_sites = Index{tuning_.slice_kb} * 1024 / bytes_per_outer_site(rhs_count);
+    if constexpr (on_device) {
+      Kokkos::View<int*>& order = warp_orders_[rhs_count - 1];
+      if (order.size() > 0) return;
+      order = to_device("minioverlap::wilson::warp_order", order_warps(layout_, slice_sites));
+    } else {
+      std::vector<ScheduledSite>& order = site_orders_[rhs_count - 1];
+      if (order.empty()) order = cache_blocked_order(layout_, slice_sites);
+    }
+  }
+
   void launch(const FusedMatvec<Real>* matvecs, int rhs_count, WilsonMatrix matrix) override {
     prepare(rhs_count);
     const StencilArguments<Real> args = arguments_for(matvecs, rhs_count, matrix);
@@ -140,6 +168,7 @@ class TunedStencil final : public Stencil<Real> {
     StencilLaunch<Real> work{args, layout_, halo_, site_orders_[rhs_count - 1], tuning_, norms_};
     work.wants_norms = norm_targets.any();
     work.packs_results = !halo_.is_empty() && matvecs[0].feeds_next;
+    work.warp_order = warp_orders_[rhs_count - 1].data();
     kernels_.launch_stencil(work);
 
     if (work.packs_results) {
@@ -154,6 +183,7 @@ class TunedStencil final : public Stencil<Real> {
     StencilArguments<Real> args{};
     for (int rhs = 0; rhs < rhs_count; ++rhs) {
       args.matvecs[rhs] = KernelMatvec<Real>::of(matvecs[rhs]);
+      if constexpr (on_device) check_alignment(args.matvecs[rhs]);
     }
     args.rhs_count = rhs_count;
     args.neighbour_table = layout_.neighbour_table.data();
@@ -223,6 +253,8 @@ class TunedStencil final : public Stencil<Real> {
   StencilTuning tuning_;
   /// A CPU's order of work for each number of right-hand sides, made when it is first needed.
   std::array<std::vector<ScheduledSite>, max_batch> site_orders_;
+  /// The same for a device.
+  std::array<Kokkos::View<int*>, max_batch> warp_orders_;
   /// The buffers of the halo and the norms have room for so many right-hand sides.
   int reserved_rhs_ = 0;
 };

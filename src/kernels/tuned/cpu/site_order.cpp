@@ -5,10 +5,7 @@
 #include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
-namespace {
 
-/// The extents of one time slice of a tile. It keeps long lines in x as long as it can, since they
-/// are consecutive in memory.
 Coordinates tile_extents(const Coordinates& extents, Index slice_sites) {
   Coordinates tile = extents.with(time_direction, 1);
   Coordinates tile_counts{{1, 1, 1, 1}};
@@ -21,8 +18,6 @@ Coordinates tile_extents(const Coordinates& extents, Index slice_sites) {
   }
   return tile;
 }
-
-}  // namespace
 
 std::vector<ScheduledSite> cache_blocked_order(const SiteLayout& layout, Index slice_sites) {
   const Coordinates& extents = layout.outer_extents;

@@ -17,6 +17,7 @@
 #include "kernels/halo/halo.hpp"
 #include "kernels/tuned/site_layout.hpp"
 #include "minioverlap/core/types.hpp"
+#include "minioverlap/lattice/geometry.hpp"
 
 namespace minioverlap::detail {
 
@@ -25,6 +26,10 @@ struct ScheduledSite {
   /// The faces of the halo that it reads.
   Halo::Faces faces_needed;
 };
+
+/// The extents of one time slice of a tile. It keeps long lines in x as long as it can, since they
+/// are consecutive in memory.
+Coordinates tile_extents(const Coordinates& extents, Index slice_sites);
 
 /// A time slice of a tile has at most `slice_sites` outer sites, but at least one. It reads the
 /// layout's table on the host.

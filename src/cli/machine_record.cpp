@@ -8,12 +8,25 @@
 #include "cli/build_settings.hpp"
 #include "cli/context.hpp"
 #include "cli/json.hpp"
+#include "kernels/halo/face_counts.hpp"
 #include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/machine.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/types.hpp"
 
 namespace minioverlap::cli {
+namespace {
+
+/// Of the faces that all ranks have sent, the fraction that went through shared memory.
+Json shared_halo_fraction(const Communicator& comm) {
+  const detail::FaceCounts faces = detail::faces_sent();
+  const double shared = comm.sum(static_cast<double>(faces.in_shared_memory));
+  const double total = shared + comm.sum(static_cast<double>(faces.in_messages));
+  if (total == 0) return nullptr;
+  return shared / total;
+}
+
+}  // namespace
 
 Json machine_record(const Communicator& comm) {
   const Machine machine = inspect_machine(comm);
@@ -30,6 +43,7 @@ Json machine_record(const Communicator& comm) {
           {"binding", binding},
           {"gpu_aware_mpi", or_null(machine.gpu_aware_mpi)},
           {"halos_through_host", or_null(machine.halos_through_host)},
+          {"shared_halo_fraction", shared_halo_fraction(comm)},
           {"peak_memory_bytes", static_cast<Index>(comm.sum(peak_resident_bytes()))}};
 }
 

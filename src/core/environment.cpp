@@ -40,9 +40,15 @@ std::optional<std::string> why_halos_are_staged() {
   return std::nullopt;
 }
 
+bool may_share_halos() {
+  return from_environment("MINIOVERLAP_SHARED_HALOS", parse_truth).value_or(true) &&
+         mpi_takes_device_buffers();
+}
+
 void check_environment() {
   memory_cap();
   mpi_takes_device_buffers();
+  may_share_halos();
 }
 
 }  // namespace minioverlap::detail

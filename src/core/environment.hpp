@@ -17,6 +17,10 @@ std::optional<double> memory_cap();
 std::optional<std::string> why_halos_are_staged();
 inline bool mpi_takes_device_buffers() { return !why_halos_are_staged(); }
 
+/// Whether the ranks of a node may pass their halos in shared memory. They may not if
+/// MINIOVERLAP_SHARED_HALOS is off, or if halos are staged.
+bool may_share_halos();
+
 /// Reads all the variables, so that a mistake shows before the work.
 void check_environment();
 

@@ -37,19 +37,20 @@ void Messages::prepare(const Bytes& outgoing, const Bytes& incoming) {
 
 #if MINIOVERLAP_HAS_MPI
 void Messages::post(Direction direction, char* buffer, const std::vector<Part>& parts) {
-  int tag = 0;
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    const Part& part = parts[i];
+  // The pieces of a part have one tag, so MPI keeps them in order.
+  for (int tag = 0; tag < static_cast<int>(parts.size()); ++tag) {
+    const Part& part = parts[tag];
+    const bool has_bytes = direction == Direction::send ? part.sends_bytes : part.receives_bytes;
     for (Index first = part.begin; first < part.end; first += piece_) {
-      const auto bytes = static_cast<int>(std::min(piece_, part.end - first));
+      const int bytes = has_bytes ? static_cast<int>(std::min(piece_, part.end - first)) : 0;
+      char* start = has_bytes ? buffer + first : nullptr;
       MPI_Request& request = requests_.emplace_back();
-      part_of_request_.push_back(static_cast<int>(i));
+      part_of_request_.push_back(tag);
       if (direction == Direction::send) {
-        MPI_Isend(buffer + first, bytes, MPI_BYTE, part.to, tag, comm_.handle(), &request);
+        MPI_Isend(start, bytes, MPI_BYTE, part.to, tag, comm_.handle(), &request);
       } else {
-        MPI_Irecv(buffer + first, bytes, MPI_BYTE, part.from, tag, comm_.handle(), &request);
+        MPI_Irecv(start, bytes, MPI_BYTE, part.from, tag, comm_.handle(), &request);
       }
-      ++tag;
     }
   }
 }

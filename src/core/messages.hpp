@@ -34,6 +34,9 @@ class Messages {
     Index end;
     int to;
     int from;
+    /// If not, the message is empty. It then only tells of bytes that lie in shared memory.
+    bool sends_bytes = true;
+    bool receives_bytes = true;
   };
   /// A set of parts, with one bit for each. There are at most 32.
   using Parts = std::uint32_t;
@@ -67,6 +70,8 @@ class Messages {
   /// All these steps at once.
   void exchange(const Bytes& outgoing, const Bytes& incoming, const std::vector<Part>& parts);
 
+  /// Whether messages have been started, and not all have come and gone.
+  bool is_under_way() const { return under_way_; }
   /// The parts that can be read in `incoming`.
   Parts received() const { return completed(Direction::receive); }
   /// The parts that can be overwritten in `outgoing`.

@@ -59,10 +59,11 @@ class Placement(ProgramTest):
     # Faces in t are twice those in x, so a node of two should hold neighbours in t.
     FIELD = ("--lattice=8x2x2x4", "--sweeps=2")
 
-    def run_on(self, nodes, *words):
+    def run_on(self, nodes, *words, shared_halos="on"):
         done = subprocess.run(
             [MPIEXEC, "-n", "4", "env", f"LD_PRELOAD={PRETEND}", f"PRETEND_NODES={nodes}",
-             "OMP_NUM_THREADS=1", PROGRAM, *words, "--rank-grid=2x1x1x2", "--json"],
+             f"MINIOVERLAP_SHARED_HALOS={shared_halos}", "OMP_NUM_THREADS=1",
+             PROGRAM, *words, "--rank-grid=2x1x1x2", "--json"],
             capture_output=True, text=True, timeout=600)
         self.assertEqual(done.returncode, 0, done.stderr)
         shares = list(map(float, re.findall(r"share off node: ([\d.]+)", done.stderr)))
@@ -71,10 +72,45 @@ class Placement(ProgramTest):
     def test_the_report_gives_the_bytes_that_really_leave(self):
         for nodes, faces, share in (("aabb", 2, 1 / 3), ("abab", 2, 1 / 3), ("abbb", 2, 1 / 2)):
             with self.subTest(nodes):
-                report, counted = self.run_on(nodes, "bench", self.FIELD[0], "--repeats=1")
+                report, counted = self.run_on(nodes, "bench", self.FIELD[0], "--repeats=1",
+                                              shared_halos="off")
                 self.assertEqual((report["valid"], report["off_node_faces"]), (True, faces))
                 self.assertAlmostEqual(report["off_node_bytes"] / (2 * (8 + 16) * 96), share)
                 self.assertAlmostEqual(counted, share, delta=0.02)
+
+    def test_only_neighbours_on_one_node_share_their_halos(self):
+        def sign(nodes, shared_halos="on"):
+            report, _ = self.run_on(nodes, "sign", *self.FIELD, "--source=random", "--sources=2",
+                                    "--batch=2", "--output=sign.npy", shared_halos=shared_halos)
+            result = Path("sign.npy").read_bytes()
+            Path("sign.npy").unlink()
+            return report["machine"], result
+
+        machine, wanted = sign("aaaa", "off")
+        self.assertEqual(machine["shared_halo_fraction"], 0)
+        for nodes, fraction in (("aaaa", 1), ("abab", 0.5), ("abbb", 0.5), ("abcd", 0)):
+            with self.subTest(nodes):
+                machine, result = sign(nodes)
+                self.assertEqual(machine["shared_halo_fraction"],
+                                 0 if machine["device"] else fraction)
+                self.assertTrue(result == wanted)
+
+    def test_messages_take_over_where_memory_cannot_be_shared(self):
+        """Only rank 0 meets the obstacle, except that MPI refuses a window to both."""
+        job = (PROGRAM, "sign", *self.FIELD, "--json")
+        for obstacle in ("MINIOVERLAP_SHARED_HALOS=off", "PRETEND_FAILURE=query",
+                         "PRETEND_FAILURE=window", "PRETEND_FAILURE=small_folder"):
+            with self.subTest(obstacle):
+                rank = ("-n", "1", "env", f"LD_PRELOAD={PRETEND}", "OMP_NUM_THREADS=1")
+                other = [obstacle] if obstacle.endswith("window") else []
+                done = subprocess.run([MPIEXEC, *rank, obstacle, *job, ":", *rank, *other, *job],
+                                      capture_output=True, text=True, timeout=600)
+                self.assertEqual(done.returncode, 0, done.stderr)
+                self.assertEqual(json.loads(done.stdout)["machine"]["shared_halo_fraction"], 0)
+
+    def test_a_malformed_choice_of_path_is_refused(self):
+        self.refused("sign", *self.FIELD, env={"MINIOVERLAP_SHARED_HALOS": "perhaps"},
+                     naming=("MINIOVERLAP_SHARED_HALOS", "perhaps"))
 
     def test_files_are_the_same_to_the_bit(self):
         def files(nodes):
@@ -248,6 +284,7 @@ class TwoHosts(ProgramTest):
         report = json.loads(done.stdout)
         self.assertIn("known_answer", [row["check"] for row in report["checks"] if row["passed"]])
         self.assertEqual((report["machine"]["nodes"], report["off_node_faces"]), (2, 2))
+        self.assertEqual(report["machine"]["shared_halo_fraction"], 0)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,32 @@
 #include "kernels/halo/halo.hpp"
 
+#include <utility>
+
 #include "core/target.hpp"
 #include "core/views.hpp"
 #include "kernels/field_layout.hpp"
+#include "kernels/halo/face_counts.hpp"
 #include "kernels/halo/lane_permutations.hpp"
 #include "minioverlap/core/phases.hpp"
 
 namespace minioverlap::detail {
+namespace {
+
+/// The stencil loads whole packs, also where fewer lanes travel, and so may read past a face's end.
+constexpr Index overread_bytes = simd_bytes;
+
+FaceCounts& face_counts() {
+  static FaceCounts counts;
+  return counts;
+}
+
+}  // namespace
+
+FaceCounts faces_sent() { return face_counts(); }
 
 Halo::Halo(const Geometry& geometry, const SiteLayout& layout, int real_bytes)
-    : layout_(layout),
+    : comm_(geometry.comm()),
+      layout_(layout),
       permutations_(to_device("minioverlap::wilson::permutations",
                               lane_permutation_table(layout.lane_grid, real_bytes))),
       messages_(geometry.comm()) {
@@ -34,18 +51,65 @@ int Halo::to_opposite_edge(int hop) const {
   return static_cast<int>(-step_of(hop) * first_to_last);
 }
 
+const char* Halo::received_face(int hop, int rhs_count) const {
+  if (held_[hop] != nullptr) return held_[hop];
+  return received_.data() + messages_of_one_rhs_[hop].begin * rhs_count;
+}
+
+char* Halo::face_to_send(int hop, int rhs_count) const {
+  // The face goes to the rank from which the opposite hop comes.
+  if (held_[opposite_hop(hop)] != nullptr) return held_[opposite_hop(hop)];
+  return to_send_.data() + messages_of_one_rhs_[hop].begin * rhs_count;
+}
+
+void Halo::share_faces_within_node(int rhs_count) {
+  std::vector<SharedWindow::Slot> slots(hop_count);
+  for (int hop = 0; hop < hop_count; ++hop) {
+    const Messages::Part& message = messages_of_one_rhs_[hop];
+    const Index face_bytes = (message.end - message.begin) * rhs_count;
+    if (face_bytes > 0) slots[hop].bytes = face_bytes + overread_bytes;
+    slots[hop].partner = message.from;
+  }
+  // The old window is given up first, so that its memory can serve the new one.
+  window_ = SharedWindow();
+  window_ = SharedWindow(comm_, slots);
+  window_rhs_count_ = rhs_count;
+
+  for (int hop = 0; hop < hop_count; ++hop) {
+    const bool is_shared = window_.has(hop);
+    held_[hop] = is_shared ? window_.own(hop) : nullptr;
+    lent_[hop] = is_shared ? window_.of_partner(hop, opposite_hop(hop)) : nullptr;
+    messages_of_one_rhs_[hop].receives_bytes = !is_shared;
+    messages_of_one_rhs_[opposite_hop(hop)].sends_bytes = !is_shared;
+  }
+}
+
 void Halo::reserve(int rhs_count) {
   finish();
+  // The parts of these buffers whose faces are shared are never touched, and so take no memory.
   const Index size = messages_of_one_rhs_.back().end * rhs_count;
   grow(to_send_, "minioverlap::wilson::faces", size);
-  // The stencil loads whole packs, also where fewer lanes travel, and so may read past the end.
-  grow(received_, "minioverlap::wilson::halo", size + simd_bytes);
+  grow(received_, "minioverlap::wilson::halo", size + overread_bytes);
   messages_.reserve(size);
+}
+
+void Halo::take_buffers(int rhs_count) {
+  finish();
+  if (rhs_count > window_rhs_count_) share_faces_within_node(rhs_count);
 }
 
 void Halo::prepare(int rhs_count) {
   rhs_count_ = rhs_count;
-  messages_.prepare(Messages::bytes_of(to_send_, bytes()), Messages::bytes_of(received_, bytes()));
+  const Index size = messages_of_one_rhs_.back().end * rhs_count;
+  messages_.prepare(Messages::bytes_of(to_send_, size), Messages::bytes_of(received_, size));
+}
+
+Index Halo::bytes() const {
+  Index of_one_rhs = 0;
+  for (const Messages::Part& message : messages_of_one_rhs_) {
+    if (message.sends_bytes) of_one_rhs += message.end - message.begin;
+  }
+  return of_one_rhs * rhs_count_;
 }
 
 void Halo::start() {
@@ -54,28 +118,41 @@ void Halo::start() {
   for (Messages::Part& message : messages) {
     message.begin *= rhs_count_;
     message.end *= rhs_count_;
+    if (message.begin == message.end) continue;
+    if (message.sends_bytes) {
+      ++face_counts().in_messages;
+    } else {
+      ++face_counts().in_shared_memory;
+    }
   }
+  window_.synchronise();
+  std::swap(held_, lent_);
   messages_.start(messages);
 }
 
 Halo::Faces Halo::poll() {
   if (is_empty()) return all_faces;
   // This does not wait, so its time counts as the stencil's and not as the halo's.
-  messages_.progress(/*wait=*/false);
-  return ready_faces();
+  return advance(/*wait=*/false);
 }
 
 Halo::Faces Halo::wait_for_a_message() {
   if (is_empty()) return all_faces;
   const PhaseRegion region(Phase::halo);
-  messages_.progress(/*wait=*/true);
-  return ready_faces();
+  return advance(/*wait=*/true);
 }
 
 void Halo::finish() {
   if (is_empty()) return;
   const PhaseRegion region(Phase::halo);
-  messages_.finish();
+  while (messages_.is_under_way()) advance(/*wait=*/true);
+}
+
+Halo::Faces Halo::advance(bool wait) {
+  if (!messages_.is_under_way()) return all_faces;
+  messages_.progress(wait);
+  window_.synchronise();
+  return ready_faces();
 }
 
 Halo::Faces Halo::ready_faces() const {

@@ -30,15 +30,32 @@
 //   halo             |======>|                    |==========>|                       |====
 //   norm                                        |======>|                           |======
 //
+// Between CPU ranks of one node, a face is not copied. The two neighbours have two buffers for it
+// in shared memory, and each holds one. A rank packs into the buffer that it holds. At start() they
+// trade buffers, and the message between them is empty: it says only that the buffer has been
+// handed over. A site then reads its half spinor in the new buffer, and packs its result, which is
+// for the same neighbour, into the very same place:
+//
+//                 matvec 1             matvec 2             matvec 3
+//   this rank   | read A, pack A |   | read B, pack B |   | read A, pack A |
+//                                  X                    X
+//   neighbour   | read B, pack B |   | read A, pack A |   | read B, pack B |
+//
+// No rank touches a buffer that it does not hold, so none can overwrite what another still reads.
+// The bytes of a face are the same on both paths, and each pair of neighbours has its own path.
+//
 // All ranks must start and finish their halos alike. The layout must outlive the Halo.
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
 #include "core/messages.hpp"
+#include "core/shared_window.hpp"
 #include "kernels/hops.hpp"
 #include "kernels/tuned/arguments.hpp"
 #include "kernels/tuned/site_layout.hpp"
+#include "minioverlap/core/communicator.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/lattice/geometry.hpp"
 
@@ -57,14 +74,18 @@ class Halo {
   bool is_empty() const { return layout_.face_start.back() == 0; }
   /// Makes room for so many right-hand sides, after finishing any messages that are in flight.
   void reserve(int rhs_count);
+  /// Call it before an input's faces are packed. It waits for a halo that was sent ahead in vain,
+  /// which may still be using the buffers, and asks for shared memory if more is needed.
+  /// Collective.
+  void take_buffers(int rhs_count);
 
-  /// Where the kernels find a face, in a launch with so many right-hand sides.
+  /// Where the kernels find a face, in a launch with so many right-hand sides. The answer holds
+  /// until the next reserve(), take_buffers() or start().
   template <class Real>
   HaloFace<Real> face(int hop, int rhs_count) const {
-    const Index first_byte = messages_of_one_rhs_[hop].begin * rhs_count;
     HaloFace<Real> result{};
-    result.received = reinterpret_cast<const Real*>(received_.data() + first_byte);
-    result.to_send = reinterpret_cast<Real*>(to_send_.data() + first_byte);
+    result.received = reinterpret_cast<const Real*>(received_face(hop, rhs_count));
+    result.to_send = reinterpret_cast<Real*>(face_to_send(hop, rhs_count));
     result.lanes = travelling_lanes(hop);
     result.to_opposite_edge = to_opposite_edge(hop);
     return result;
@@ -73,8 +94,8 @@ class Halo {
 
   /// Call it when the kernels that pack the faces have been queued. It does not wait.
   void prepare(int rhs_count);
-  /// The size of all faces, as prepared.
-  Index bytes() const { return messages_of_one_rhs_.back().end * rhs_count_; }
+  /// The size of the faces that leave in messages, as prepared.
+  Index bytes() const;
   /// Call it after a fence. It does not wait either.
   void start();
   /// Lets MPI advance the messages, and returns the faces that are ready. A face is ready when it
@@ -90,14 +111,26 @@ class Halo {
     return layout_.lanes / layout_.lane_grid[direction_of(hop)];
   }
   int to_opposite_edge(int hop) const;
+  const char* received_face(int hop, int rhs_count) const;
+  char* face_to_send(int hop, int rhs_count) const;
+  void share_faces_within_node(int rhs_count);
+  Faces advance(bool wait);
   Faces ready_faces() const;
 
+  Communicator comm_;
   const SiteLayout& layout_;
   /// For each hop, the two ranks, and the face's bytes in the buffers for one right-hand side.
   std::vector<Messages::Part> messages_of_one_rhs_;
   int rhs_count_ = 0;
   Kokkos::View<std::int32_t*> permutations_;
   Messages::Bytes to_send_, received_;
+  SharedWindow window_;
+  /// The window was asked for with so many right-hand sides.
+  int window_rhs_count_ = 0;
+  /// For each hop, the two buffers that this rank shares with the rank from which the hop comes:
+  /// the one that it holds, and the one that the other holds. They are null if messages carry the
+  /// faces.
+  std::array<char*, hop_count> held_{}, lent_{};
   Messages messages_;
 };
 

@@ -85,7 +85,7 @@ class TunedStencil final : public Stencil<Real> {
   void exchange_halo(const VectorOf<Real>& in) override {
     const FusedMatvec<Real> matvec(VectorOf<Real>(), 1, in);
     prepare(1);
-    start_halo(arguments_for(&matvec, 1, WilsonMatrix::q));
+    start_halo(&matvec, 1);
     halo_.finish();
   }
 
@@ -157,13 +157,14 @@ class TunedStencil final : public Stencil<Real> {
 
   void launch(const FusedMatvec<Real>* matvecs, int rhs_count, WilsonMatrix matrix) override {
     prepare(rhs_count);
-    const StencilArguments<Real> args = arguments_for(matvecs, rhs_count, matrix);
     SumTargets norm_targets{};
     norm_targets.square_root = true;
     for (int rhs = 0; rhs < rhs_count; ++rhs) norm_targets.addresses.push_back(matvecs[rhs].norm);
 
-    if (!halo_was_sent_ahead(matvecs, rhs_count)) start_halo(args);
+    if (!halo_was_sent_ahead(matvecs, rhs_count)) start_halo(matvecs, rhs_count);
     sent_ahead_.clear();
+    // The faces that are in shared memory have other addresses once the halo has started.
+    const StencilArguments<Real> args = arguments_for(matvecs, rhs_count, matrix);
 
     StencilLaunch<Real> work{args, layout_, halo_, site_orders_[rhs_count - 1], tuning_, norms_};
     work.wants_norms = norm_targets.any();
@@ -206,11 +207,12 @@ class TunedStencil final : public Stencil<Real> {
   }
 
   /// Packs the faces of the inputs, and starts their messages.
-  void start_halo(const StencilArguments<Real>& args) {
+  void start_halo(const FusedMatvec<Real>* matvecs, int rhs_count) {
     if (halo_.is_empty()) return;
-    // A halo that was sent ahead in vain may still be using the buffers.
-    halo_.finish();
+    halo_.take_buffers(rhs_count);
     sent_ahead_.clear();
+    // The faces are the same for both matrices.
+    const StencilArguments<Real> args = arguments_for(matvecs, rhs_count, WilsonMatrix::q);
     kernels_.pack_faces(args, layout_, PackFrom::input);
     halo_.prepare(args.rhs_count);
     ExecutionSpace().fence();

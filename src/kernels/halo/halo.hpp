@@ -15,8 +15,9 @@
 // The life of a halo, as TunedStencil::launch() directs it:
 //
 //   1. pack_faces() in pack.hpp projects the input's surface to half spinors, in the send buffer.
+//      For a backward hop it also multiplies them by U^+, since that link is the sender's.
 //   2. prepare() queues the copy to the host, if MPI needs one. After a fence, start() posts the
-//      receives and the sends.
+//      receives and the sends. The calls of MPI are in core/messages.cpp.
 //   3. The stencil computes the sites that need no halo. A CPU calls poll() between its chunks, and
 //      takes up the sites of each face as it becomes ready. A GPU calls finish() after the
 //      interior.
@@ -24,7 +25,9 @@
 //
 // In a solver the result of one matvec is the input of the next. The stencil then packs its result,
 // and the halo is "sent ahead": it travels during the global sum of the norm, and the next matvec
-// begins at step 3.
+// begins at step 3. krylov/lanczos.cpp asks for that with `feeds_next`. A CPU then packs in
+// StencilKernel::pack_result(), and a GPU in pack_faces(). TunedStencil starts the messages in
+// sum_norms_and_send_ahead(), and recognises them at the next launch in halo_was_sent_ahead().
 //
 //   kernels   | pack | interior | surface, pack |        | interior | surface, pack |
 //   halo             |======>|                    |==========>|                       |====

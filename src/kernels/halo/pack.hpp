@@ -5,8 +5,9 @@
 //
 //   (1 - g_mu) psi(n)  for a forward hop,      U_mu(n)^+ (1 + g_mu) psi(n)  for a backward hop,
 //
-// which is all that Dslash::transport_spin() does before an edge. The receiver does the rest, so it
-// needs no link of another rank. Nothing here communicates or waits.
+// which is all that Dslash::transport_spin() does before the half spinor crosses an "edge", the
+// boundary of a lane's sub-lattice or of the local lattice. The receiver does the rest, so it needs
+// no link of another rank. Nothing here communicates or waits.
 
 #include <algorithm>
 

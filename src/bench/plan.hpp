@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bench/settings.hpp"
+#include "kernels/site_limit.hpp"
 #include "minioverlap/core/memory.hpp"
 #include "minioverlap/core/types.hpp"
 #include "minioverlap/kernels/wilson.hpp"
@@ -24,7 +25,7 @@ Footprint footprint(const Geometry& geometry, const Settings& settings);
 double bytes_per_rank(const Geometry& geometry, const Settings& settings);
 
 /// The tuned stencil's SiteLayout takes no more.
-inline constexpr Index most_local_sites = Index{1} << 26;
+using detail::most_local_sites;
 
 /// Throws InputError if the local lattice has more sites than the stencil can hold.
 void check_local_sites(const Geometry& geometry, const Settings& settings);

@@ -11,6 +11,7 @@
 #include "bench/plan.hpp"
 #include "bench/settings.hpp"
 #include "bench/tile.hpp"
+#include "kernels/site_limit.hpp"
 #include "lattice/rank_grid.hpp"
 #include "minioverlap/core/error.hpp"
 #include "minioverlap/core/types.hpp"

@@ -4,6 +4,7 @@
 
 #include "core/target.hpp"
 #include "core/views.hpp"
+#include "kernels/site_limit.hpp"
 #include "lattice/lane_grid.hpp"
 #include "minioverlap/core/error.hpp"
 
@@ -127,7 +128,7 @@ SiteLayout::SiteLayout(const Coordinates& local, const Coordinates& partitioned,
       outer_extents(local / lane_grid),
       outer_sites(with_padding(outer_extents.volume(), lanes)) {
   // The tables hold ints.
-  if (local.volume() > (1 << 26)) throw InputError("a rank can hold at most 2^26 sites");
+  if (local.volume() > most_local_sites) throw InputError("a rank can hold at most 2^26 sites");
   const std::vector<int> natural_index = order_outer_sites(*this, partitioned);
   lay_out_faces(*this, partitioned);
   connect_neighbours(*this, partitioned, natural_index);

@@ -93,10 +93,14 @@ add_compile_options(${MINIOVERLAP_FLAGS})
 
 # The stencil must keep its registers. That is known to hold on an A100, so there a spill is an error.
 if(MINIOVERLAP_NVCC)
-  set(MINIOVERLAP_NO_SPILLS -Xptxas=--warn-on-spills)
+  set(MINIOVERLAP_DSLASH_FLAGS -Xptxas=--warn-on-spills)
   if(MINIOVERLAP_WERROR AND "AMPERE80" IN_LIST Kokkos_ARCH)
-    list(APPEND MINIOVERLAP_NO_SPILLS -Xptxas=--warning-as-error)
+    list(APPEND MINIOVERLAP_DSLASH_FLAGS -Xptxas=--warning-as-error)
   endif()
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # The stencil's SIMD is explicit. GCC's own would change which products it fuses from one variant
+  # of a kernel to the next, and no bit may depend on the variant.
+  set(MINIOVERLAP_DSLASH_FLAGS -fno-tree-slp-vectorize)
 endif()
 
 # For code whose speed does not matter. The linker may pick its copy of an inline function for the

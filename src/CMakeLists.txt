@@ -30,7 +30,7 @@ minioverlap_add_layers(${sign_layers} ${benchmark_layers} ${physics_layers})
 # A file with options of its own is compiled apart from the rest of its layer.
 file(GLOB dslash_instances CONFIGURE_DEPENDS kernels/tuned/instances/*.cpp)
 set_source_files_properties(${dslash_instances} PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "${MINIOVERLAP_NO_SPILLS}")
+  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "${MINIOVERLAP_DSLASH_FLAGS}")
 set_source_files_properties(lattice/portable_heatbath.cpp
   PROPERTIES COMPILE_OPTIONS "${MINIOVERLAP_EXACT_ARITHMETIC}")
 # The programs take the inline field_strength() from this file. In a larger unit GCC fuses other

@@ -23,9 +23,8 @@ class PackedValues {
   template <class Value>
   void write(const Value& value) {
     if constexpr (std::is_trivially_copyable_v<Value>) {
-      const std::size_t end = bytes_.size();
-      bytes_.resize(end + sizeof(Value));
-      std::memcpy(&bytes_[end], &value, sizeof(Value));
+      const auto* bytes = reinterpret_cast<const std::byte*>(&value);
+      for (std::size_t i = 0; i < sizeof(Value); ++i) bytes_.push_back(bytes[i]);
     } else {
       write(static_cast<std::size_t>(value.size()));
       for (const auto& entry : value) write(entry);

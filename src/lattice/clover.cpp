@@ -29,7 +29,9 @@ struct CloverBlock {
   }
 
   KOKKOS_FUNCTION ComplexOf<double> operator()(int row, int column) const {
-    return column <= row ? lower[row][column] : lower[column][row].conj();
+    const bool is_stored = column <= row;
+    const ComplexOf<double> entry = lower[is_stored ? row : column][is_stored ? column : row];
+    return is_stored ? entry : entry.conj();
   }
 
   /// Writes the 36 reals in the order that CloverTerm describes.

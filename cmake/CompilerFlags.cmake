@@ -25,6 +25,11 @@ if(MINIOVERLAP_DEVICE STREQUAL "SYCL" AND NOT Kokkos_ARCH MATCHES "AMD_GFX|VEGA|
   list(APPEND MINIOVERLAP_FLAGS -fsycl-default-sub-group-size=16)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 10)
+  # GCC 9 knows no [[maybe_unused]] on a member, and overlooks uses inside generic lambdas.
+  list(APPEND MINIOVERLAP_FLAGS -Wno-attributes -Wno-unused-but-set-parameter)
+endif()
+
 if(CMAKE_CXX_COMPILER_ID MATCHES "Clang|IntelLLVM")
   # Clang 19 blames the caller for a deprecated function inside libstdc++ 12's stable_sort.
   set(CMAKE_REQUIRED_FLAGS -Werror=deprecated-declarations)

@@ -46,7 +46,7 @@ struct MultiplyAddChains {
     }
     for (int step = 0; step < steps; ++step) {
       MINIOVERLAP_UNROLL
-      for (int chain = 0; chain < chains; ++chain) x[chain] += growth * x[chain];
+      for (Pack& chain : x) chain += growth * chain;
     }
     Pack sum = x[0];
     MINIOVERLAP_UNROLL

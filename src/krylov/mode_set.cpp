@@ -140,8 +140,8 @@ void ModeSet::polish(int mode, double goal, double bulk_edge, Index max_matvecs)
   const double theta = separate_signs(mode, bulk_edge);
   const double residual = std::sqrt(q_.apply(spare_[0], 1, y, {{-theta, y}}));
   if (residual <= goal) return;
-  const Vector correction = minres(theta, residual, std::max(goal, most_polish_gain * residual),
-                                   max_matvecs - setup_matvecs);
+  Vector correction = minres(theta, residual, std::max(goal, most_polish_gain * residual),
+                             max_matvecs - setup_matvecs);
   if (space_.norm(correction) < largest_correction) axpby(-1, correction, 1, y);
 }
 
@@ -149,7 +149,7 @@ Vector ModeSet::minres(double theta, double residual, double goal, Index max_ste
   scale(1 / residual, spare_[0]);
   // The Lanczos vectors take turns in spare vectors 0 to 2, and the search directions in 4 and 5.
   Lanczos lanczos(Lanczos::Form::plain, {{&q_, [&](int j) { return spare_[j % 3]; }}});
-  const Vector correction = spare_[3];
+  Vector correction = spare_[3];
   const auto direction = [&](int j) { return spare_[4 + j % 2]; };
   for (int j = 3; j < 6; ++j) Kokkos::deep_copy(ExecutionSpace(), spare_[j], 0.);
 

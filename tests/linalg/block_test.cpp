@@ -61,7 +61,7 @@ TEST_CASE("Block products of any shape and layout equal their plain sums", "[lin
   const auto [rows, inner_length, basis_columns, other_columns] =
       GENERATE(table<int, int, int, int>(
           {{1, 1, 1, 1}, {6, 2, 3, 2}, {1100, 4, 9, 7}, {96, 32, 51, 13}, {23003, 1, 5, 3}}));
-  const VectorSpace space{Communicator(), rows, 2 * Index{rows}, inner_length};
+  const VectorSpace space{Communicator(), rows, 2 * Index{rows}, {inner_length}};
   const MirroredBlock basis(space, basis_columns, random);
   const MirroredBlock other(space, other_columns, random);
 
@@ -96,13 +96,13 @@ TEST_CASE("Block products of any shape and layout equal their plain sums", "[lin
 TEST_CASE("The rounding of an inner product does not grow with its length", "[linalg]") {
   // Equal terms round alike, so that a plain sum is off by 1e-11.
   constexpr Index rows = 1 << 19;
-  const Block block({Communicator(), rows, 2 * rows, 4}, 1);
+  const Block block({Communicator(), rows, 2 * rows, {4}}, 1);
   Kokkos::deep_copy(block[0], 0.3);
   CHECK(std::abs(block.inner(block)(0, 0) / (2 * rows * (0.3 * 0.3)) - 1.) < 2e-14);
 }
 
 TEST_CASE("Coefficients of the wrong shape are refused", "[linalg]") {
-  const Block block({Communicator(), 2, 4, 1}, 3);
+  const Block block({Communicator(), 2, 4, {1}}, 3);
   CHECK(refuses("rotate 3", [&] { block.rotate({2, 2}); }));
   CHECK(refuses("2 vectors", [&] { block.slice(0, 1).combine(1, block.slice(1, 3), {1, 1}, 0); }));
 }

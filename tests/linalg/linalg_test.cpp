@@ -36,7 +36,7 @@ TEST_CASE("Vector and block algebra is complex in every layout", "[linalg][ranks
 
 TEST_CASE("The fused shift update equals its formula", "[linalg][device]") {
   const int shifts = GENERATE(0, 1, 7, 19);
-  const VectorSpace space{Communicator(), 0, 134, 1};
+  const VectorSpace space{Communicator(), 0, 134, {1}};
   const SparseOperator noise(Communicator(), SparseMatrix::diagonal(std::vector<double>(67, 1)));
   Random random(3);
   const auto some_vector = [&] { return noise.from_components(random_values(random, 67)); };

@@ -38,8 +38,10 @@ class SpitefulDiagonal : public HermitianOperator {
  public:
   SpitefulDiagonal(std::vector<double> spectrum, Random& random)
       : spectrum_(std::move(spectrum)),
-        space_{Communicator(), static_cast<Index>(spectrum_.size()),
-               2 * static_cast<Index>(spectrum_.size()), 1},
+        space_{Communicator(),
+               static_cast<Index>(spectrum_.size()),
+               2 * static_cast<Index>(spectrum_.size()),
+               {1}},
         pattern_(static_cast<int>(random() % 4)),
         noise_(power_of_ten(random, -14, -10)) {}
 

@@ -102,7 +102,8 @@ class TunedStencil final : public Stencil<Real> {
   }
 
   void prepare(int rhs_count) override {
-    prepare_order(rhs_count);
+    // A batch narrows as its sources finish, and a device must not wait for an allocation then.
+    for (int count = on_device ? 1 : rhs_count; count <= rhs_count; ++count) prepare_order(count);
     if (rhs_count <= reserved_rhs_) return;
     reserved_rhs_ = rhs_count;
     sent_ahead_.clear();

@@ -56,6 +56,7 @@ mo::SignResult evaluate(const mo::SignProblem& problem, double scale) {
   // The first pass of Lanczos finds the interval. If that was given, it serves only the check.
   constexpr int passes = 2;
   const mo::Index before_lanczos = q.matvecs();
+  // The second argument is the part of the tolerance that Lanczos must leave to the series.
   mo::SquaredLanczos lanczos(problem, series_tolerance, passes);
   const mo::Index pass_matvecs = q.matvecs() - before_lanczos;
   mo::SignResult result = lanczos.result();

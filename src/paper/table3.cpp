@@ -229,7 +229,7 @@ void fill_in_results(const Study& study, const std::vector<TableRow>& rows, Json
           : "The paper's counts are for 16x16x16x16, and do not compare with these.";
   table.note +=
       " The error is the distance from a more accurate answer; x marks a run that could not be "
-      "certified. The fields:";
+      "certified. A method without a bound only estimates its error, and gets no mark. The fields:";
 }
 
 /// A false bound fails the table. The note of a run, which says why it has no answer or that its

@@ -56,6 +56,8 @@ class ScaledOperator {
     return std::is_same_v<Real, double> ? scale_ * q_.rounding_error() : single()->rounding_error();
   }
 
+  /// out = factor s Q in + the terms, each of which is {coefficient, vector}; there may be three.
+  /// Returns |out|^2. `out` must not be `in`.
   double apply(const Vector& out, double factor, const Vector& in, Terms<double> terms = {}) {
     ++matvecs_;
     return q_.apply(out, scale_ * factor, in, terms);

@@ -40,7 +40,11 @@ def on_correctness(assessment: Assessment) -> str:
         causes = [f" ({step['name']}: {step['reason']})" for step in assessment["steps"]
                   if step["kind"] in ("start", "check") and "reason" in step]
         stencils = "neither stencil was" if unchecked[1:] else f"the {unchecked[0]} stencil was not"
-        return f"This node is NOT shown to be right: {stencils} checked{''.join(causes[:1])}."
+        advice = ""
+        if findings.with_status(assessment, "overdue", "skipped"):
+            advice = "; no wrong answer was seen, so stop any other work and give it more minutes"
+        return (f"This node is NOT shown to be right: {stencils} checked{''.join(causes[:1])}"
+                f"{advice}.")
     broken = [step["name"] for step in findings.with_status(assessment, "failed", "overdue")]
     caveat = f", although {listed(broken, 3)} did not finish" if broken else ""
     return ("This node is right: both the tuned and the reference stencil pass every check "

@@ -8,6 +8,7 @@
 // pfe_cg.cpp holds the algorithm and its error bound. Its helpers are
 //
 //   krylov/multishift.hpp    the recurrences of the shifted systems;
+//   sign/monitor.hpp         the "monitor", which tests the bound after each step;
 //   pfe_cg_attempts.hpp      the interval and the poles, and a retry where they prove too bold;
 //   pfe_cg_approximation.hpp the error of r on the spectrum;
 //   pfe_cg_batch.hpp         several sources that share their matvecs, and their memory;

@@ -1,8 +1,8 @@
 #pragma once
 
 // The descriptor of a method for sign(Q) v: all that the rest of the program knows about it. Help
-// texts, warnings about options, the comparison of methods and the tests read it from the registry
-// (registry.hpp), so none of them names a method.
+// texts, warnings about options, the comparison of methods and the tests that run every method read
+// it from the registry (registry.hpp), so they take up a new method by themselves.
 //
 //   SignMethod method;
 //   method.name = "mine";

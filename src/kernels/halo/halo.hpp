@@ -1,6 +1,7 @@
 #pragma once
 
-// The halo of the tuned stencil: the half spinors that its hops take from other ranks.
+// The halo of the tuned stencil: the half spinors that its hops take from other ranks. A half
+// spinor is the two combinations of the four spins that a hop uses, each with three colours.
 //
 // Each hop in a partitioned dimension has a "face", which travels as one message for all right-hand
 // sides. For the hop from +x, a rank packs its sites with the lowest x and sends them to the rank
@@ -17,15 +18,15 @@
 //   1. pack_faces() in pack.hpp projects the input's surface to half spinors, in the send buffer.
 //      For a backward hop it also multiplies them by U^+, since that link is the sender's.
 //   2. prepare() queues the copy to the host, if MPI needs one. After a fence, start() posts the
-//      receives and the sends. The calls of MPI are in core/messages.cpp.
+//      sends and then the receives. The calls of MPI are in core/messages.cpp.
 //   3. The stencil computes the sites that need no halo. A CPU calls poll() between its chunks, and
 //      takes up the sites of each face as it becomes ready. A GPU calls finish() after the
 //      interior.
 //   4. The other sites read the receive buffer in Neighbours::cross_edge(). Nothing is unpacked.
 //
-// In a solver the result of one matvec is the input of the next. The stencil then packs its result,
-// and the halo is "sent ahead": it travels during the global sum of the norm, and the next matvec
-// begins at step 3. krylov/lanczos.cpp asks for that with `feeds_next`. A CPU then packs in
+// In Lanczos on Q^2 the result of one matvec is the input of the next. The stencil then packs its
+// result, and the halo is "sent ahead": it travels during the global sum of the norm, and the next
+// matvec begins at step 3. krylov/lanczos.cpp asks for that with `feeds_next`. A CPU then packs in
 // StencilKernel::pack_result(), and a GPU in pack_faces(). TunedStencil starts the messages in
 // sum_norms_and_send_ahead(), and recognises them at the next launch in halo_was_sent_ahead().
 //
@@ -33,11 +34,11 @@
 //   halo             |======>|                    |==========>|                       |====
 //   norm                                        |======>|                           |======
 //
-// Between CPU ranks of one node, a face is not copied. The two neighbours have two buffers for it
-// in shared memory, and each holds one. A rank packs into the buffer that it holds. At start() they
-// trade buffers, and the message between them is empty: it says only that the buffer has been
-// handed over. A site then reads its half spinor in the new buffer, and packs its result, which is
-// for the same neighbour, into the very same place:
+// Between CPU ranks of one node, a face is not copied. The two faces that cross a boundary in
+// opposite directions share two buffers in shared memory, and each neighbour holds one. A rank
+// packs into the buffer that it holds. At start() they trade buffers, and the message between them
+// is empty: it says only that the buffer has been handed over. A site then reads its half spinor in
+// the new buffer, and packs its result, which is for the same neighbour, into the very same place:
 //
 //                 matvec 1             matvec 2             matvec 3
 //   this rank   | read A, pack A |   | read B, pack B |   | read A, pack A |

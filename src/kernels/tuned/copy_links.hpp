@@ -2,8 +2,8 @@
 
 // Takes links of SU(3) from one format of link_storage.hpp to another. It reads only the first two
 // rows. A third is rebuilt just as the stencil would rebuild it, in the same precision and with the
-// same packs, so that both formats give the stencil the same bits. Nothing here communicates or
-// waits.
+// same SIMD width, so that both formats give the stencil the same bits. Nothing here communicates
+// or waits.
 
 #include "core/target.hpp"
 #include "core/views.hpp"

@@ -1,7 +1,8 @@
 #pragma once
 
 // The one list of the built-in methods. To add a method, copy a file of this folder (lanczos.cpp is
-// a simple one), and name its descriptor in both places below. Nothing else needs to change.
+// a simple one), and name its descriptor in both places below. The build finds the new file by
+// itself. "Adding a strategy" in docs/library.md lists the pages and defaults that do not follow.
 
 #include <vector>
 
